@@ -1,0 +1,72 @@
+use crate::{Batch, Constraints, Domain, Error, Outcomes, Problem, Rng};
+
+/// An algorithm with its parameters, from which any number of runs can start.
+pub trait Algorithm: Send + Sync {
+    /// Checks the parameters and returns the state of a fresh run.
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error>;
+}
+
+impl<A: Algorithm + ?Sized> Algorithm for Box<A> {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        (**self).start(setup)
+    }
+}
+
+/// The state of an algorithm during a run. It never calls the objective.
+///
+/// Calls alternate, beginning with `ask`. A batch that the end of the run cuts short is not told.
+pub trait Optimizer: Send {
+    /// Adds the next points to the empty `batch`; adding none ends the run as converged.
+    /// `progress` is the share of the budget that is spent.
+    fn ask(&mut self, batch: &mut Batch, progress: f64);
+
+    /// Takes the outcomes of the last batch, to be minimized.
+    ///
+    /// Read the points from `batch`, not from memory: they have been clamped to the box, and the
+    /// user's start has replaced the very first one.
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes);
+}
+
+/// All that an algorithm knows of its run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The box to search. It has at least one coordinate.
+    pub domain: Domain,
+    /// The constraints that each outcome reports.
+    pub constraints: Constraints,
+    /// The user's starting point, in the domain.
+    pub start: Option<Vec<f64>>,
+    /// How many evaluations the run may make.
+    pub budget: u64,
+    /// How many points to try to ask at once.
+    pub width: usize,
+    /// The only source of randomness.
+    pub rng: Rng,
+}
+
+impl Setup {
+    /// The setup that a run of `problem` gives its algorithm, at width 1.
+    /// Use it to test an algorithm without the driver.
+    pub fn new(problem: &Problem, budget: u64, seed: u64) -> Result<Self, Error> {
+        problem.check()?;
+        let free = || problem.variables.iter().filter(|v| v.range().0 < v.range().1);
+        let domain = Domain::new(free());
+        let mut rng = Rng::new(seed);
+        let start = free().any(|variable| variable.start.is_some()).then(|| {
+            let coordinates = free().enumerate().map(|(j, variable)| match variable.start {
+                Some(value) => domain.coordinate(j, value),
+                None => domain.sample_coordinate(j, &mut rng),
+            });
+            coordinates.collect()
+        });
+        Ok(Self { domain, constraints: problem.constraints, start, budget, width: 1, rng })
+    }
+
+    /// A setup for a part of this run: the same problem, no start, and a stream of its own.
+    pub fn fork(&mut self) -> Self {
+        let Self { constraints, budget, width, .. } = *self;
+        let (domain, rng) = (self.domain.clone(), self.rng.fork());
+        Self { domain, constraints, start: None, budget, width, rng }
+    }
+}

@@ -1,0 +1,131 @@
+use crate::{Batch, Rng, Variable, math, vector};
+
+/// The box that an algorithm searches: one real coordinate for each variable that is not fixed.
+///
+/// A log-scaled variable appears as its logarithm. An integer appears half a unit wider at each
+/// end, so that every value owns an equal share, and is rounded on its way to the objective.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Domain {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    scales: Vec<Scale>,
+}
+
+/// How a coordinate turns into the value of its variable.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Scale {
+    integer: bool,
+    log: bool,
+    least: f64,
+    greatest: f64,
+}
+
+impl Scale {
+    fn coordinate(self, value: f64) -> f64 {
+        if self.log { math::ln(value) } else { value }
+    }
+}
+
+impl Domain {
+    /// The domain of checked variables, none of them fixed.
+    pub(crate) fn new<'a>(variables: impl Iterator<Item = &'a Variable>) -> Self {
+        let mut domain = Self { lower: Vec::new(), upper: Vec::new(), scales: Vec::new() };
+        for variable in variables {
+            let (least, greatest) = variable.range();
+            let scale = Scale { integer: variable.integer, log: variable.log, least, greatest };
+            let margin = if variable.integer { 0.5 } else { 0.0 };
+            let lower = scale.coordinate(least - margin);
+            domain.lower.push(lower);
+            // Neighbouring floats can share a logarithm, and a box needs a width.
+            domain.upper.push(scale.coordinate(greatest + margin).max(lower.next_up()));
+            domain.scales.push(scale);
+        }
+        domain
+    }
+
+    /// How many coordinates there are.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.lower.len()
+    }
+
+    /// The lower bound of each coordinate.
+    #[inline]
+    pub fn lower(&self) -> &[f64] {
+        &self.lower
+    }
+
+    /// The upper bound of each coordinate, always above the lower one.
+    #[inline]
+    pub fn upper(&self) -> &[f64] {
+        &self.upper
+    }
+
+    /// The length of the box along coordinate `j`.
+    #[inline]
+    pub fn span(&self, j: usize) -> f64 {
+        self.upper[j] - self.lower[j]
+    }
+
+    /// The length of the box along each coordinate.
+    pub fn spans(&self) -> Vec<f64> {
+        (0..self.dimension()).map(|j| self.span(j)).collect()
+    }
+
+    /// Whether coordinate `j` stands for an integer.
+    #[inline]
+    pub fn is_integer(&self, j: usize) -> bool {
+        self.scales[j].integer
+    }
+
+    /// The coordinate `steps` whole values away from `at`, for an integer coordinate `j`.
+    /// It stops at the least and the greatest value.
+    pub fn integer_step(&self, j: usize, at: f64, steps: f64) -> f64 {
+        let scale = self.scales[j];
+        scale.coordinate((self.value(j, at) + steps).clamp(scale.least, scale.greatest))
+    }
+
+    /// A uniform draw along coordinate `j`.
+    #[inline]
+    pub fn sample_coordinate(&self, j: usize, rng: &mut Rng) -> f64 {
+        rng.between(self.lower[j], self.upper[j])
+    }
+
+    /// Adds `count` uniform points to `batch`.
+    pub fn sample(&self, count: usize, batch: &mut Batch, rng: &mut Rng) {
+        for _ in 0..count {
+            let draws = rng.uniforms(self.dimension());
+            let bounds = self.lower.iter().zip(&self.upper);
+            for ((x, u), (lower, upper)) in batch.add().iter_mut().zip(draws).zip(bounds) {
+                *x = lower + u * (upper - lower);
+            }
+        }
+    }
+
+    /// Moves `point` to the nearest place in the box, and NaN to the lower bound.
+    #[inline(always)]
+    pub fn clamp(&self, point: &mut [f64]) {
+        for ((x, &lower), &upper) in point.iter_mut().zip(&self.lower).zip(&self.upper) {
+            *x = vector::clamp(*x, lower, upper);
+        }
+    }
+
+    /// The value of the variable behind coordinate `j`.
+    pub(crate) fn value(&self, j: usize, coordinate: f64) -> f64 {
+        let Scale { integer, log, least, greatest } = self.scales[j];
+        // The bounds themselves must be reachable, whatever exp(ln(bound)) rounds to.
+        if coordinate <= self.lower[j] {
+            return least;
+        }
+        if coordinate >= self.upper[j] {
+            return greatest;
+        }
+        let value = if log { math::exp(coordinate) } else { coordinate };
+        (if integer { value.round() + 0.0 } else { value }).clamp(least, greatest)
+    }
+
+    /// The coordinate `j` of a variable's value.
+    pub(crate) fn coordinate(&self, j: usize, value: f64) -> f64 {
+        self.scales[j].coordinate(value).clamp(self.lower[j], self.upper[j])
+    }
+}

@@ -1,0 +1,40 @@
+//! The base of evo: what a problem is, what an algorithm is, and the one driver between them.
+//!
+//! ```
+//! use evo_core::{Options, RandomSearch, minimize};
+//!
+//! let bowl = |x: &[f64]| (x[0] - 0.3).abs() + (x[1] + 0.2).abs();
+//! let best = minimize(bowl, [(-1.0, 1.0); 2], &RandomSearch::default(), &Options::new(5_000))?;
+//! assert!(best.value < 0.1);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+//!
+//! - [`minimize`] is the one-call form. [`Problem`] and [`Run`] add constraints, maximizing,
+//!   observers, threads (feature `threads`) and ask/tell.
+//! - To write an algorithm, implement [`Algorithm`] and [`Optimizer`] with the help of [`parts`].
+//! - A run is a pure function of problem, parameters, budget, width and seed. [`Rng`] and
+//!   [`math`] give the same bits on every CPU.
+
+mod algorithm;
+mod batch;
+mod domain;
+mod error;
+pub mod math;
+mod outcome;
+pub mod parts;
+mod problem;
+mod random_search;
+mod rng;
+mod run;
+pub mod stats;
+pub mod vector;
+
+pub use algorithm::{Algorithm, Optimizer, Setup};
+pub use batch::Batch;
+pub use domain::Domain;
+pub use error::Error;
+pub use outcome::{Constraints, Outcomes, Score};
+pub use problem::{Problem, Variable};
+pub use random_search::RandomSearch;
+pub use rng::Rng;
+pub use run::{Evaluation, Observer, Options, Run, Solution, Status, Stop, minimize};

@@ -1,0 +1,110 @@
+//! Elementary functions that give the same bits on every CPU and system.
+//!
+//! Those of `std` call the system's library, which picks its code by CPU. Square roots, rounding
+//! and the four operations are exact by IEEE 754, and need no replacement.
+//!
+//! ```
+//! use evo_core::math;
+//!
+//! assert_eq!(math::exp(math::ln(8.0) / 3.0), 2.0);
+//! ```
+
+pub use libm::{
+    acos, asin, atan, cos, erfc, exp, log as ln, log10, pow, sin, tan, tanh, tgamma as gamma,
+};
+
+/// `x * x`.
+#[inline(always)]
+pub fn square(x: f64) -> f64 {
+    x * x
+}
+
+/// `x` to a whole power, by repeated squaring.
+#[inline(always)]
+pub fn powi(mut x: f64, mut exponent: u32) -> f64 {
+    let mut product = 1.0;
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            product *= x;
+        }
+        x *= x;
+        exponent >>= 1;
+    }
+    product
+}
+
+/// Adding this rounds a number under 2^51 to a whole one, kept in the low bits of the sum.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// sin(πr) for |r| ≤ 1/2: a Chebyshev fit, good to 1e-18 before rounding.
+#[inline(always)]
+fn sin_half_turn(r: f64) -> f64 {
+    let t = r * r;
+    let (t2, t4) = (t * t, (t * t) * (t * t));
+    let low = (-5.167712780049969 + t * 2.5501640398773007)
+        + t2 * (-0.5992645293189447 + t * 0.0821458865731029);
+    let high = (-0.007370430505916944 + t * 0.0004662998161898394)
+        + t2 * (-2.1903497074626018e-5 + t * 7.697826768224191e-7);
+    r * (std::f64::consts::PI + t * (low + t4 * high))
+}
+
+/// sin(πx) for |x| < 2^51, within 5e-16. It has no branch, so loops over it vectorize.
+#[inline(always)]
+pub fn sin_pi(x: f64) -> f64 {
+    let shifted = x + ROUNDER;
+    let sine = sin_half_turn(x - (shifted - ROUNDER));
+    f64::from_bits(sine.to_bits() ^ (shifted.to_bits() << 63))
+}
+
+/// cos(2πx) for |x| < 2^51, within 2e-15. It has no branch, so loops over it vectorize.
+#[inline(always)]
+pub fn cos_2pi(x: f64) -> f64 {
+    1.0 - 2.0 * square(sin_half_turn(x - ((x + ROUNDER) - ROUNDER)))
+}
+
+/// ln(x) for a positive, normal `x`, without a branch.
+#[inline(always)]
+pub(crate) fn ln_positive(x: f64) -> f64 {
+    use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+    // x = m 2^k with m in [1/√2, √2).
+    let bits = x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let k = f64::from_bits(ROUNDER.to_bits() + (bits >> 52)) - (ROUNDER + 1023.0);
+    let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
+    // ln m = 2 artanh s, by its series.
+    let s = (m - 1.0) / (m + 1.0);
+    let t = s * s;
+    let (t2, t4) = (t * t, (t * t) * (t * t));
+    let low = (2.0 / 3.0 + t * (2.0 / 5.0)) + t2 * (2.0 / 7.0 + t * (2.0 / 9.0));
+    let high = (2.0 / 11.0 + t * (2.0 / 13.0)) + t2 * (2.0 / 15.0 + t * (2.0 / 17.0));
+    k * LN_2 + s * (2.0 + t * (low + t4 * high))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::f64::consts::PI;
+
+    #[test]
+    fn branchless_forms_agree_with_libm() {
+        for step in -50_000..=50_000 {
+            let r = f64::from(step) / 131_072.0 * 1.25;
+            for whole in [0.0, 1.0, -7.0, 1000.0] {
+                let sign = if whole % 2.0 == 0.0 { 1.0 } else { -1.0 };
+                assert!((sin_pi(whole + r) - sign * sin(PI * r)).abs() < 5e-16, "{whole} + {r}");
+                assert!((cos_2pi(whole + r) - cos(2.0 * PI * r)).abs() < 2e-15, "{whole} + {r}");
+            }
+            let x = exp(60.0 * r);
+            assert!((ln_positive(x) - ln(x)).abs() <= 2e-15 * ln(x).abs(), "{x}");
+        }
+    }
+
+    #[test]
+    fn whole_turns_are_exact() {
+        assert_eq!([cos_2pi(0.0), cos_2pi(-3.0), sin_pi(2.0)], [1.0, 1.0, 0.0]);
+    }
+
+    #[test]
+    fn whole_powers() {
+        assert_eq!([powi(3.0, 0), powi(3.0, 5), powi(-0.5, 3)], [1.0, 243.0, -0.125]);
+    }
+}

@@ -1,0 +1,160 @@
+use std::cmp::Ordering;
+
+/// The constraints of a problem: first the inequalities `g <= 0`, then the equalities `h = 0`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Constraints {
+    /// How many inequalities there are.
+    pub inequalities: usize,
+    /// How many equalities there are.
+    pub equalities: usize,
+    /// An equality holds when `|h|` is at most this.
+    pub equality_tolerance: f64,
+}
+
+impl Default for Constraints {
+    fn default() -> Self {
+        Self { inequalities: 0, equalities: 0, equality_tolerance: 1e-6 }
+    }
+}
+
+impl Constraints {
+    /// How many there are in all.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.inequalities + self.equalities
+    }
+
+    /// By how much constraint `index` is broken at `value`; 0 or less when it holds.
+    #[inline]
+    pub fn excess(&self, index: usize, value: f64) -> f64 {
+        if index < self.inequalities { value } else { value.abs() - self.equality_tolerance }
+    }
+
+    /// The summed violation of these constraint values; NaN if one of them is.
+    #[inline]
+    pub fn violation(&self, values: &[f64]) -> f64 {
+        values.iter().enumerate().fold(0.0, |sum, (index, &value)| {
+            let excess = self.excess(index, value);
+            if excess <= 0.0 { sum } else { sum + excess }
+        })
+    }
+}
+
+/// The rank of an evaluation; less is better.
+///
+/// The order is total: feasible points by value, then infeasible ones by violation (and by value
+/// where that ties), then failures.
+///
+/// ```
+/// use evo_core::Score;
+///
+/// assert!(Score::new(9.0, 0.0) < Score::new(1.0, 0.5));
+/// assert!(Score::new(1.0, 0.5) < Score::new(f64::NAN, 0.0));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Score {
+    value: f64,
+    violation: f64,
+}
+
+impl Score {
+    /// An evaluation that gave no number.
+    pub const FAILED: Self = Self { value: f64::INFINITY, violation: f64::INFINITY };
+
+    /// A score of a value to minimize. If either number is NaN or infinite, it is a failure.
+    #[inline]
+    pub fn new(value: f64, violation: f64) -> Self {
+        if value.is_finite() && violation.is_finite() {
+            Self { value, violation: if violation > 0.0 { violation } else { 0.0 } }
+        } else {
+            Self::FAILED
+        }
+    }
+
+    /// The value to minimize; infinite for a failure.
+    #[inline]
+    pub fn value(self) -> f64 {
+        self.value
+    }
+
+    /// The summed violation of the constraints; infinite for a failure.
+    #[inline]
+    pub fn violation(self) -> f64 {
+        self.violation
+    }
+
+    /// Whether it has a value and meets every constraint.
+    #[inline]
+    pub fn is_feasible(self) -> bool {
+        self.violation == 0.0
+    }
+
+    /// Whether the evaluation gave no number.
+    #[inline]
+    pub fn is_failed(self) -> bool {
+        self.violation == f64::INFINITY
+    }
+}
+
+impl Eq for Score {}
+
+impl Ord for Score {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (other.lt(self) as u8).cmp(&(self.lt(other) as u8))
+    }
+}
+
+impl PartialOrd for Score {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+
+    // Without branches: in a selection step the answer is a coin toss.
+    #[inline]
+    fn lt(&self, other: &Self) -> bool {
+        (self.violation < other.violation)
+            | ((self.violation == other.violation) & (self.value < other.value))
+    }
+}
+
+/// The outcomes of a batch: for each point a [`Score`] and the value of each constraint.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Outcomes {
+    scores: Vec<Score>,
+    constraints: Vec<f64>,
+    per_point: usize,
+}
+
+impl Outcomes {
+    /// Forgets all outcomes and keeps the memory.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.scores.clear();
+        self.constraints.clear();
+    }
+
+    /// Adds an outcome. All of a batch have the same number of constraints.
+    #[inline]
+    pub fn push(&mut self, score: Score, constraints: &[f64]) {
+        self.scores.push(score);
+        self.per_point = constraints.len();
+        if !constraints.is_empty() {
+            self.constraints.extend_from_slice(constraints);
+        }
+    }
+
+    /// The score of each point.
+    #[inline]
+    pub fn scores(&self) -> &[Score] {
+        &self.scores
+    }
+
+    /// The constraint values of point `index`. Those of a failure mean nothing.
+    #[inline]
+    pub fn constraints(&self, index: usize) -> &[f64] {
+        &self.constraints[index * self.per_point..][..self.per_point]
+    }
+}

@@ -1,0 +1,16 @@
+//! Small parts that algorithms share.
+
+pub mod check;
+mod length;
+mod levy;
+mod population;
+mod script;
+mod sweep;
+mod walls;
+
+pub use length::Length;
+pub use levy::Levy;
+pub use population::{Population, best_of, goodness, rank};
+pub use script::{Evaluator, script};
+pub use sweep::{Sweep, Update};
+pub use walls::Walls;

@@ -1,0 +1,189 @@
+use crate::{Batch, Outcomes, Score};
+
+/// Points with their scores.
+#[derive(Debug, Clone)]
+pub struct Population {
+    points: Batch,
+    scores: Vec<Score>,
+    best: usize,
+}
+
+impl Population {
+    /// An empty population of points with `dimension` coordinates.
+    pub fn new(dimension: usize) -> Self {
+        Self { points: Batch::new(dimension), scores: Vec::new(), best: 0 }
+    }
+
+    /// How many members there are.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.scores.len()
+    }
+
+    /// Whether there are no members.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.scores.is_empty()
+    }
+
+    /// Removes all members and keeps the memory.
+    pub fn clear(&mut self) {
+        self.points.clear();
+        self.scores.clear();
+        self.best = 0;
+    }
+
+    /// The point of member `index`.
+    #[inline(always)]
+    pub fn point(&self, index: usize) -> &[f64] {
+        &self.points[index]
+    }
+
+    /// The score of each member.
+    #[inline]
+    pub fn scores(&self) -> &[Score] {
+        &self.scores
+    }
+
+    /// The index of the best member. On a tie the older one keeps the title.
+    #[inline]
+    pub fn best(&self) -> usize {
+        self.best
+    }
+
+    /// The point of the best member.
+    #[inline(always)]
+    pub fn best_point(&self) -> &[f64] {
+        self.point(self.best)
+    }
+
+    /// The score of the best member.
+    #[inline]
+    pub fn best_score(&self) -> Score {
+        self.scores[self.best]
+    }
+
+    /// The index of the worst member; the last one on a tie.
+    pub fn worst(&self) -> usize {
+        (0..self.len()).max_by_key(|&index| self.scores[index]).unwrap_or(0)
+    }
+
+    /// Adds a member.
+    #[inline]
+    pub fn push(&mut self, point: &[f64], score: Score) {
+        self.points.push(point);
+        self.scores.push(score);
+        if score < self.best_score() {
+            self.best = self.len() - 1;
+        }
+    }
+
+    /// Adds all points of a told batch.
+    pub fn extend(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        for (point, &score) in batch.iter().zip(outcomes.scores()) {
+            self.push(point, score);
+        }
+    }
+
+    /// Replaces member `index`, for better or worse.
+    #[inline]
+    pub fn replace(&mut self, index: usize, point: &[f64], score: Score) {
+        let record = self.best_score();
+        self.points[index].copy_from_slice(point);
+        self.scores[index] = score;
+        if score < record {
+            self.best = index;
+        } else if index == self.best && record < score {
+            self.best = best_of(&self.scores);
+        }
+    }
+
+    /// Replaces member `index` if `score` is strictly better, and says whether it did.
+    #[inline]
+    pub fn offer(&mut self, index: usize, point: &[f64], score: Score) -> bool {
+        let better = score < self.scores[index];
+        if better {
+            self.replace(index, point, score);
+        }
+        better
+    }
+
+    /// Replaces all members by those of `source` at `indices`, in that order.
+    pub fn select(&mut self, source: &Self, indices: &[usize]) {
+        self.clear();
+        for &index in indices {
+            self.push(source.point(index), source.scores[index]);
+        }
+    }
+}
+
+/// The index of the best score; the first one on a tie.
+pub fn best_of(scores: &[Score]) -> usize {
+    (0..scores.len()).min_by_key(|&index| scores[index]).unwrap_or(0)
+}
+
+/// Fills `order` with the indices of `scores`, best first. Ties keep their order.
+pub fn rank(scores: &[Score], order: &mut Vec<usize>) {
+    order.clear();
+    order.extend(0..scores.len());
+    order.sort_unstable_by_key(|&index| (scores[index], index));
+}
+
+/// Fills `weights` with a number for each score, from 1 for the best to 0 for the worst.
+///
+/// Feasible scores are spaced by value and infeasible ones by violation. When both kinds are
+/// present, the feasible take the upper half. Failures get 0, and equal scores get 1.
+pub fn goodness(scores: &[Score], weights: &mut Vec<f64>) {
+    // Halved, so that no difference overflows.
+    let measure = |s: &Score| 0.5 * if s.is_feasible() { s.value() } else { s.violation() };
+    let mut ranges = [(f64::INFINITY, f64::NEG_INFINITY); 2];
+    for score in scores.iter().filter(|score| !score.is_failed()) {
+        let (least, greatest) = &mut ranges[usize::from(score.is_feasible())];
+        (*least, *greatest) = (least.min(measure(score)), greatest.max(measure(score)));
+    }
+    let mixed = ranges.iter().all(|(least, greatest)| least <= greatest);
+    weights.clear();
+    weights.extend(scores.iter().map(|score| {
+        let (least, greatest) = ranges[usize::from(score.is_feasible())];
+        let place =
+            if least < greatest { (greatest - measure(score)) / (greatest - least) } else { 1.0 };
+        match (score.is_failed(), mixed, score.is_feasible()) {
+            (true, ..) => 0.0,
+            (_, false, _) => place,
+            (_, true, true) => 0.5 + 0.5 * place,
+            (_, true, false) => 0.25 * place,
+        }
+    }));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn feasible(value: f64) -> Score {
+        Score::new(value, 0.0)
+    }
+
+    #[test]
+    fn the_best_is_found_again_when_it_worsens() {
+        let mut population = Population::new(1);
+        for value in [3.0, 1.0, 2.0] {
+            population.push(&[value], feasible(value));
+        }
+        assert_eq!((population.best(), population.worst()), (1, 0));
+        assert!(!population.offer(1, &[9.0], feasible(1.0)));
+        population.replace(1, &[9.0], feasible(9.0));
+        assert_eq!((population.best_point(), population.worst()), (&[2.0][..], 1));
+    }
+
+    #[test]
+    fn goodness_keeps_the_order_at_any_scale() {
+        let mut weights = Vec::new();
+        goodness(&[feasible(f64::MAX), feasible(0.0), feasible(f64::MIN)], &mut weights);
+        assert_eq!(weights, [0.0, 0.5, 1.0]);
+        let infeasible = |violation| Score::new(-9.0, violation);
+        let mixed = [feasible(1.0), feasible(5.0), infeasible(1.0), infeasible(2.0), Score::FAILED];
+        goodness(&mixed, &mut weights);
+        assert_eq!(weights, [1.0, 0.5, 0.25, 0.0, 0.0]);
+    }
+}

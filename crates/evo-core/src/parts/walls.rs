@@ -1,0 +1,57 @@
+use serde::{Deserialize, Serialize};
+
+use crate::{Domain, Rng};
+
+/// What happens to a moving point that leaves the box.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Walls {
+    /// It stops at the wall and keeps its velocity.
+    #[default]
+    Clamp,
+    /// It stops at the wall, and its velocity there is reversed and halved.
+    Bounce,
+    /// The coordinate that left is drawn anew, uniformly.
+    Redraw,
+}
+
+impl Walls {
+    /// Applies the rule to a point that has just moved. Clamping is left to the driver.
+    #[inline(always)]
+    pub fn apply(self, domain: &Domain, point: &mut [f64], velocity: &mut [f64], rng: &mut Rng) {
+        let bounds = domain.lower().iter().zip(domain.upper());
+        match self {
+            Self::Clamp => {}
+            Self::Bounce => {
+                for ((&x, v), (&lower, &upper)) in point.iter().zip(velocity).zip(bounds) {
+                    *v *= if (x < lower) | (x > upper) { -0.5 } else { 1.0 };
+                }
+            }
+            Self::Redraw => {
+                for (x, (&lower, &upper)) in point.iter_mut().zip(bounds) {
+                    if *x < lower || *x > upper {
+                        *x = rng.between(lower, upper);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Problem, Setup};
+
+    #[test]
+    fn only_the_coordinate_that_left_is_touched() {
+        let mut setup = Setup::new(&Problem::new([(0.0, 1.0); 2]), 1, 0).unwrap();
+        let (mut point, mut velocity) = ([1.5, 0.5], [2.0, 2.0]);
+        Walls::Bounce.apply(&setup.domain, &mut point, &mut velocity, &mut setup.rng);
+        assert_eq!(velocity, [-1.0, 2.0]);
+        let draw = setup.rng.clone().uniform();
+        Walls::Redraw.apply(&setup.domain, &mut point, &mut velocity, &mut setup.rng);
+        assert_eq!(point, [draw, 0.5]);
+    }
+}

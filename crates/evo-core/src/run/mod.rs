@@ -1,0 +1,280 @@
+//! The driver: the one place that knows of budgets, stops, scales and the best point.
+
+mod encoding;
+mod options;
+#[cfg(feature = "threads")]
+mod parallel;
+mod report;
+
+use std::{slice::ChunksExact, time::Instant};
+
+use encoding::Encoding;
+pub use options::Options;
+pub use report::{Evaluation, Observer, Solution, Status, Stop};
+
+use crate::{
+    Algorithm, Batch, Constraints, Error, Optimizer, Outcomes, Problem, Score, Setup, Variable,
+};
+
+/// Minimizes `objective` over `variables`, which may be pairs of bounds.
+///
+/// A value that is NaN or infinite counts as a failed evaluation, and the run goes on.
+pub fn minimize(
+    mut objective: impl FnMut(&[f64]) -> f64,
+    variables: impl IntoIterator<Item: Into<Variable>>,
+    algorithm: &dyn Algorithm,
+    options: &Options,
+) -> Result<Solution, Error> {
+    Ok(Run::new(&Problem::new(variables), algorithm, options)?.solve(|x, _| objective(x), ()))
+}
+
+/// One run of an algorithm on a problem.
+///
+/// [`solve`](Self::solve) runs it to the end. The objective returns the value, and writes the
+/// value of each constraint:
+///
+/// ```
+/// use evo_core::{Options, Problem, RandomSearch, Run, Status};
+///
+/// let problem = Problem::new([(0.0, 1.0); 2]).maximize().inequalities(1);
+/// let area = |x: &[f64], g: &mut [f64]| {
+///     g[0] = x[0] + x[1] - 1.0;
+///     x[0] * x[1]
+/// };
+/// let best = Run::new(&problem, &RandomSearch::default(), &Options::new(2_000))?.solve(area, ());
+/// assert!(best.status == Status::Feasible && best.value > 0.24);
+/// # Ok::<(), evo_core::Error>(())
+/// ```
+///
+/// To evaluate elsewhere, use [`ask`](Self::ask) and [`tell`](Self::tell):
+///
+/// ```
+/// use evo_core::{Options, Problem, RandomSearch, Run};
+///
+/// let problem = Problem::new([(-1.0, 1.0)]);
+/// let mut run = Run::new(&problem, &RandomSearch::default(), &Options::new(100).width(8))?;
+/// while let Some(points) = run.ask() {
+///     let values: Vec<f64> = points.map(|x| x[0].abs()).collect();
+///     run.tell(&values, ())?;
+/// }
+/// assert_eq!(run.solution().evaluations, 100);
+/// # Ok::<(), evo_core::Error>(())
+/// ```
+pub struct Run {
+    /// `None` when every variable is fixed.
+    optimizer: Option<Box<dyn Optimizer>>,
+    encoding: Encoding,
+    constraints: Constraints,
+    /// -1 when maximizing, else 1.
+    sign: f64,
+    options: Options,
+    deadline: Option<Instant>,
+    batch: Batch,
+    outcomes: Outcomes,
+    /// Points `next..end` of the batch await their results.
+    next: usize,
+    end: usize,
+    best: Best,
+    evaluations: u64,
+    failures: u64,
+    stop: Option<Stop>,
+}
+
+struct Best {
+    score: Score,
+    x: Vec<f64>,
+    constraints: Vec<f64>,
+    /// The number of its evaluation, from 1.
+    number: u64,
+}
+
+impl Run {
+    /// Checks the problem, the options and the algorithm's parameters. It evaluates nothing.
+    pub fn new(
+        problem: &Problem,
+        algorithm: &dyn Algorithm,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut setup = Setup::new(problem, options.budget, options.seed)?;
+        options.check(problem)?;
+        setup.width = options.width;
+        let encoding = Encoding::new(problem, &setup);
+        let batch = Batch::new(setup.domain.dimension());
+        let optimizer = if batch.dimension() == 0 { None } else { Some(algorithm.start(setup)?) };
+        Ok(Self {
+            optimizer,
+            encoding,
+            constraints: problem.constraints,
+            sign: if problem.maximize { -1.0 } else { 1.0 },
+            options: options.clone(),
+            deadline: options.time.and_then(|time| Instant::now().checked_add(time)),
+            batch,
+            outcomes: Outcomes::default(),
+            next: 0,
+            end: 0,
+            best: Best { score: Score::FAILED, x: Vec::new(), constraints: Vec::new(), number: 0 },
+            evaluations: 0,
+            failures: 0,
+            stop: None,
+        })
+    }
+
+    /// Runs to the end on this thread. Pass `()` for no observer.
+    pub fn solve(
+        mut self,
+        mut objective: impl FnMut(&[f64], &mut [f64]) -> f64,
+        mut observer: impl Observer,
+    ) -> Solution {
+        let mut constraints = vec![0.0; self.constraints.count()];
+        while self.refill() {
+            self.evaluate_next(&mut objective, &mut constraints, &mut observer);
+        }
+        self.solution()
+    }
+
+    /// The points that await a result, or `None` once the run is over.
+    /// Asking again gives those that are still not told.
+    pub fn ask(&mut self) -> Option<ChunksExact<'_, f64>> {
+        let running = self.refill();
+        let points = self.encoding.points(&self.batch);
+        let n = points.dimension();
+        running.then(|| points.as_flat()[self.next * n..self.end * n].chunks_exact(n))
+    }
+
+    /// Takes the results of the pending points in order, or of the first few of them: for each,
+    /// its value and then its constraints. NaN marks a failure. Pass `()` for no observer.
+    pub fn tell(&mut self, results: &[f64], mut observer: impl Observer) -> Result<(), Error> {
+        let (pending, per_point) = (self.end - self.next, 1 + self.constraints.count());
+        if !results.len().is_multiple_of(per_point) || results.len() / per_point > pending {
+            return Err(Error::Tell { got: results.len(), pending, per_point });
+        }
+        for row in results.chunks_exact(per_point) {
+            self.record(row[0], &row[1..], &mut observer);
+        }
+        Ok(())
+    }
+
+    /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
+    pub fn solution(&self) -> Solution {
+        let Best { score, x, constraints, .. } = &self.best;
+        let (value, violation) = self.for_user(*score);
+        Solution {
+            x: x.clone(),
+            value,
+            violation,
+            constraints: constraints.clone(),
+            status: Status::of(*score),
+            stop: self.stop.unwrap_or(Stop::Interrupted),
+            evaluations: self.evaluations,
+            failures: self.failures,
+        }
+    }
+
+    #[inline]
+    fn for_user(&self, score: Score) -> (f64, f64) {
+        if score.is_failed() {
+            (f64::NAN, f64::NAN)
+        } else {
+            (self.sign * score.value(), score.violation())
+        }
+    }
+
+    /// Makes sure that a point is pending, unless the run is over.
+    #[inline]
+    fn refill(&mut self) -> bool {
+        if self.next == self.end && self.stop.is_none() {
+            if self.end == self.batch.len() {
+                self.next_batch();
+            }
+            // Target and stall are tested between slices, whose ends do not depend on threads.
+            let sliced = self.options.target.is_some() || self.options.stall.is_some();
+            let len = self.batch.len();
+            self.end = if sliced { len.min(self.next + self.options.width) } else { len };
+        }
+        self.stop.is_none()
+    }
+
+    #[inline]
+    fn next_batch(&mut self) {
+        let progress = self.evaluations as f64 / self.options.budget as f64;
+        match &mut self.optimizer {
+            Some(optimizer) => {
+                if !self.batch.is_empty() {
+                    optimizer.tell(&self.batch, &self.outcomes);
+                }
+                self.batch.clear();
+                optimizer.ask(&mut self.batch, progress);
+            }
+            None => self.batch = Batch::zeros(0, usize::from(self.evaluations == 0)),
+        }
+        let left = self.options.budget - self.evaluations;
+        self.batch.truncate(usize::try_from(left).unwrap_or(usize::MAX));
+        self.outcomes.clear();
+        self.next = 0;
+        if self.batch.is_empty() {
+            self.stop = Some(Stop::Converged);
+        } else {
+            self.encoding.prepare(&mut self.batch);
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_next(
+        &mut self,
+        objective: &mut impl FnMut(&[f64], &mut [f64]) -> f64,
+        constraints: &mut [f64],
+        observer: &mut impl Observer,
+    ) {
+        // A constraint that the objective forgets to set fails, and does not pass by accident.
+        constraints.fill(f64::NAN);
+        let value = objective(&self.encoding.points(&self.batch)[self.next], constraints);
+        self.record(value, constraints, observer);
+    }
+
+    #[inline(always)]
+    fn record(&mut self, value: f64, constraints: &[f64], observer: &mut impl Observer) {
+        let score = Score::new(self.sign * value, self.constraints.violation(constraints));
+        let x = &self.encoding.points(&self.batch)[self.next];
+        self.outcomes.push(score, constraints);
+        self.next += 1;
+        self.evaluations += 1;
+        self.failures += u64::from(score.is_failed());
+        let improved = score < self.best.score;
+        if improved || self.evaluations == 1 {
+            self.best.score = score;
+            self.best.number = self.evaluations;
+            x.clone_into(&mut self.best.x);
+            constraints.clone_into(&mut self.best.constraints);
+        }
+        let (value, violation) = self.for_user(score);
+        let number = self.evaluations;
+        let flow =
+            observer.observe(&Evaluation { number, x, value, violation, constraints, improved });
+        if let Some(stop) = self.reason_to_stop().or(flow.is_break().then_some(Stop::Interrupted)) {
+            self.stop.get_or_insert(stop);
+        }
+    }
+
+    #[inline(always)]
+    fn reason_to_stop(&self) -> Option<Stop> {
+        let Options { budget, target, stall, .. } = self.options;
+        let best = self.best.score;
+        if self.next == self.end {
+            if target.is_some_and(|t| best.is_feasible() && best.value() <= self.sign * t) {
+                return Some(Stop::Target);
+            }
+            if self.evaluations == budget {
+                return Some(Stop::Budget);
+            }
+            if stall.is_some_and(|stall| self.evaluations - self.best.number >= stall) {
+                return Some(Stop::Stalled);
+            }
+        }
+        self.is_late().then_some(Stop::Time)
+    }
+
+    #[inline(always)]
+    fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}

@@ -1,0 +1,66 @@
+use std::time::Duration;
+
+use crate::{Error, Problem, parts::check};
+
+/// When a run stops, and what makes it repeatable.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most evaluations to make. Algorithms also plan by it.
+    pub budget: u64,
+    /// The seed of all randomness; 0 by default.
+    pub seed: u64,
+    /// How many points the algorithm should try to ask at once; 1 by default.
+    /// It changes the result. The number of threads does not.
+    pub width: usize,
+    /// Start no evaluation after this long.
+    pub time: Option<Duration>,
+    /// Stop at a feasible value at least this good.
+    pub target: Option<f64>,
+    /// Stop after this many evaluations without a better point.
+    pub stall: Option<u64>,
+}
+
+impl Options {
+    /// A run of `budget` evaluations.
+    pub fn new(budget: u64) -> Self {
+        Self { budget, seed: 0, width: 1, time: None, target: None, stall: None }
+    }
+
+    /// Sets [`seed`](#structfield.seed).
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets [`width`](#structfield.width).
+    #[must_use]
+    pub fn width(self, width: usize) -> Self {
+        Self { width, ..self }
+    }
+
+    /// Sets [`time`](#structfield.time).
+    #[must_use]
+    pub fn time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Sets [`target`](#structfield.target).
+    #[must_use]
+    pub fn target(self, target: f64) -> Self {
+        Self { target: Some(target), ..self }
+    }
+
+    /// Sets [`stall`](#structfield.stall).
+    #[must_use]
+    pub fn stall(self, evaluations: u64) -> Self {
+        Self { stall: Some(evaluations), ..self }
+    }
+
+    pub(super) fn check(&self, problem: &Problem) -> Result<(), Error> {
+        check::at_least("budget", self.budget, 1)?;
+        check::population("width", self.width, 1, problem.variables.len())?;
+        check::at_least("stall", self.stall.unwrap_or(1), 1)?;
+        check::finite("target", self.target.unwrap_or(0.0))
+    }
+}

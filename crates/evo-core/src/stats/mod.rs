@@ -1,0 +1,21 @@
+//! Statistics for comparing optimizers, over any kind of float or count.
+//!
+//! Less is better throughout. A failed run is NaN or +∞: it ranks last, tied with other failures.
+//!
+//! ```
+//! use evo_core::stats::Summary;
+//!
+//! let evaluations = Summary::of(&[120_u32, 80, 100]).unwrap();
+//! assert_eq!((evaluations.median, evaluations.sd), (100.0, 20.0));
+//! ```
+
+mod summary;
+
+use num_traits::ToPrimitive;
+pub use summary::{Summary, quantile};
+
+/// The sample as floats, with failures as +∞.
+fn floats<T: ToPrimitive>(sample: &[T]) -> Vec<f64> {
+    let float = |x: &T| x.to_f64().filter(|x| !x.is_nan()).map_or(f64::INFINITY, |x| x + 0.0);
+    sample.iter().map(float).collect()
+}
