@@ -1,0 +1,30 @@
+//! Test functions, each with its box, its optimum and a place where that is reached.
+//!
+//! Most classic functions have their optimum at the centre of the box, which flatters any
+//! algorithm that drifts there. Judge algorithms on [`Function::shifted`] copies.
+//!
+//! ```
+//! use evo_core::{Options, RandomSearch};
+//!
+//! let function = evo_functions::rastrigin(5).shifted(1).rotated(1);
+//! assert_eq!(function.value(function.optimal_point()), 0.0);
+//! let best = function.solve(&RandomSearch::default(), &Options::new(1_000))?;
+//! assert!(function.error(best.value) > 0.0);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod fixed;
+mod function;
+mod multimodal;
+mod placement;
+mod registry;
+mod saxena;
+pub mod suites;
+mod unimodal;
+
+pub use fixed::*;
+pub use function::Function;
+pub use multimodal::*;
+pub use registry::{by_name, names};
+pub use saxena::saxena;
+pub use unimodal::*;

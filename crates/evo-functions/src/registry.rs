@@ -1,0 +1,55 @@
+use crate::*;
+
+const SCALABLE: [fn(usize) -> Function; 19] = [
+    sphere,
+    ellipsoid,
+    sum_of_squares,
+    schwefel_1_2,
+    schwefel_2_21,
+    schwefel_2_22,
+    schwefel_2_26,
+    rosenbrock,
+    zakharov,
+    step,
+    noisy_quartic,
+    exponential,
+    rastrigin,
+    ackley,
+    flat_ackley,
+    griewank,
+    cosine_mixture,
+    penalized_1,
+    penalized_2,
+];
+
+const FIXED: [fn() -> Function; 15] = [
+    michalewicz,
+    foxholes,
+    kowalik,
+    six_hump_camel,
+    branin,
+    goldstein_price,
+    hartmann_3,
+    hartmann_6,
+    shekel_5,
+    shekel_7,
+    shekel_10,
+    needle,
+    shubert,
+    schaffer,
+    saxena,
+];
+
+fn all(dimension: usize) -> impl Iterator<Item = Function> {
+    SCALABLE.iter().map(move |new| new(dimension)).chain(FIXED.iter().map(|new| new()))
+}
+
+/// The names that [`by_name`] knows.
+pub fn names() -> Vec<String> {
+    all(1).map(|function| function.name).collect()
+}
+
+/// The function of this name. One that has a dimension of its own ignores `dimension`.
+pub fn by_name(name: &str, dimension: usize) -> Option<Function> {
+    all(dimension).find(|function| function.name == name)
+}
