@@ -1,0 +1,138 @@
+use evo_core::parts::{Population, Sweep};
+use evo_core::{Batch, Optimizer, Outcomes, Setup, math, vector};
+
+use crate::Bat;
+
+pub(crate) struct Colony {
+    parameters: Bat,
+    setup: Setup,
+    bats: Population,
+    velocities: Batch,
+    /// The best place found, as a population of one: no bat need have moved there.
+    best: Population,
+    sweep: Sweep,
+    local_step: Vec<f64>,
+    loudness: f64,
+    pulse_rate: f64,
+}
+
+impl Colony {
+    pub(crate) fn new(parameters: Bat, setup: Setup, local_step: Vec<f64>) -> Self {
+        let dimension = setup.domain.dimension();
+        Self {
+            bats: Population::new(dimension),
+            velocities: Batch::zeros(dimension, parameters.population),
+            best: Population::new(dimension),
+            sweep: Sweep::new(parameters.population, parameters.update, setup.width),
+            local_step,
+            loudness: parameters.loudness,
+            pulse_rate: parameters.pulse_rate,
+            parameters,
+            setup,
+        }
+    }
+
+    #[inline(always)]
+    fn propose(&mut self, batch: &mut Batch) {
+        let (rng, best) = (&mut self.setup.rng, self.best.best_point());
+        for bat in self.sweep.members() {
+            let (candidate, frequency) =
+                (batch.add(), rng.between(0.0, self.parameters.max_frequency));
+            fly(candidate, &mut self.velocities[bat], self.bats.point(bat), best, frequency);
+            if !rng.chance(self.pulse_rate) {
+                step_locally(
+                    candidate,
+                    best,
+                    self.loudness,
+                    &self.local_step,
+                    rng.uniforms(best.len()),
+                );
+            }
+        }
+    }
+}
+
+/// The loudness and the pulse rate after `generation` generations.
+fn schedule(bat: &Bat, generation: u64, progress: f64) -> (f64, f64) {
+    let t = generation as f64;
+    let fade = bat.loudness_decay.map_or(math::pow(1e-6, progress), |decay| math::pow(decay, t));
+    (bat.loudness * fade, bat.pulse_rate * (1.0 - math::exp(-bat.pulse_growth * t)))
+}
+
+/// Eq. 1 of Cao et al.: v += f (x - best), and then x + v.
+#[inline(always)]
+fn fly(candidate: &mut [f64], velocity: &mut [f64], x: &[f64], best: &[f64], frequency: f64) {
+    for (((candidate, v), x), best) in candidate.iter_mut().zip(velocity).zip(x).zip(best) {
+        *v += frequency * (x - best);
+        *candidate = x + *v;
+    }
+}
+
+/// Eq. 2 of Cao et al.: a point within `loudness` steps of the best.
+#[inline(always)]
+fn step_locally(candidate: &mut [f64], best: &[f64], loudness: f64, step: &[f64], draws: &[f64]) {
+    for (((candidate, best), step), u) in candidate.iter_mut().zip(best).zip(step).zip(draws) {
+        *candidate = best + (2.0 * u - 1.0) * loudness * step;
+    }
+}
+
+impl Optimizer for Colony {
+    fn ask(&mut self, batch: &mut Batch, progress: f64) {
+        if self.bats.is_empty() {
+            return self.setup.domain.sample(
+                self.parameters.population,
+                batch,
+                &mut self.setup.rng,
+            );
+        }
+        if self.sweep.at_start() && self.sweep.generation() > 0 {
+            (self.loudness, self.pulse_rate) =
+                schedule(&self.parameters, self.sweep.generation(), progress);
+        }
+        vector::dispatch(
+            #[inline(always)]
+            || self.propose(batch),
+        );
+    }
+
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        if self.bats.is_empty() {
+            self.bats.extend(batch, outcomes);
+            return self.best.select(&self.bats, &[self.bats.best()]);
+        }
+        for ((point, &score), bat) in batch.iter().zip(outcomes.scores()).zip(self.sweep.members())
+        {
+            if score <= self.bats.scores()[bat] && self.setup.rng.chance(self.loudness) {
+                self.bats.replace(bat, point, score);
+            }
+            self.best.offer(0, point, score);
+        }
+        self.sweep.advance();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bat_accelerates_away_from_the_best() {
+        let (mut candidate, mut velocity) = ([0.0], [1.0]);
+        fly(&mut candidate, &mut velocity, &[5.0], &[3.0], 1.5);
+        assert_eq!((velocity, candidate), ([4.0], [9.0]));
+    }
+
+    #[test]
+    fn the_local_step_scales_with_the_loudness() {
+        let mut candidate = [0.0; 2];
+        step_locally(&mut candidate, &[1.0, 1.0], 0.5, &[10.0, 4.0], &[0.75, 0.25]);
+        assert_eq!(candidate, [3.5, 0.0]);
+    }
+
+    #[test]
+    fn loudness_fades_and_the_pulse_rate_grows() {
+        let (loudness, pulse_rate) = schedule(&Bat::cao(), 2, 0.0);
+        assert!((loudness - 0.648).abs() < 1e-12 && (pulse_rate - 0.667_760_889).abs() < 1e-9);
+        assert!((schedule(&Bat::default(), 2, 0.5).0 - 8e-4).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,30 @@
+//! The bat algorithm (BA).
+//!
+//! A bat either flies on by its velocity or tries a place near the best one. The reach of that
+//! local step is the loudness, which fades as the run goes on.
+//!
+//! Yang, "A new metaheuristic bat-inspired algorithm", 2010, in the form that Cao, Xu and Goodman
+//! (2016) compare with.
+//!
+//! ```
+//! use evo_bat::Bat;
+//! use evo_core::{Options, minimize};
+//!
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &Bat::default(), &Options::new(20_000))?;
+//! assert!(best.value < 1e-8);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+//!
+//! # Departures from Yang
+//! - All bats share one loudness and one pulse rate, which change every generation. Yang changes
+//!   them for each bat when it moves; that form misses Cao's sphere results by 42 decades.
+//! - The local step has a length of its own, [`Bat::local_step`], so that it can follow the box.
+//!
+//! The velocity keeps its printed sign, which points away from the best.
+
+mod colony;
+mod parameters;
+
+pub use evo_core::parts::{Length, Update};
+pub use parameters::Bat;

@@ -1,0 +1,76 @@
+use evo_core::parts::{Length, Update, check};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::colony::Colony;
+
+/// The parameters of the bat algorithm.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Bat {
+    /// How many bats there are.
+    pub population: usize,
+    /// Frequencies are uniform from 0 to this.
+    pub max_frequency: f64,
+    /// The first loudness A0.
+    pub loudness: f64,
+    /// The factor on the loudness after each generation.
+    /// Without it, the loudness falls by six decades over the budget.
+    pub loudness_decay: Option<f64>,
+    /// The pulse rate r0 that is approached: the chance to fly on, and not step locally.
+    pub pulse_rate: f64,
+    /// How fast the pulse rate is approached.
+    pub pulse_growth: f64,
+    /// The reach of a local step at loudness 1.
+    pub local_step: Length,
+    /// When a new best starts to guide.
+    pub update: Update,
+}
+
+impl Default for Bat {
+    fn default() -> Self {
+        Self {
+            population: 40,
+            max_frequency: 2.0,
+            loudness: 0.8,
+            loudness_decay: None,
+            pulse_rate: 0.2,
+            pulse_growth: 0.9,
+            local_step: Length::Relative(0.5),
+            update: Update::Immediate,
+        }
+    }
+}
+
+impl Bat {
+    /// The settings of Cao, Xu and Goodman (2016) for 50,000 evaluations.
+    /// For others they scale the population.
+    pub fn cao() -> Self {
+        Self {
+            population: 100,
+            loudness_decay: Some(0.9),
+            pulse_rate: 0.8,
+            local_step: Length::Absolute(1.0),
+            ..Self::default()
+        }
+    }
+
+    /// [`cao`](Self::cao) with a local step ten times as long, **fitted** to their 10-D sphere.
+    pub fn cao_fitted() -> Self {
+        Self { local_step: Length::Absolute(10.0), ..Self::cao() }
+    }
+}
+
+impl Algorithm for Bat {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 1, setup.domain.dimension())?;
+        check::within("max_frequency", self.max_frequency, 0.0..=1000.0)?;
+        check::fraction("loudness", self.loudness)?;
+        check::fraction("loudness_decay", self.loudness_decay.unwrap_or(1.0))?;
+        check::fraction("pulse_rate", self.pulse_rate)?;
+        check::non_negative("pulse_growth", self.pulse_growth)?;
+        let local_step = self.local_step.along("local_step", &setup.domain)?;
+        Ok(Box::new(Colony::new(self.clone(), setup, local_step)))
+    }
+}

@@ -1,0 +1,63 @@
+//! Feasibility is reported truly. `watch` checks that no point leaves the box.
+
+use super::*;
+
+fn unit() -> Problem {
+    Problem::new([(0.0, 1.0)]).inequalities(1)
+}
+
+#[test]
+fn a_constraint_that_is_undefined_outside_the_box() {
+    for algorithm in algorithms() {
+        let (best, _) = watch(&algorithm, &unit(), &Options::new(3000), |x, g| {
+            g[0] = x[0].sqrt() - 0.5;
+            x[0]
+        });
+        assert!(best.failures == 0 && best.status == Status::Feasible, "{algorithm:?}: {best:?}");
+    }
+}
+
+#[test]
+fn a_better_infeasible_value_is_never_called_feasible() {
+    for algorithm in algorithms() {
+        let (best, _) = watch(&algorithm, &unit(), &Options::new(3000), |x, g| {
+            g[0] = 0.5 - x[0];
+            x[0]
+        });
+        assert!(
+            best.status == Status::Feasible && (0.5..0.55).contains(&best.value),
+            "{algorithm:?}: {best:?}"
+        );
+    }
+}
+
+#[test]
+fn contradictory_constraints_give_the_least_violation() {
+    let problem = Problem::new([(-5.0, 5.0)]).inequalities(2);
+    for algorithm in algorithms() {
+        let (best, _) = watch(&algorithm, &problem, &Options::new(3000), |x, g| {
+            g.copy_from_slice(&[1.0 - x[0], x[0]]);
+            x[0]
+        });
+        assert!(
+            best.status == Status::Infeasible && best.violation < 1.0 + 1e-12,
+            "{algorithm:?}: {best:?}"
+        );
+    }
+}
+
+#[test]
+fn an_equality_holds_within_its_tolerance() {
+    let problem = square_box().equalities(1).equality_tolerance(0.05);
+    for algorithm in algorithms() {
+        let (best, _) = watch(&algorithm, &problem, &Options::new(3000), |x, h| {
+            h[0] = x[0] + x[1] - 1.0;
+            x[0] * x[0] + x[1] * x[1]
+        });
+        assert!(
+            best.status == Status::Feasible && best.constraints[0].abs() <= 0.05,
+            "{algorithm:?}"
+        );
+        assert!(best.value >= 0.95 * 0.95 / 2.0 - 1e-12);
+    }
+}

@@ -1,0 +1,43 @@
+use evo_core::parts::{Update, check};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::search::Search;
+
+/// The parameters of the reconstructed FEA.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Fea {
+    /// How many individuals there are.
+    pub population: usize,
+    /// The power of the remaining budget that cools both steps.
+    pub cooling: f64,
+    /// The unit of a mutation step, as a share of the box.
+    pub mutation_step: f64,
+    /// When a new best starts to mate.
+    pub update: Update,
+}
+
+impl Default for Fea {
+    fn default() -> Self {
+        Self { population: 40, cooling: 0.7, mutation_step: 0.25, update: Update::Immediate }
+    }
+}
+
+impl Fea {
+    /// The population of Cao, Xu and Goodman (2016) for 50,000 evaluations.
+    /// For others they scale it.
+    pub fn cao() -> Self {
+        Self { population: 100, ..Self::default() }
+    }
+}
+
+impl Algorithm for Fea {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 2, setup.domain.dimension())?;
+        check::non_negative("cooling", self.cooling)?;
+        check::fraction("mutation_step", self.mutation_step)?;
+        Ok(Box::new(Search::new(self.clone(), setup)))
+    }
+}

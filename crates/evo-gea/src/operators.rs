@@ -1,0 +1,67 @@
+//! The paper's equations. `draws` are uniform on (0, 1), one for each coordinate.
+
+use evo_core::{Domain, math, vector};
+
+/// Eq. 4: the probability of mutation, and of local search, at `elapsed` = t / Tmax.
+pub(crate) fn probability(scale: f64, elapsed: f64) -> f64 {
+    -scale * math::ln(1.0 - elapsed)
+}
+
+/// Eq. 3: `beta` times the way to the best, but no more than `limits` along any coordinate.
+#[inline(always)]
+pub(crate) fn cross(child: &mut [f64], parent: &[f64], best: &[f64], beta: f64, limits: &[f64]) {
+    for (((child, x), best), &limit) in child.iter_mut().zip(parent).zip(best).zip(limits) {
+        *child = x + vector::clamp((best - x) * beta, -limit, limit);
+    }
+}
+
+/// Eqs. 5 and 6: a step of up to the distance to the farther wall.
+#[inline(always)]
+pub(crate) fn mutate(child: &mut [f64], domain: &Domain, draws: &[f64]) {
+    let bounds = domain.lower().iter().zip(domain.upper());
+    for ((x, u), (lower, upper)) in child.iter_mut().zip(draws).zip(bounds) {
+        *x += (2.0 * u - 1.0) * (*x - lower).max(upper - *x);
+    }
+}
+
+/// Eq. 7: a point within `reach` of the best.
+#[inline(always)]
+pub(crate) fn search_locally(child: &mut [f64], best: &[f64], reach: &[f64], draws: &[f64]) {
+    for (((child, best), reach), u) in child.iter_mut().zip(best).zip(reach).zip(draws) {
+        *child = best + (2.0 * u - 1.0) * reach;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use evo_core::{Problem, Setup};
+
+    #[test]
+    fn probability_starts_at_zero_and_is_c_ln_2_half_way() {
+        assert_eq!(probability(0.2, 0.0), 0.0);
+        assert!((probability(0.2, 25.0 / 50.0) - 0.138_629_436).abs() < 1e-9);
+    }
+
+    #[test]
+    fn crossover_overshoots_the_best_up_to_the_limit() {
+        let mut child = [0.0; 2];
+        cross(&mut child, &[1.0, 5.0], &[3.0, -5.0], 1.5, &[9.0, 9.0]);
+        assert_eq!(child, [4.0, -4.0]);
+    }
+
+    #[test]
+    fn mutation_scales_with_the_farther_wall() {
+        let setup = Setup::new(&Problem::new([(0.0, 10.0); 2]), 1, 0).unwrap();
+        let mut child = [2.0, 6.0];
+        mutate(&mut child, &setup.domain, &[0.75, 0.25]);
+        assert_eq!(child, [6.0, 3.0]);
+    }
+
+    #[test]
+    fn local_search_forgets_the_child() {
+        let mut child = [99.0; 2];
+        search_locally(&mut child, &[1.0, 2.0], &[1.0, 4.0], &[0.75, 0.25]);
+        assert_eq!(child, [1.5, 0.0]);
+    }
+}

@@ -1,0 +1,72 @@
+use evo_core::parts::{Update, check};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::search::Search;
+
+/// The parameters of GEA.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Gea {
+    /// How many individuals there are.
+    pub population: usize,
+    /// The paper's Tmax, after which the run ends. Without it, eq. 4 follows the budget.
+    pub generations: Option<u64>,
+    /// The factor c of eq. 4, which sets how often mutation and local search happen.
+    pub mutation_scale: f64,
+    /// The reach of local search as a share of the box (eq. 8).
+    pub local_reach: f64,
+    /// The printed steps, or those fitted to the paper's tables.
+    pub variant: Variant,
+    /// When a new best starts to guide. Once a generation converges far more slowly.
+    pub update: Update,
+}
+
+/// Which steps an individual takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Variant {
+    /// Crossover, mutation, local search, and then one evaluation.
+    Printed,
+    /// **Fitted** to the paper's tables, out of about 100 variants, and fragile: the crossover
+    /// child is evaluated before mutation and local search too, its step is clipped to 0.55 of
+    /// the box, and the last generation is left out.
+    Fitted,
+}
+
+impl Default for Gea {
+    fn default() -> Self {
+        Self {
+            population: 400,
+            generations: None,
+            mutation_scale: 0.2,
+            local_reach: 0.1,
+            variant: Variant::Printed,
+            update: Update::Immediate,
+        }
+    }
+}
+
+impl Gea {
+    /// The paper's settings for 50,000 evaluations. For others it scales the population.
+    pub fn cao() -> Self {
+        Self { population: 1000, generations: Some(50), ..Self::default() }
+    }
+
+    /// [`cao`](Self::cao) with the steps that are fitted to the paper's tables.
+    pub fn cao_fitted() -> Self {
+        Self { variant: Variant::Fitted, ..Self::cao() }
+    }
+}
+
+impl Algorithm for Gea {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 2, setup.domain.dimension())?;
+        check::at_least("generations", self.generations.unwrap_or(1), 1)?;
+        check::non_negative("mutation_scale", self.mutation_scale)?;
+        check::fraction("local_reach", self.local_reach)?;
+        Ok(Box::new(Search::new(self.clone(), setup)))
+    }
+}

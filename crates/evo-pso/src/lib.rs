@@ -1,0 +1,25 @@
+//! Particle swarm optimization (PSO).
+//!
+//! Each particle keeps some of its velocity, and is pulled toward the best place that it has seen
+//! and the best that its neighbours have seen.
+//!
+//! Kennedy and Eberhart, "Particle swarm optimization", 1995, with the inertia weight of Shi and
+//! Eberhart, 1998. The defaults are Clerc and Kennedy's constriction constants.
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_pso::{Neighbourhood, Pso};
+//!
+//! let mut pso = Pso::default();
+//! pso.neighbourhood = Neighbourhood::Ring;
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &pso, &Options::new(20_000))?;
+//! assert!(best.value < 1e-12);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod parameters;
+mod swarm;
+
+pub use evo_core::parts::{Length, Update, Walls};
+pub use parameters::{Draws, Inertia, Neighbourhood, Pso};

@@ -1,0 +1,141 @@
+use evo_core::parts::{Length, Update, Walls, check};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::swarm::Swarm;
+
+/// The parameters of PSO.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Pso {
+    /// How many particles there are.
+    pub population: usize,
+    /// How much of its velocity a particle keeps.
+    pub inertia: Inertia,
+    /// The pull c1 toward a particle's own best.
+    pub cognitive: f64,
+    /// The pull c2 toward its neighbours' best.
+    pub social: f64,
+    /// Who a particle's neighbours are.
+    pub neighbourhood: Neighbourhood,
+    /// How often the two pulls are drawn.
+    pub draws: Draws,
+    /// The limit of each velocity component. The first velocities are uniform within it.
+    pub max_velocity: Length,
+    /// What happens at a wall.
+    pub walls: Walls,
+    /// When a new best starts to pull.
+    pub update: Update,
+}
+
+/// The inertia weight w.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Inertia {
+    /// The same throughout.
+    Constant(f64),
+    /// Linear over the budget.
+    Falling {
+        /// The weight at the start.
+        from: f64,
+        /// The weight at the end.
+        to: f64,
+    },
+}
+
+impl Inertia {
+    pub(crate) fn at(self, progress: f64) -> f64 {
+        match self {
+            Self::Constant(weight) => weight,
+            Self::Falling { from, to } => from + (to - from) * progress,
+        }
+    }
+}
+
+/// Whose best pulls a particle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Neighbourhood {
+    /// The whole swarm's.
+    Global,
+    /// Its own and that of the particle on either side: slower, and harder to trap.
+    Ring,
+}
+
+/// How often the random factors r1 and r2 are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Draws {
+    /// Anew for each coordinate, as in the textbooks.
+    PerCoordinate,
+    /// Once for each particle, which makes a move indifferent to rotation.
+    PerParticle,
+}
+
+impl Default for Pso {
+    fn default() -> Self {
+        Self {
+            population: 40,
+            inertia: Inertia::Constant(0.7298),
+            cognitive: 1.49618,
+            social: 1.49618,
+            neighbourhood: Neighbourhood::Global,
+            draws: Draws::PerCoordinate,
+            max_velocity: Length::Relative(0.5),
+            walls: Walls::Bounce,
+            update: Update::Generation,
+        }
+    }
+}
+
+impl Pso {
+    /// The settings of Cao, Xu and Goodman (2016) for 50,000 evaluations. For others they scale
+    /// the population. The draws and the update are our reading of their tables.
+    pub fn cao() -> Self {
+        Self {
+            population: 100,
+            inertia: Inertia::Constant(0.7),
+            cognitive: 1.5,
+            social: 1.5,
+            neighbourhood: Neighbourhood::Global,
+            draws: Draws::PerParticle,
+            max_velocity: Length::Absolute(1.0),
+            walls: Walls::Clamp,
+            update: Update::Immediate,
+        }
+    }
+
+    /// The settings of Gao, Shao and An (2013). They give no pulls; 2 is the usual value.
+    pub fn gao() -> Self {
+        Self { population: 40, inertia: Inertia::Falling { from: 1.0, to: 0.1 }, ..Self::saxena() }
+    }
+
+    /// The settings of Saxena, Soni and Gupta.
+    pub fn saxena() -> Self {
+        Self {
+            population: 50,
+            inertia: Inertia::Constant(0.4),
+            cognitive: 2.0,
+            social: 2.0,
+            max_velocity: Length::Relative(1.0),
+            walls: Walls::Clamp,
+            ..Self::default()
+        }
+    }
+}
+
+impl Algorithm for Pso {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 2, setup.domain.dimension())?;
+        check::within("inertia", self.inertia.at(0.0), 0.0..=2.0)?;
+        check::within("inertia", self.inertia.at(1.0), 0.0..=2.0)?;
+        check::within("cognitive", self.cognitive, 0.0..=10.0)?;
+        check::within("social", self.social, 0.0..=10.0)?;
+        let limits = self.max_velocity.along("max_velocity", &setup.domain)?;
+        Ok(Box::new(Swarm::new(self.clone(), setup, limits)))
+    }
+}
