@@ -9,9 +9,12 @@
 //! assert_eq!((evaluations.median, evaluations.sd), (100.0, 20.0));
 //! ```
 
+mod ranks;
+mod significance;
 mod summary;
 
 use num_traits::ToPrimitive;
+pub use significance::{Friedman, MannWhitney, friedman, holm, mann_whitney, wilcoxon};
 pub use summary::{Summary, quantile};
 
 /// The sample as floats, with failures as +∞.

@@ -1,0 +1,63 @@
+use super::{Axis, draw};
+use crate::Error;
+
+/// One plot.
+#[derive(Debug, Clone)]
+pub struct Chart {
+    pub(super) title: String,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) curves: Vec<Curve>,
+}
+
+impl Chart {
+    /// A plot of these curves, coloured in their order.
+    pub fn new(
+        title: impl Into<String>,
+        x: Axis,
+        y: Axis,
+        curves: impl IntoIterator<Item = Curve>,
+    ) -> Self {
+        Self { title: title.into(), x, y, curves: curves.into_iter().collect() }
+    }
+
+    /// A standalone SVG image that scales to its container.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        draw::svg(self)
+    }
+}
+
+/// The data of one entry in a plot's legend. Points that are not finite are left out.
+#[derive(Debug, Clone)]
+pub struct Curve {
+    pub(super) label: String,
+    pub(super) points: Vec<(f64, f64)>,
+    pub(super) band: Vec<(f64, f64, f64)>,
+    pub(super) dots: bool,
+}
+
+impl Curve {
+    /// A line through the points. An empty label stays out of the legend.
+    pub fn line(label: &str, mut points: Vec<(f64, f64)>) -> Self {
+        points.retain(|(x, y)| x.is_finite() && y.is_finite());
+        Self { label: label.into(), points, band: Vec::new(), dots: false }
+    }
+
+    /// A staircase that holds each value until the next point.
+    pub fn steps(label: &str, points: Vec<(f64, f64)>) -> Self {
+        let corners = points.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
+        Self::line(label, corners.chain(points.last().copied()).collect())
+    }
+
+    /// A dot at each point.
+    pub fn dots(label: &str, points: Vec<(f64, f64)>) -> Self {
+        Self { dots: true, ..Self::line(label, points) }
+    }
+
+    /// Shades a band, given as x and the two edges there.
+    #[must_use]
+    pub fn with_band(self, mut band: Vec<(f64, f64, f64)>) -> Self {
+        band.retain(|(x, a, b)| x.is_finite() && a.is_finite() && b.is_finite());
+        Self { band, ..self }
+    }
+}

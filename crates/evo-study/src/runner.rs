@@ -1,0 +1,143 @@
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use evo_core::{Algorithm, Evaluation, Options, Run, Status};
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Sample, Task, trace::Tracer};
+
+/// The runs of one algorithm on one task, a run for each seed.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Series {
+    /// What is run.
+    pub algorithm: Arc<dyn Algorithm>,
+    /// What it is run on.
+    pub task: Task,
+    /// The evaluations of each run.
+    pub budget: u64,
+    /// The seeds of the runs, and of their shifts and rotations.
+    pub seeds: Vec<u64>,
+    /// Count only the last so many evaluations of the budget, as a paper does that reports its
+    /// last generation and not the best that it saw.
+    pub last: Option<u64>,
+}
+
+/// What is kept of one run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// Its seed.
+    pub seed: u64,
+    /// How many evaluations it made.
+    pub evaluations: u64,
+    /// Its better and better feasible values, each with the number of its evaluation.
+    /// They are thinned, but exact at the points that are plotted and at each first hit of a target.
+    pub trace: Vec<(u64, f64)>,
+    /// How long it took. It is not stored, as it cannot be repeated.
+    #[serde(skip)]
+    pub elapsed: Duration,
+}
+
+impl Record {
+    /// Its best feasible value; NaN if it found none.
+    pub fn best(&self) -> f64 {
+        self.best_at(u64::MAX)
+    }
+
+    pub(crate) fn best_at(&self, evaluations: u64) -> f64 {
+        let reached = self.trace.partition_point(|&(number, _)| number <= evaluations);
+        self.trace[..reached].last().map_or(f64::NAN, |&(_, value)| value)
+    }
+}
+
+impl Series {
+    /// A run of `budget` evaluations for each of `seeds`.
+    pub fn new(
+        algorithm: Arc<dyn Algorithm>,
+        task: Task,
+        budget: u64,
+        seeds: impl IntoIterator<Item = u64>,
+    ) -> Self {
+        Self { algorithm, task, budget, seeds: seeds.into_iter().collect(), last: None }
+    }
+
+    pub(crate) fn start(&self, seed: u64) -> Result<Run, evo_core::Error> {
+        Run::new(self.task.problem(), &*self.algorithm, &Options::new(self.budget).seed(seed))
+    }
+
+    pub(crate) fn run(&self, seed: u64) -> Result<Record, Error> {
+        let (objective, started) = (self.task.instance(seed), Instant::now());
+        let mut tracer = Tracer::new(&self.task, self.budget);
+        let uncounted = self.last.map_or(u64::MAX, |last| self.budget.saturating_sub(last));
+        let mut least = f64::INFINITY;
+        let observer = |seen: &Evaluation| {
+            let counts = if self.last.is_some() { seen.number > uncounted } else { seen.improved };
+            if counts
+                && seen.violation == 0.0
+                && (seen.improved || self.task.error(seen.value) < least)
+            {
+                least = self.task.error(seen.value);
+                tracer.improve(seen.number, seen.value);
+            }
+            ControlFlow::Continue(())
+        };
+        let solution = self.start(seed)?.solve(&*objective, observer);
+        debug_assert!(
+            self.last.is_some() || tracer.kept.is_empty() != (solution.status == Status::Feasible)
+        );
+        tracer.kept.shrink_to_fit();
+        Ok(Record {
+            seed,
+            evaluations: solution.evaluations,
+            trace: tracer.kept,
+            elapsed: started.elapsed(),
+        })
+    }
+}
+
+/// Makes all runs on `threads` threads, and returns a sample for each series.
+/// `finished` hears of each run as it ends. The results do not depend on the threads.
+pub fn run_all(
+    all: &[Series],
+    threads: usize,
+    finished: &(dyn Fn(&Series) + Sync),
+) -> Result<Vec<Sample>, Error> {
+    run_each(all, threads, &|index, seed| {
+        let record = all[index].run(seed)?;
+        finished(&all[index]);
+        Ok(record)
+    })
+}
+
+/// Spreads `run`, which gets the index of a series and a seed, over the threads.
+pub(crate) fn run_each(
+    all: &[Series],
+    threads: usize,
+    run: &(dyn Fn(usize, u64) -> Result<Record, Error> + Sync),
+) -> Result<Vec<Sample>, Error> {
+    evo_core::parts::check::within("threads", threads, 1..=4096)?;
+    let mut jobs: Vec<(usize, usize)> =
+        (0..all.len()).flat_map(|i| (0..all[i].seeds.len()).map(move |place| (i, place))).collect();
+    // Seed by seed, so that the pace is even and an estimate of the time left holds;
+    // within a seed the long runs first, so that no thread ends up working alone.
+    jobs.sort_by_key(|&(index, place)| {
+        let series = &all[index];
+        (place * 1000 / series.seeds.len(), std::cmp::Reverse(series.budget))
+    });
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| evo_core::Error::Threads(error.to_string()))?;
+    let work = |job: (usize, usize)| Ok((job, run(job.0, all[job.0].seeds[job.1])?));
+    let mut done: Vec<_> =
+        pool.install(|| jobs.into_iter().par_bridge().map(work).collect::<Result<_, Error>>())?;
+    done.sort_by_key(|(job, _)| *job);
+    let mut records = done.into_iter().map(|(_, record)| record);
+    let sample = |series: &Series| Sample {
+        task: series.task.clone(),
+        budget: series.budget,
+        records: records.by_ref().take(series.seeds.len()).collect(),
+    };
+    Ok(all.iter().map(sample).collect())
+}
