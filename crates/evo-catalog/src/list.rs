@@ -1,7 +1,13 @@
 use evo_bat::Bat;
 use evo_core::RandomSearch;
+use evo_cuckoo::Cuckoo;
+use evo_ddea::Ddea;
+use evo_descent::Descent;
+use evo_eo::{Irpeo, Peo, PsoEo, TauEo};
 use evo_fea::Fea;
+use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
+use evo_gsa::Gsa;
 use evo_pso::Pso;
 
 use crate::Entry;
@@ -9,6 +15,11 @@ use crate::Entry;
 /// The one list of all algorithms. Being listed puts one, with its presets, under the
 /// conformance suite.
 pub fn entries() -> Vec<Entry> {
+    let ga_with = |mutation| {
+        let mut ga = Ga::default();
+        ga.mutation = mutation;
+        ga
+    };
     vec![
         Entry::new("random", "uniform random search, the baseline", RandomSearch::default(), []),
         Entry::new(
@@ -34,6 +45,71 @@ pub fn entries() -> Vec<Entry> {
             "fast evolutionary algorithm, reconstructed from its abstract",
             Fea::default(),
             [("cao", Fea::cao())],
+        ),
+        Entry::new(
+            "bi-ddea",
+            "bidirectional dynamic diversity EA (Gao et al. 2013)",
+            Ddea::default(),
+            [("gao", Ddea::gao())],
+        ),
+        Entry::new(
+            "lp-ddea",
+            "dynamic diversity EA with a linear penalty",
+            Ddea::default().with_linear_penalty(),
+            [("gao", Ddea::gao().with_linear_penalty())],
+        ),
+        Entry::new(
+            "irpeo",
+            "population-based extremal optimization (Zeng et al. 2014), repaired",
+            Irpeo::default(),
+            [("zeng", Irpeo::zeng()), ("zeng-repaired", Irpeo::zeng_repaired())],
+        ),
+        Entry::new("tau-eo", "extremal optimization of a single point", TauEo::default(), []),
+        Entry::new(
+            "peo",
+            "extremal optimization with Lévy steps, reconstructed",
+            Peo::default(),
+            [("zeng", Peo::zeng())],
+        ),
+        Entry::new(
+            "pso-eo",
+            "hybrid of PSO and extremal optimization, reconstructed",
+            PsoEo::default(),
+            [("zeng", PsoEo::zeng())],
+        ),
+        Entry::new(
+            "descent",
+            "descent-scale EA (Zhao et al. 2008), with our completion",
+            Descent::default(),
+            [("zhao", Descent::zhao())],
+        ),
+        Entry::new(
+            "ga",
+            "real-coded genetic algorithm",
+            Ga::default(),
+            [
+                ("gao", Ga::gao()),
+                ("saxena", Ga::saxena()),
+                ("saxena-generational", Ga::saxena_generational()),
+                ("zeng-adm", ga_with(Mutation::AdaptiveDirected)),
+                ("zeng-rm", ga_with(Mutation::Random)),
+                ("zeng-plm", ga_with(Mutation::Polynomial(20.0))),
+                ("zeng-num", ga_with(Mutation::NonUniform(5))),
+                ("zeng-mnum", ga_with(Mutation::MultiNonUniform(5))),
+                ("zeng-pm", ga_with(Mutation::Power(4.0))),
+            ],
+        ),
+        Entry::new(
+            "cuckoo",
+            "cuckoo search",
+            Cuckoo::default(),
+            [("saxena", Cuckoo::saxena()), ("saxena-two-phase", Cuckoo::saxena_two_phase())],
+        ),
+        Entry::new(
+            "gsa",
+            "gravitational search algorithm",
+            Gsa::default(),
+            [("saxena", Gsa::saxena())],
         ),
     ]
 }

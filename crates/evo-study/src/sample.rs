@@ -84,7 +84,7 @@ impl Sample {
     }
 
     /// The share of all runs and targets (1e2 to 1e-8, five a decade) reached, against evaluations.
-    pub(crate) fn ecdf(label: &str, samples: &[&Self]) -> Curve {
+    pub fn ecdf(label: &str, samples: &[&Self]) -> Curve {
         let hits =
             samples.iter().flat_map(|sample| targets().flat_map(|target| sample.hits_of(target)));
         distribution(

@@ -1,0 +1,23 @@
+//! Ways to handle constraints beyond the order that every [`Score`](evo_core::Score) has.
+//!
+//! - [`LinearPenalty`] adds the violation to the value, around any algorithm.
+//! - [`EpsilonLevel`] lets slightly infeasible points compete by value, early in a run.
+//! - [`bidirectional`] scores feasible and forbidden points apart, as Bi-DDEA does.
+//!
+//! ```
+//! use evo_constraints::LinearPenalty;
+//! use evo_core::{Options, Problem, RandomSearch, Run};
+//!
+//! let penalized = LinearPenalty::new(RandomSearch::default(), 10.0);
+//! let run = Run::new(&Problem::new([(0.0, 1.0)]).inequalities(1), &penalized, &Options::new(999))?;
+//! let best = run.solve(|x, g| { g[0] = 0.5 - x[0]; x[0] }, ());
+//! assert!((0.5..0.51).contains(&best.value));
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+pub mod bidirectional;
+mod epsilon;
+mod penalty;
+
+pub use epsilon::EpsilonLevel;
+pub use penalty::LinearPenalty;

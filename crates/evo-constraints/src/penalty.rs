@@ -1,0 +1,68 @@
+use evo_core::parts::check;
+use evo_core::{Algorithm, Batch, Constraints, Error, Optimizer, Outcomes, Score, Setup};
+use serde::{Deserialize, Serialize};
+
+/// Any algorithm, shown `value + weight × violation` and no constraints.
+///
+/// The run still reports the best truly feasible point. A weight below the problem's Lagrange
+/// multipliers draws the search into the forbidden region.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LinearPenalty<A> {
+    /// The algorithm that searches.
+    pub algorithm: A,
+    /// The price of a unit of violation.
+    pub weight: f64,
+}
+
+impl<A> LinearPenalty<A> {
+    /// `algorithm` under a penalty of this weight.
+    pub fn new(algorithm: A, weight: f64) -> Self {
+        Self { algorithm, weight }
+    }
+}
+
+impl<A: Algorithm> Algorithm for LinearPenalty<A> {
+    fn start(&self, mut setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::non_negative("the penalty's weight", self.weight)?;
+        setup.constraints = Constraints::default();
+        let inner = self.algorithm.start(setup)?;
+        Ok(Box::new(Penalized { inner, weight: self.weight, outcomes: Outcomes::default() }))
+    }
+}
+
+struct Penalized {
+    inner: Box<dyn Optimizer>,
+    weight: f64,
+    outcomes: Outcomes,
+}
+
+fn penalize(score: Score, weight: f64) -> Score {
+    Score::new(score.value() + weight * score.violation(), 0.0)
+}
+
+impl Optimizer for Penalized {
+    fn ask(&mut self, batch: &mut Batch, progress: f64) {
+        self.inner.ask(batch, progress);
+    }
+
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        self.outcomes.clear();
+        for &score in outcomes.scores() {
+            self.outcomes.push(penalize(score, self.weight), &[]);
+        }
+        self.inner.tell(batch, &self.outcomes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_violation_is_priced_and_a_failure_stays_one() {
+        assert_eq!(penalize(Score::new(1.0, 0.25), 10.0), Score::new(3.5, 0.0));
+        assert_eq!(penalize(Score::FAILED, 0.0), Score::FAILED);
+    }
+}

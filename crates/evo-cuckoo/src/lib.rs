@@ -1,0 +1,20 @@
+//! Cuckoo search: heavy-tailed Lévy flights, and the loss of some nests to discovery.
+//!
+//! Yang and Deb, "Cuckoo search via Lévy flights", 2009. Its pseudocode and its authors' program
+//! are different algorithms; [`Form`] offers both.
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_cuckoo::Cuckoo;
+//!
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &Cuckoo::default(), &Options::new(20_000))?;
+//! assert!(best.value < 1e-9);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod parameters;
+mod search;
+
+pub use evo_core::parts::Length;
+pub use parameters::{Cuckoo, Form};

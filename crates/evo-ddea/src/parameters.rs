@@ -1,0 +1,94 @@
+use evo_constraints::LinearPenalty;
+use evo_core::parts::{check, script};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::search::Search;
+
+/// The parameters of Bi-DDEA, or of LP-DDEA.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Ddea {
+    /// How constraints are handled.
+    pub handling: Handling,
+    /// The learning factor α: how strongly ranges and scales follow the factors.
+    pub learning_factor: f64,
+    /// The rounds of the outer loop, over which the grid goes from 5 to 10 cells a side.
+    pub rounds: usize,
+    /// The iterations of the inner loop.
+    pub iterations: usize,
+    /// A grid with more cells than this gives way to so many random partitions.
+    pub max_partitions: usize,
+    /// Whether the sizes follow the budget.
+    pub plan: Plan,
+    /// Whether each round covers a box four times narrower, around the best point.
+    /// It helps where the box is far larger than the optimum's basin.
+    pub zoom: bool,
+}
+
+/// How constraints are handled.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Handling {
+    /// Bi-DDEA: feasible and forbidden agents are scored apart.
+    Bidirectional,
+    /// LP-DDEA: a linear penalty of this weight.
+    LinearPenalty(f64),
+}
+
+/// Whether the sizes follow the budget.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Plan {
+    /// An agent has from D to 5 D children, as in the paper, and the run ends after its rounds.
+    Fixed,
+    /// Partitions and children are cut until the rounds fit in the budget, and the rounds repeat
+    /// until it is spent.
+    Budget,
+}
+
+impl Default for Ddea {
+    fn default() -> Self {
+        Self {
+            handling: Handling::Bidirectional,
+            learning_factor: 0.5,
+            rounds: 5,
+            iterations: 8,
+            max_partitions: 25,
+            plan: Plan::Budget,
+            zoom: false,
+        }
+    }
+}
+
+impl Ddea {
+    /// The paper's settings, at the upper end of the ranges that it gives.
+    /// They take about 190,000 evaluations in two dimensions.
+    pub fn gao() -> Self {
+        Self { max_partitions: 100, plan: Plan::Fixed, ..Self::default() }
+    }
+
+    /// The same as LP-DDEA. The paper gives no weight; this takes 10.
+    #[must_use]
+    pub fn with_linear_penalty(self) -> Self {
+        Self { handling: Handling::LinearPenalty(10.0), ..self }
+    }
+}
+
+impl Algorithm for Ddea {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        if let Handling::LinearPenalty(weight) = self.handling {
+            let inner = Self { handling: Handling::Bidirectional, ..self.clone() };
+            return LinearPenalty::new(inner, weight).start(setup);
+        }
+        let dimension = setup.domain.dimension();
+        check::fraction("learning_factor", self.learning_factor)?;
+        check::within("rounds", self.rounds, 1..=1_000_000)?;
+        check::within("iterations", self.iterations, 1..=1_000_000)?;
+        check::population("max_partitions", self.max_partitions, 1, dimension)?;
+        Ok(script(dimension, |evaluator| Search::new(self.clone(), setup, evaluator).run()))
+    }
+}

@@ -1,0 +1,30 @@
+//! Extremal optimization (EO) for real variables: change what is worst, and accept the result.
+//!
+//! - [`Irpeo`]: Zeng et al., "An Improved Real-Coded Population-Based Extremal Optimization Method
+//!   for Continuous Unconstrained Optimization Problems", 2014; as printed, and repaired.
+//! - [`TauEo`]: Boettcher and Percus's τ-EO, 2000, carried over to real variables.
+//! - [`Peo`] and [`PsoEo`]: two rivals in Zeng's tables, **reconstructed** from outlines.
+//!
+//! All of them change one coordinate at a time, so they suit problems that are nearly separable.
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_eo::Irpeo;
+//!
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &Irpeo::default(), &Options::new(20_000))?;
+//! assert!(best.value < 1e-3);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod irpeo;
+mod peo;
+mod power_law;
+mod pso_eo;
+mod tau_eo;
+
+pub use evo_core::parts::{Length, Update};
+pub use irpeo::{Irpeo, Variant};
+pub use peo::Peo;
+pub use pso_eo::PsoEo;
+pub use tau_eo::TauEo;

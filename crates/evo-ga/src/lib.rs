@@ -1,0 +1,26 @@
+//! A real-coded genetic algorithm (GA), put together from a [`Scheme`], a [`Selection`], a
+//! [`Crossover`] and a [`Mutation`].
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_ga::{Ga, Mutation};
+//!
+//! let mut ga = Ga::default();
+//! ga.mutation = Mutation::NonUniform(5);
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &ga, &Options::new(20_000))?;
+//! assert!(best.value < 1e-6);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod crossover;
+mod directed;
+mod mutation;
+mod parameters;
+mod search;
+mod selection;
+
+pub use crossover::Crossover;
+pub use mutation::Mutation;
+pub use parameters::{Ga, Scheme};
+pub use selection::Selection;

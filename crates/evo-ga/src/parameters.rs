@@ -1,0 +1,107 @@
+use evo_core::{Algorithm, Error, Optimizer, Setup, parts::check};
+use serde::{Deserialize, Serialize};
+
+use crate::{Crossover, Mutation, Selection, search::Search};
+
+/// The parameters of the GA.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Ga {
+    /// How many individuals there are.
+    pub population: usize,
+    /// How children replace their elders.
+    pub scheme: Scheme,
+    /// How parents are chosen.
+    pub selection: Selection,
+    /// How two parents make a child.
+    pub crossover: Crossover,
+    /// The chance that a child has two parents, and is not a copy of one.
+    pub crossover_rate: f64,
+    /// How a child is changed.
+    pub mutation: Mutation,
+    /// The chance that a child is mutated.
+    pub mutation_rate: f64,
+}
+
+/// How children replace their elders.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// All at once.
+    Generational {
+        /// How many of the best live on.
+        elites: usize,
+    },
+    /// One by one: a child replaces the worst individual if it is better.
+    /// A child without crossover is always mutated.
+    SteadyState,
+}
+
+impl Default for Ga {
+    fn default() -> Self {
+        Self {
+            population: 50,
+            scheme: Scheme::Generational { elites: 1 },
+            selection: Selection::Tournament(2),
+            crossover: Crossover::Blend(0.5),
+            crossover_rate: 0.9,
+            mutation: Mutation::Polynomial(20.0),
+            mutation_rate: 0.2,
+        }
+    }
+}
+
+impl Ga {
+    /// The population and mutation rate of Gao, Shao and An (2013). They name no operators, so we
+    /// take the textbook ones.
+    pub fn gao() -> Self {
+        Self {
+            population: 100,
+            scheme: Scheme::Generational { elites: 1 },
+            selection: Selection::Roulette,
+            mutation_rate: 0.05,
+            ..Self::saxena()
+        }
+    }
+
+    /// Appendix A of Saxena, Soni and Gupta: one child an iteration, by crossover or by mutation.
+    pub fn saxena() -> Self {
+        Self {
+            population: 50,
+            scheme: Scheme::SteadyState,
+            selection: Selection::Uniform,
+            crossover: Crossover::Arithmetic,
+            crossover_rate: 0.8,
+            mutation: Mutation::Random,
+            mutation_rate: 0.0,
+        }
+    }
+
+    /// Appendix B of Saxena, Soni and Gupta, read as a simple generational GA. Their mutation
+    /// probability of 0.001 is taken to be for each of their 27 genes.
+    pub fn saxena_generational() -> Self {
+        Self {
+            scheme: Scheme::Generational { elites: 0 },
+            selection: Selection::RawRoulette,
+            mutation_rate: 0.027,
+            ..Self::saxena()
+        }
+    }
+}
+
+impl Algorithm for Ga {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 2, setup.domain.dimension())?;
+        if let Scheme::Generational { elites } = self.scheme {
+            check::within("elites", elites, 0..=self.population - 1)?;
+        }
+        check::fraction("crossover_rate", self.crossover_rate)?;
+        check::fraction("mutation_rate", self.mutation_rate)?;
+        self.selection.check()?;
+        self.crossover.check()?;
+        self.mutation.check()?;
+        Ok(Box::new(Search::new(self.clone(), setup)))
+    }
+}

@@ -1,0 +1,25 @@
+//! The gravitational search algorithm (GSA).
+//!
+//! Agents are masses, heavier when fitter, that pull on each other under a fading gravity.
+//!
+//! Rashedi, Nezamabadi-pour and Saryazdi, "GSA: A Gravitational Search Algorithm", 2009. The
+//! equation numbers are those of Saxena, Soni and Gupta's review.
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_gsa::Gsa;
+//!
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &Gsa::default(), &Options::new(20_000))?;
+//! assert!(best.value < 1e-9);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+//!
+//! The force falls with the distance, as eq. 6 has it, not with its square, as the prose says.
+//! Gravity is a [`Length`], so that it can follow the box.
+
+mod parameters;
+mod system;
+
+pub use evo_core::parts::{Length, Walls};
+pub use parameters::{Attractors, Gsa};

@@ -1,0 +1,67 @@
+use evo_core::parts::{Length, Walls, check};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::system::System;
+
+/// The parameters of GSA.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Gsa {
+    /// How many agents there are. A generation costs its square.
+    pub population: usize,
+    /// The first gravity G0: the most that a velocity changes in a generation.
+    pub gravity: Length,
+    /// Gravity falls by the factor exp(-α) over the budget.
+    pub decay: f64,
+    /// Which agents pull.
+    pub attractors: Attractors,
+    /// What happens at a wall. It decides the result when the optimum lies on one.
+    pub walls: Walls,
+}
+
+/// Which agents pull.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Attractors {
+    /// All of them.
+    All,
+    /// Rashedi's Kbest: all at first, and the best 2% at the end.
+    Shrinking,
+}
+
+impl Default for Gsa {
+    fn default() -> Self {
+        Self {
+            population: 30,
+            gravity: Length::Relative(1.0),
+            decay: 15.0,
+            attractors: Attractors::Shrinking,
+            walls: Walls::Clamp,
+        }
+    }
+}
+
+impl Gsa {
+    /// The equations and settings of Saxena, Soni and Gupta, with Rashedi's rule at the walls.
+    pub fn saxena() -> Self {
+        Self {
+            population: 50,
+            gravity: Length::Absolute(100.0),
+            decay: 20.0,
+            attractors: Attractors::All,
+            walls: Walls::Redraw,
+        }
+    }
+}
+
+impl Algorithm for Gsa {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        check::population("population", self.population, 2, setup.domain.dimension())?;
+        check::non_negative("decay", self.decay)?;
+        let gravity = self.gravity.along("gravity", &setup.domain)?;
+        Ok(Box::new(System::new(self.clone(), setup, &gravity)))
+    }
+}
