@@ -9,13 +9,15 @@ use crate::Error;
 /// The key that picks a preset in place of the defaults.
 const PRESET: &str = "preset";
 
+type Build = fn(&Map<String, Value>) -> Result<Arc<dyn Algorithm>, Error>;
+
 /// One algorithm of the catalog.
 pub struct Entry {
     name: &'static str,
     summary: &'static str,
     defaults: Map<String, Value>,
     presets: Vec<(&'static str, Map<String, Value>)>,
-    build: fn(&Map<String, Value>) -> Result<Arc<dyn Algorithm>, Error>,
+    build: Build,
 }
 
 fn fields(parameters: impl Serialize) -> Map<String, Value> {

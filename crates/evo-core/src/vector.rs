@@ -78,8 +78,8 @@ fn reduce<const N: usize>(
     let len = columns.first().map_or(0, |column| column.len());
     let mut total = neutral;
     if len < LANES {
-        for i in 0..len {
-            total = combine(total, term(std::array::from_fn(|c| columns[c][i])));
+        for row in (0..len).map(|i| columns.map(|column| column[i])) {
+            total = combine(total, term(row));
         }
         return total;
     }

@@ -40,7 +40,11 @@ def cases():
             }
         for n in (2, 3, 6, 13, 14, 30, 50, 51):
             d = sample(n, kind, 0.7)
-            yield {"test": "wilcoxon", "rows": [stored(d)], "expected": [p_value(stats.wilcoxon(d))]}
+            yield {
+                "test": "wilcoxon",
+                "rows": [stored(d)],
+                "expected": [p_value(stats.wilcoxon(d))],
+            }
         for n, k in [(2, 3), (5, 4), (12, 5), (24, 8)]:
             rows = np.column_stack([sample(n, kind, j / 4) for j in range(k)])
             ranks = stats.rankdata(rows, axis=1).mean(axis=0)

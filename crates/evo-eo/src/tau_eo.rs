@@ -61,3 +61,27 @@ impl TauEo {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_steep_law_takes_the_best_of_the_mirrored_trials() {
+        let mut seen: Vec<[f64; 2]> = Vec::new();
+        let fourth_trial_is_best = |x: &[f64]| {
+            seen.push([x[0], x[1]]);
+            f64::from(seen.len() != 5)
+        };
+        let greedy = TauEo { tau: 99.0, step: 1e-6 };
+        evo_core::minimize(
+            fourth_trial_is_best,
+            [(0.0, 1.0); 2],
+            &greedy,
+            &evo_core::Options::new(6),
+        )
+        .unwrap();
+        assert!((seen[3][1] + seen[4][1] - 2.0 * seen[0][1]).abs() < 1e-15);
+        assert!(seen[5][1] == seen[4][1] && seen[5][0] != seen[4][0]);
+    }
+}

@@ -4,6 +4,7 @@ Run it with mpmath installed. The formulas are the textbook ones, at 50 digits.
 """
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 from mpmath import cos, e, exp, floor, fprod, mp, mpf, pi, sin, sqrt
@@ -32,13 +33,13 @@ def fence(x, a):
 
 def penalized_1(x):
     y = [1 + (v + 1) / 4 for v in x]
-    chain = sum((a - 1) ** 2 * (1 + 10 * sin(pi * b) ** 2) for a, b in zip(y, y[1:]))
+    chain = sum((a - 1) ** 2 * (1 + 10 * sin(pi * b) ** 2) for a, b in pairwise(y))
     ends = 10 * sin(pi * y[0]) ** 2 + (y[-1] - 1) ** 2
     return pi / len(x) * (ends + chain) + fence(x, 10)
 
 
 def penalized_2(x):
-    chain = sum((a - 1) ** 2 * (1 + sin(3 * pi * b) ** 2) for a, b in zip(x, x[1:]))
+    chain = sum((a - 1) ** 2 * (1 + sin(3 * pi * b) ** 2) for a, b in pairwise(x))
     last = (x[-1] - 1) ** 2 * (1 + sin(2 * pi * x[-1]) ** 2)
     return (sin(3 * pi * x[0]) ** 2 + chain + last) / 10 + fence(x, 5)
 
@@ -126,7 +127,7 @@ SCALABLE = {
     "schwefel-2.21": lambda x: max(abs(v) for v in x),
     "schwefel-2.22": lambda x: sum(abs(v) for v in x) + fprod(abs(v) for v in x),
     "schwefel-2.26": lambda x: -sum(v * sin(sqrt(abs(v))) for v in x),
-    "rosenbrock": lambda x: sum(100 * (b - a * a) ** 2 + (a - 1) ** 2 for a, b in zip(x, x[1:])),
+    "rosenbrock": lambda x: sum(100 * (b - a * a) ** 2 + (a - 1) ** 2 for a, b in pairwise(x)),
     "zakharov": zakharov,
     "step": lambda x: sum(floor(v + 0.5) ** 2 for v in x),
     "noisy-quartic": lambda x: sum(i * v**4 for i, v in numbered(x)),

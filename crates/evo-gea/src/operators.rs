@@ -1,11 +1,6 @@
 //! The paper's equations. `draws` are uniform on (0, 1), one for each coordinate.
 
-use evo_core::{Domain, math, vector};
-
-/// Eq. 4: the probability of mutation, and of local search, at `elapsed` = t / Tmax.
-pub(crate) fn probability(scale: f64, elapsed: f64) -> f64 {
-    -scale * math::ln(1.0 - elapsed)
-}
+use evo_core::{Domain, vector};
 
 /// Eq. 3: `beta` times the way to the best, but no more than `limits` along any coordinate.
 #[inline(always)]
@@ -39,8 +34,8 @@ mod tests {
 
     #[test]
     fn probability_starts_at_zero_and_is_c_ln_2_half_way() {
-        assert_eq!(probability(0.2, 0.0), 0.0);
-        assert!((probability(0.2, 25.0 / 50.0) - 0.138_629_436).abs() < 1e-9);
+        assert_eq!(crate::Gea::cao().mutation_probability(0.0), 0.0);
+        assert!((crate::Gea::cao().mutation_probability(0.5) - 0.138_629_436).abs() < 1e-9);
     }
 
     #[test]

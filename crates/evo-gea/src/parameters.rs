@@ -59,6 +59,11 @@ impl Gea {
     pub fn cao_fitted() -> Self {
         Self { variant: Variant::Fitted, ..Self::cao() }
     }
+
+    /// Eq. 4: the probability of mutation, and of local search, at `elapsed` = t / Tmax.
+    pub fn mutation_probability(&self, elapsed: f64) -> f64 {
+        -self.mutation_scale * evo_core::math::ln(1.0 - elapsed)
+    }
 }
 
 impl Algorithm for Gea {

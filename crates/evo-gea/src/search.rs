@@ -1,7 +1,7 @@
 use evo_core::parts::{Population, Sweep};
 use evo_core::{Batch, Optimizer, Outcomes, Setup, vector};
 
-use crate::operators::{cross, mutate, probability, search_locally};
+use crate::operators::{cross, mutate, search_locally};
 use crate::{Gea, Variant};
 
 /// The longest crossover step of the fitted variant, as a share of the box.
@@ -40,10 +40,10 @@ impl Search {
 
     /// Sets the generation's probability, unless the generations are over.
     fn open_generation(&mut self, progress: f64) -> bool {
-        let Gea { generations, mutation_scale, variant, .. } = self.parameters;
+        let Gea { generations, variant, .. } = self.parameters;
         let t = self.sweep.generation();
         let elapsed = generations.map_or(progress, |last| t as f64 / last as f64);
-        self.probability = probability(mutation_scale, elapsed);
+        self.probability = self.parameters.mutation_probability(elapsed);
         generations.is_none_or(|last| t + u64::from(variant == Variant::Fitted) < last)
     }
 

@@ -1,0 +1,104 @@
+//! `cargo xtask replicate`: plan each paper's experiments, run them all, judge, and report.
+
+mod chapter;
+mod claim;
+mod experiment;
+mod files;
+mod papers;
+mod published;
+mod snapshots;
+mod tables;
+mod verdict;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use chapter::Chapter;
+use experiment::{Finished, Plan};
+use papers::{PAPERS, Paper};
+
+/// The runs of a cell under `--quick`.
+const QUICK_RUNS: usize = 8;
+
+#[derive(clap::Args, Default)]
+pub(crate) struct Arguments {
+    /// Only this paper; may be repeated
+    #[arg(long, value_parser = PAPERS.map(|paper| paper.key))]
+    paper: Vec<String>,
+    /// Run a part of every paper, in under a minute
+    #[arg(long)]
+    quick: bool,
+    /// Fail if the results differ from the committed snapshots
+    #[arg(long, conflicts_with = "seed")]
+    check: bool,
+    /// Pick another set of seeds
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u32,
+    /// How many runs at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Where to write [default: target/replication]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let out = arguments.out.clone().unwrap_or_else(|| crate::in_workspace("target/replication"));
+    std::fs::create_dir_all(out.join("figures"))
+        .with_context(|| format!("cannot write to {}", out.display()))?;
+    let chapters = replicate(arguments)?;
+    files::write(&out, &chapters, arguments)?;
+    println!(
+        "{}\n{}",
+        tables::verdict_counts(&chapters).to_markdown(),
+        tables::claims(&chapters).to_markdown()
+    );
+    if arguments.quick {
+        println!("This was a quick run: a part of every paper, with fewer runs.");
+    }
+    println!("The report is {}", out.join("index.html").display());
+    if arguments.check {
+        snapshots::check(&chapters, arguments.quick, &out)?;
+        println!("The results equal the committed snapshots.");
+    }
+    Ok(())
+}
+
+fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
+    let chosen = |paper: &&&Paper| {
+        arguments.paper.is_empty() || arguments.paper.iter().any(|key| key == paper.key)
+    };
+    let mut plans = Vec::new();
+    for &paper in PAPERS.iter().filter(chosen) {
+        let mut plan = Plan::new(paper, arguments.seed)?;
+        (paper.plan)(&mut plan)?;
+        if arguments.quick {
+            plan.experiments.retain(paper.in_quick);
+            plan.experiments
+                .iter_mut()
+                .for_each(|experiment| experiment.series.seeds.truncate(QUICK_RUNS));
+        }
+        plans.push(plan);
+    }
+
+    let all: Vec<_> =
+        plans.iter().flat_map(|plan| &plan.experiments).map(|e| e.series.clone()).collect();
+    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?;
+    let work = all.iter().map(|series| series.budget * series.seeds.len() as u64).sum();
+    let bar = ProgressBar::new(work).with_style(style).with_finish(ProgressFinish::AndClear);
+    let threads =
+        arguments.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let mut samples =
+        evo_study::run_all(&all, threads, &|series| bar.inc(series.budget))?.into_iter();
+
+    let chapter = |plan: Plan| {
+        let pairs = plan.experiments.into_iter().zip(samples.by_ref());
+        let finished =
+            pairs.map(|(experiment, sample)| Finished::new(experiment, sample, &plan.published));
+        Chapter::new(plan.paper, finished.collect())
+    };
+    plans.into_iter().map(chapter).collect()
+}
