@@ -1,18 +1,37 @@
-//! `cargo xtask test` and `cargo xtask lint`.
+//! `cargo xtask test`, `lint` and `bench`.
 
 use std::ffi::OsStr;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::in_workspace;
+use crate::{in_workspace, python};
+
+const DEVELOPMENT: &str = "crates/evo-py/requirements-dev.txt";
+const PACKAGE_MANIFEST: &str = "--manifest-path=crates/evo-py/Cargo.toml";
+const PEERS_MANIFEST: &str = "--manifest-path=benches/peers/Cargo.toml";
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(crate) enum Benchmark {
+    /// The quality of `auto` beside Python's optimizers, on COCO, CEC 2006, fits and energies
+    Scores,
+    /// The cost of an evaluation beside Rust's optimizers
+    Speed,
+    /// Workers, resuming, Python's overhead, Dask, and CMA-ES beside pycma
+    Systems,
+}
 
 pub(crate) fn test() -> Result<()> {
-    run(cargo().args(["test", "--workspace", "--all-features", "--locked"]))
+    run(cargo().args(["test", "--workspace", "--all-features", "--locked"]))?;
+    python::prepare(DEVELOPMENT)?;
+    python::install_package()?;
+    run(python::module("pytest").args(["-q", python::PACKAGE]).env("EVO_COMMAND", built("debug")))
 }
 
 pub(crate) fn lint() -> Result<()> {
-    run(cargo().args(["fmt", "--all", "--check"]))?;
+    for manifest in ["--all", PACKAGE_MANIFEST, PEERS_MANIFEST] {
+        run(cargo().args(["fmt", manifest, "--check"]))?;
+    }
     run(cargo().args([
         "clippy",
         "--workspace",
@@ -23,20 +42,58 @@ pub(crate) fn lint() -> Result<()> {
     ]))?;
     run(cargo()
         .args(["doc", "--workspace", "--no-deps", "--all-features"])
-        .env("RUSTDOCFLAGS", "-Dwarnings"))
+        .env("RUSTDOCFLAGS", "-Dwarnings"))?;
+    python::prepare(DEVELOPMENT)?;
+    for manifest in [PACKAGE_MANIFEST, PEERS_MANIFEST] {
+        run(python::with_package_build(&mut cargo()).args([
+            "clippy",
+            manifest,
+            "--all-targets",
+            "--",
+            "-Dwarnings",
+        ]))?;
+    }
+    run(python::module("ruff").arg("check"))?;
+    run(python::module("ruff").args(["format", "--check"]))?;
+    run(python::module("mypy").arg("--config-file=.mypy.ini"))
+}
+
+pub(crate) fn bench(benchmark: Benchmark, arguments: &[String]) -> Result<()> {
+    if benchmark == Benchmark::Speed {
+        return run(cargo()
+            .args(["run", "--release", "--target-dir=target/peers", PEERS_MANIFEST, "--"])
+            .args(arguments));
+    }
+    python::prepare(DEVELOPMENT)?;
+    python::prepare("benches/requirements.txt")?;
+    python::install_package()?;
+    if benchmark == Benchmark::Systems {
+        run(cargo().args(["build", "--release", "--package=evo-cli"]))?;
+    }
+    let mut script =
+        python::module(if benchmark == Benchmark::Scores { "scores" } else { "systems" });
+    script.env("PYTHONPATH", in_workspace("benches")).env("EVO_COMMAND", built("release"));
+    // Every core has a process of its own already.
+    run(script.env("OMP_NUM_THREADS", "1").env("OPENBLAS_NUM_THREADS", "1").args(arguments))
+}
+
+/// The `evo` command of a profile, beside this program's own folder.
+fn built(profile: &str) -> std::path::PathBuf {
+    let own = std::env::current_exe().unwrap_or_default();
+    own.ancestors().nth(2).unwrap_or(&own).join(profile).join("evo")
 }
 
 fn cargo() -> Command {
     command(env!("CARGO"))
 }
 
-fn command(program: impl AsRef<OsStr>) -> Command {
+pub(crate) fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.current_dir(in_workspace(""));
     command
 }
 
-fn run(command: &mut Command) -> Result<()> {
+pub(crate) fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
     ensure!(status.success(), "{command:?} ended with {status}");
     Ok(())

@@ -2,6 +2,7 @@
 
 mod checks;
 mod docs;
+mod python;
 mod replicate;
 
 use std::path::{Path, PathBuf};
@@ -13,10 +14,17 @@ use clap::Parser;
 enum Task {
     /// Rerun the five papers, and set our numbers beside theirs
     Replicate(replicate::Arguments),
-    /// Run every test
+    /// Run every test, of Rust and of Python
     Test,
     /// Check formatting, lints and the API documentation
     Lint,
+    /// Measure evo beside its peers
+    Bench {
+        benchmark: checks::Benchmark,
+        /// Passed on to the benchmark
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Copy the accepted replication tables and the last full run's figures into docs/
     Docs,
 }
@@ -26,6 +34,7 @@ fn main() -> anyhow::Result<()> {
         Task::Replicate(arguments) => replicate::run(&arguments),
         Task::Test => checks::test(),
         Task::Lint => checks::lint(),
+        Task::Bench { benchmark, arguments } => checks::bench(benchmark, &arguments),
         Task::Docs => docs::refresh(),
     }
 }

@@ -112,6 +112,16 @@ pub struct Configured {
 }
 
 impl Configured {
+    /// Its name and all its parameters, to be stored.
+    pub fn to_json(&self) -> Value {
+        serde_json::json!({ "name": self.name, "parameters": self.parameters })
+    }
+
+    /// The algorithm that [`to_json`](Self::to_json) stored.
+    pub fn from_json(stored: &Value) -> Result<Self, Error> {
+        let parameters = stored["parameters"].as_object().cloned().unwrap_or_default();
+        crate::find(stored["name"].as_str().unwrap_or_default())?.configure(parameters)
+    }
     /// The name of its entry.
     pub fn name(&self) -> &'static str {
         self.name

@@ -1,13 +1,17 @@
+use evo_auto::Auto;
 use evo_bat::Bat;
+use evo_cmaes::Cmaes;
 use evo_core::RandomSearch;
 use evo_cuckoo::Cuckoo;
 use evo_ddea::Ddea;
+use evo_de::De;
 use evo_descent::Descent;
 use evo_eo::{Irpeo, Peo, PsoEo, TauEo};
 use evo_fea::Fea;
 use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
 use evo_gsa::Gsa;
+use evo_local::{CoordinateSearch, NelderMead, QuasiNewton};
 use evo_pso::Pso;
 
 use crate::Entry;
@@ -21,6 +25,25 @@ pub fn entries() -> Vec<Entry> {
         ga
     };
     vec![
+        Entry::new("auto", "the default: a portfolio with nothing to tune", Auto::default(), []),
+        Entry::new("cmaes", "active CMA-ES with restarts", Cmaes::default(), []),
+        Entry::new("de", "classic differential evolution", De::default(), []),
+        Entry::new("shade", "differential evolution that learns its F and CR", De::shade(), []),
+        Entry::new("l-shade", "SHADE with a shrinking population", De::l_shade(), []),
+        Entry::new("jso", "L-SHADE with schedules", De::jso(), []),
+        Entry::new(
+            "quasi-newton",
+            "finite-difference BFGS, or SQP under constraints",
+            QuasiNewton::default(),
+            [],
+        ),
+        Entry::new("nelder-mead", "the simplex method", NelderMead::default(), []),
+        Entry::new(
+            "coordinates",
+            "a global search along each coordinate alone",
+            CoordinateSearch::default(),
+            [],
+        ),
         Entry::new("random", "uniform random search, the baseline", RandomSearch::default(), []),
         Entry::new(
             "gea",

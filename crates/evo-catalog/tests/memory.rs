@@ -14,6 +14,7 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
             allocation_counter::measure(run).bytes_max
         };
         let (short, long) = (peak(100_000), peak(10_000_000));
-        assert!(long <= short + short / 4, "{}: {short} and {long} bytes", entry.name());
+        // Restarts may reach the cap on their population later. A bit for each evaluation would be 1.2 MB.
+        assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
     }
 }

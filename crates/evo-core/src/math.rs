@@ -10,7 +10,8 @@
 //! ```
 
 pub use libm::{
-    acos, asin, atan, cos, erfc, exp, log as ln, log10, pow, sin, tan, tanh, tgamma as gamma,
+    acos, asin, atan, cos, erfc, exp, expm1, log as ln, log1p as ln_1p, log10, pow, sin, tan, tanh,
+    tgamma as gamma,
 };
 
 /// `x * x`.

@@ -84,6 +84,19 @@ impl Score {
         self.violation
     }
 
+    /// How much worse this is than `other`: in value if both are feasible, in violation if neither
+    /// is, and infinitely much (better or worse) if they are of different kinds.
+    #[inline]
+    pub fn gap_to(self, other: Self) -> f64 {
+        match (self.is_feasible(), other.is_feasible()) {
+            _ if self == other => 0.0,
+            (true, true) => self.value - other.value,
+            (false, false) => self.violation - other.violation,
+            (true, false) => f64::NEG_INFINITY,
+            (false, true) => f64::INFINITY,
+        }
+    }
+
     /// Whether it has a value and meets every constraint.
     #[inline]
     pub fn is_feasible(self) -> bool {

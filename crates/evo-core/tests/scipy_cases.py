@@ -57,6 +57,10 @@ def cases():
         v = sample(n, "plain")
         figures = [v.min(), np.median(v), v.mean(), v.max(), stats.tstd(v), np.quantile(v, 0.25)]
         yield {"test": "summary", "rows": [stored(v)], "expected": figures}
+    for n, power in [(1, 1), (5, 1), (40, 1), (40, 2), (100, 3)]:
+        v = np.round(rng.random(n) ** power, 2)
+        result = stats.kstest(v, "uniform", method="asymp")
+        yield {"test": "uniformity", "rows": [stored(v)], "expected": [p_value(result)]}
 
 
 if __name__ == "__main__":

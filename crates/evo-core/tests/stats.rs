@@ -18,6 +18,7 @@ fn agrees_with_scipy() {
         let ours = match case.test.as_str() {
             "mann-whitney" => mann_whitney(&rows[0], &rows[1]).map(|test| vec![test.p, test.a12]),
             "wilcoxon" => Some(vec![wilcoxon(&rows[0])]),
+            "uniformity" => Some(vec![uniformity(&rows[0])]),
             "friedman" => friedman(&rows).map(|test| [vec![test.p], test.mean_ranks].concat()),
             _ => Summary::of(&rows[0]).map(|s| {
                 vec![s.min, s.median, s.mean, s.max, s.sd, quantile(&rows[0], 0.25).unwrap()]

@@ -127,6 +127,13 @@ impl Function {
         self.placed(|placement| placement.shift(seed))
     }
 
+    /// A copy whose optimum has moved up by this share of the box, in every real variable.
+    /// The optimum has to stay in the box.
+    #[must_use]
+    pub fn shifted_by(self, share: f64) -> Self {
+        self.placed(|placement| placement.shift_by(share))
+    }
+
     /// A copy that is turned about its optimum by a seeded, uniformly random orthogonal map,
     /// measured in lengths of the box. An evaluation then costs the square of the dimension.
     #[must_use]

@@ -13,6 +13,8 @@
 //! # Ok::<(), evo_core::Error>(())
 //! ```
 
+mod cec2006;
+mod designs;
 mod fixed;
 mod function;
 mod multimodal;
@@ -22,9 +24,10 @@ mod saxena;
 pub mod suites;
 mod unimodal;
 
+pub use designs::*;
 pub use fixed::*;
 pub use function::Function;
 pub use multimodal::*;
-pub use registry::{by_name, names};
+pub use registry::{all, by_name};
 pub use saxena::saxena;
 pub use unimodal::*;

@@ -35,6 +35,12 @@ impl Placement {
         }
     }
 
+    pub(crate) fn shift_by(&mut self, share: f64) {
+        for (centre, v) in self.centre.iter_mut().zip(&self.variables).filter(|(_, v)| !v.integer) {
+            *centre += share * (v.upper - v.lower);
+        }
+    }
+
     pub(crate) fn rotate(&mut self, seed: u64) {
         let n = self.variables.len();
         let reals: Vec<usize> = (0..n).filter(|&j| !self.variables[j].integer).collect();

@@ -22,7 +22,7 @@ const SCALABLE: [fn(usize) -> Function; 19] = [
     penalized_2,
 ];
 
-const FIXED: [fn() -> Function; 15] = [
+const FIXED: [fn() -> Function; 19] = [
     michalewicz,
     foxholes,
     kowalik,
@@ -38,18 +38,19 @@ const FIXED: [fn() -> Function; 15] = [
     shubert,
     schaffer,
     saxena,
+    pressure_vessel,
+    welded_beam,
+    spring,
+    speed_reducer,
 ];
 
-fn all(dimension: usize) -> impl Iterator<Item = Function> {
-    SCALABLE.iter().map(move |new| new(dimension)).chain(FIXED.iter().map(|new| new()))
-}
-
-/// The names that [`by_name`] knows.
-pub fn names() -> Vec<String> {
-    all(1).map(|function| function.name).collect()
+/// Every function. One that has a dimension of its own ignores `dimension`.
+pub fn all(dimension: usize) -> Vec<Function> {
+    let fixed = FIXED.iter().chain(&cec2006::ALL).map(|new| new());
+    SCALABLE.iter().map(|new| new(dimension)).chain(fixed).collect()
 }
 
 /// The function of this name. One that has a dimension of its own ignores `dimension`.
 pub fn by_name(name: &str, dimension: usize) -> Option<Function> {
-    all(dimension).find(|function| function.name == name)
+    all(dimension).into_iter().find(|function| function.name == name)
 }

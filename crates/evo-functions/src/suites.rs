@@ -92,6 +92,32 @@ pub fn gao() -> Vec<Function> {
     ]
 }
 
+/// The constrained problems `g01` to `g13` of the CEC 2006 competition.
+pub fn cec2006() -> Vec<Function> {
+    cec2006::ALL.map(|new| new()).to_vec()
+}
+
+/// The four engineering designs.
+pub fn designs() -> Vec<Function> {
+    vec![pressure_vessel(), welded_beam(), spring(), speed_reducer()]
+}
+
+/// The names that [`by_name`] knows.
+pub const NAMES: [&str; 6] = ["cao", "zeng", "yao", "gao", "cec2006", "designs"];
+
+/// The suite of this name. Functions that have a dimension of their own ignore `dimension`.
+pub fn by_name(name: &str, dimension: usize) -> Option<Vec<Function>> {
+    Some(match name {
+        "cao" => cao(dimension),
+        "zeng" => zeng(dimension),
+        "yao" => yao(dimension),
+        "gao" => gao(),
+        "cec2006" => cec2006(),
+        "designs" => designs(),
+        _ => return None,
+    })
+}
+
 fn outside_disc(free: Function, best: Option<(f64, Vec<f64>)>) -> Function {
     let best = best.unwrap_or_else(|| (free.optimum(), free.optimal_point().to_vec()));
     let (name, problem) = (free.name.clone(), free.problem.clone().inequalities(1));

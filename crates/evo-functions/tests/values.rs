@@ -1,12 +1,10 @@
 //! Each function against values computed apart from it, and against its own stated optimum.
 
 use evo_core::{Options, RandomSearch, Rng, Status};
-use evo_functions::{Function, by_name, names, suites};
+use evo_functions::{Function, all, by_name, suites};
 
 fn every_function() -> Vec<Function> {
-    let named = [1, 2, 9, 30]
-        .into_iter()
-        .flat_map(|n| names().into_iter().filter_map(move |name| by_name(&name, n)));
+    let named = [1, 2, 9, 30].into_iter().flat_map(all);
     named.chain(suites::cao(10)).chain(suites::zeng(30)).chain(suites::gao()).collect()
 }
 
@@ -84,4 +82,24 @@ fn a_shift_moves_the_optimum_and_a_rotation_keeps_distances() {
 #[test]
 fn a_point_of_the_wrong_length_has_no_value() {
     assert!(evo_functions::branin().value(&[1.0]).is_nan());
+}
+
+#[test]
+fn cec2006_matches_pygmo() {
+    let cases: Vec<serde_json::Value> =
+        serde_json::from_str(include_str!("pygmo_cases.json")).unwrap();
+    for case in cases {
+        let [x, expected] = ["x", "outputs"]
+            .map(|key| serde_json::from_value::<Vec<f64>>(case[key].clone()).unwrap());
+        let function = by_name(case["name"].as_str().unwrap(), 0).unwrap();
+        let bounds: Vec<_> =
+            function.problem().variables.iter().map(|v| [v.lower, v.upper]).collect();
+        assert_eq!(serde_json::json!(bounds), case["bounds"]);
+        let mut ours = vec![0.0; expected.len()];
+        ours[0] = function.evaluate(&x, &mut ours[1..]);
+        let close = |(ours, expected): (&f64, &f64)| {
+            (ours - expected).abs() <= 1e-11 * expected.abs().max(1e-3)
+        };
+        assert!(ours.iter().zip(&expected).all(close), "{function:?}: {ours:?} for {expected:?}");
+    }
 }

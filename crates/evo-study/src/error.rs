@@ -8,9 +8,36 @@ pub enum Error {
     /// A table, a plot or a page could not be made.
     #[error("cannot draw the report: {0}")]
     Render(String),
+    /// The study makes no sense as it stands.
+    #[error("{0}")]
+    Study(String),
+    /// An algorithm cannot start on a task.
+    #[error("{algorithm} on {task}: {cause}")]
+    Start {
+        /// The algorithm's label.
+        algorithm: String,
+        /// The task's label.
+        task: String,
+        /// Why not.
+        cause: evo_core::Error,
+    },
+    /// A file could not be read or written.
+    #[error("{}: {cause}", path.display())]
+    Io {
+        /// The file.
+        path: std::path::PathBuf,
+        /// The system's reason.
+        cause: std::io::Error,
+    },
+    /// The flag of [`Study::cancelled_by`](crate::Study::cancelled_by) was set.
+    #[error("the study was cancelled")]
+    Cancelled,
 }
 
 impl Error {
+    pub(crate) fn io(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Self {
+        move |cause| Self::Io { path: path.into(), cause }
+    }
     pub(crate) fn render(cause: impl std::fmt::Display) -> Self {
         Self::Render(cause.to_string())
     }

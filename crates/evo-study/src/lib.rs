@@ -1,17 +1,21 @@
 //! Many runs over problems and seeds, and what can be said of them: tests, tables, plots, pages.
 //!
-//! ```
-//! use evo_core::RandomSearch;
-//! use evo_study::{Series, Task, run_all};
-//! use std::sync::Arc;
+//! [`Study`] compares algorithms at equal evaluations, and [`Audit`] tests one for bias.
+//! [`run_all`] and [`report`] are the parts that they are made of.
 //!
-//! let task = Task::from(evo_functions::sphere(2)).shifted();
-//! let series = Series::new(Arc::new(RandomSearch::default()), task, 1_000, 1..=20);
-//! let samples = run_all(&[series], 2, &|_| ())?;
-//! assert!(samples[0].errors().iter().all(|&error| error < 200.0));
+//! ```
+//! use evo_study::{Budget, Study};
+//!
+//! let results = Study::new(Budget::Fixed(1_000), 1..=10)
+//!     .algorithm("de", evo_de::De::default())
+//!     .functions(evo_functions::suites::cao(2))
+//!     .run(&|_| ())?;
+//! assert!(results.conclusion()[0].starts_with("de is significantly better than random"));
 //! # Ok::<(), evo_study::Error>(())
 //! ```
 
+mod audit;
+mod compare;
 mod error;
 pub mod report;
 mod runner;
@@ -20,6 +24,8 @@ mod task;
 mod trace;
 mod versus;
 
+pub use audit::Audit;
+pub use compare::{Budget, Results, Study};
 pub use error::Error;
 pub use runner::{Record, Series, run_all};
 pub use sample::Sample;

@@ -1,10 +1,10 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use evo_core::{Algorithm, Evaluation, Options, Run, Status};
+use evo_core::{Algorithm, Evaluation, Options, Run};
 use rayon::iter::{ParallelBridge, ParallelIterator};
-use serde::{Deserialize, Serialize};
 
 use crate::{Error, Sample, Task, trace::Tracer};
 
@@ -26,7 +26,7 @@ pub struct Series {
 }
 
 /// What is kept of one run.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Record {
     /// Its seed.
@@ -36,8 +36,7 @@ pub struct Record {
     /// Its better and better feasible values, each with the number of its evaluation.
     /// They are thinned, but exact at the points that are plotted and at each first hit of a target.
     pub trace: Vec<(u64, f64)>,
-    /// How long it took. It is not stored, as it cannot be repeated.
-    #[serde(skip)]
+    /// How long it took; 0 if it was found in a store.
     pub elapsed: Duration,
 }
 
@@ -68,7 +67,8 @@ impl Series {
         Run::new(self.task.problem(), &*self.algorithm, &Options::new(self.budget).seed(seed))
     }
 
-    pub(crate) fn run(&self, seed: u64) -> Result<Record, Error> {
+    /// A run that is cancelled gives no record.
+    pub(crate) fn run(&self, seed: u64, cancel: &AtomicBool) -> Result<Record, Error> {
         let (objective, started) = (self.task.instance(seed), Instant::now());
         let mut tracer = Tracer::new(&self.task, self.budget);
         let uncounted = self.last.map_or(u64::MAX, |last| self.budget.saturating_sub(last));
@@ -82,12 +82,12 @@ impl Series {
                 least = self.task.error(seen.value);
                 tracer.improve(seen.number, seen.value);
             }
-            ControlFlow::Continue(())
+            if cancel.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let solution = self.start(seed)?.solve(&*objective, observer);
-        debug_assert!(
-            self.last.is_some() || tracer.kept.is_empty() != (solution.status == Status::Feasible)
-        );
+        if cancel.load(Relaxed) {
+            return Err(Error::Cancelled);
+        }
         tracer.kept.shrink_to_fit();
         Ok(Record {
             seed,
@@ -106,10 +106,16 @@ pub fn run_all(
     finished: &(dyn Fn(&Series) + Sync),
 ) -> Result<Vec<Sample>, Error> {
     run_each(all, threads, &|index, seed| {
-        let record = all[index].run(seed)?;
+        let record = all[index].run(seed, &AtomicBool::new(false))?;
         finished(&all[index]);
         Ok(record)
     })
+}
+
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, evo_core::Error> {
+    evo_core::parts::check::within("threads", threads, 1..=4096)?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| evo_core::Error::Threads(error.to_string()))
 }
 
 /// Spreads `run`, which gets the index of a series and a seed, over the threads.
@@ -118,7 +124,6 @@ pub(crate) fn run_each(
     threads: usize,
     run: &(dyn Fn(usize, u64) -> Result<Record, Error> + Sync),
 ) -> Result<Vec<Sample>, Error> {
-    evo_core::parts::check::within("threads", threads, 1..=4096)?;
     let mut jobs: Vec<(usize, usize)> =
         (0..all.len()).flat_map(|i| (0..all[i].seeds.len()).map(move |place| (i, place))).collect();
     // Seed by seed, so that the pace is even and an estimate of the time left holds;
@@ -127,8 +132,7 @@ pub(crate) fn run_each(
         let series = &all[index];
         (place * 1000 / series.seeds.len(), std::cmp::Reverse(series.budget))
     });
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| evo_core::Error::Threads(error.to_string()))?;
+    let pool = thread_pool(threads)?;
     let work = |job: (usize, usize)| Ok((job, run(job.0, all[job.0].seeds[job.1])?));
     let mut done: Vec<_> =
         pool.install(|| jobs.into_iter().par_bridge().map(work).collect::<Result<_, Error>>())?;

@@ -22,6 +22,12 @@ impl Sample {
         self.records.iter().map(|record| self.task.error(record.best())).collect()
     }
 
+    /// The errors as tests see them: all that are within the tolerance count as equal.
+    pub fn floored_errors(&self) -> Vec<f64> {
+        let floor = self.task.optimum().map_or(f64::NEG_INFINITY, |_| self.task.tolerance());
+        self.errors().iter().map(|error| error.max(floor)).collect()
+    }
+
     /// The best, median, mean and worst final value and their SD, in the problem's own sign.
     /// A run with no feasible point counts as infinitely bad.
     pub fn figures(&self) -> [f64; 5] {
@@ -84,7 +90,7 @@ impl Sample {
     }
 
     /// The share of all runs and targets (1e2 to 1e-8, five a decade) reached, against evaluations.
-    pub fn ecdf(label: &str, samples: &[&Self]) -> Curve {
+    pub(crate) fn ecdf(label: &str, samples: &[&Self]) -> Curve {
         let hits =
             samples.iter().flat_map(|sample| targets().flat_map(|target| sample.hits_of(target)));
         distribution(

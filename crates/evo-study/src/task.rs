@@ -12,6 +12,7 @@ pub struct Task {
     problem: Problem,
     optimum: Option<f64>,
     tolerance: f64,
+    pub(crate) version: Option<String>,
     pub(crate) source: Source,
 }
 
@@ -31,6 +32,7 @@ impl From<Function> for Task {
             problem: function.problem().clone(),
             optimum: Some(function.optimum()),
             tolerance: DEFAULT_TOLERANCE,
+            version: None,
             source: Source::Function { function, shifted: false, rotated: false },
         }
     }
@@ -44,7 +46,14 @@ impl Task {
         objective: impl Fn(&[f64], &mut [f64]) -> f64 + Send + Sync + 'static,
     ) -> Self {
         let source = Source::Own(Arc::new(objective));
-        Self { label: label.into(), problem, optimum: None, tolerance: DEFAULT_TOLERANCE, source }
+        Self {
+            label: label.into(),
+            problem,
+            optimum: None,
+            tolerance: DEFAULT_TOLERANCE,
+            version: None,
+            source,
+        }
     }
 
     /// Shifts a test function anew for each seed. The user's own problem stays where it is.
@@ -81,6 +90,13 @@ impl Task {
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// Names the state of the objective, so that stored runs of another state are not used.
+    /// Without it, the objective is evaluated at three points to tell.
+    #[must_use]
+    pub fn with_version(self, version: impl Into<String>) -> Self {
+        Self { version: Some(version.into()), ..self }
     }
 
     /// The name that tables and plots use.

@@ -9,6 +9,8 @@ pub const LEVEL: f64 = 0.05;
 pub struct Versus {
     /// Mann-Whitney's p-value, after Holm's correction.
     pub p: f64,
+    /// The same before the correction.
+    pub raw_p: f64,
     /// The chance that a run of the first beats a run of the second.
     pub a12: f64,
     /// Which is significantly better.
@@ -41,6 +43,6 @@ pub fn versus(pairs: &[(Vec<f64>, Vec<f64>)]) -> Vec<Versus> {
     let test =
         |(a, b): &(Vec<f64>, Vec<f64>)| mann_whitney(a, b).map_or((1.0, 0.5), |t| (t.p, t.a12));
     let (p_values, effects): (Vec<f64>, Vec<f64>) = pairs.iter().map(test).unzip();
-    let judge = |(p, a12)| Versus { p, a12, winner: Winner::of(p, a12 > 0.5) };
-    holm(&p_values).into_iter().zip(effects).map(judge).collect()
+    let judge = |((p, raw_p), a12)| Versus { p, raw_p, a12, winner: Winner::of(p, a12 > 0.5) };
+    holm(&p_values).into_iter().zip(p_values).zip(effects).map(judge).collect()
 }

@@ -1,11 +1,12 @@
 //! One paper's results, and its section of the report.
 
 use anyhow::Result;
+use evo_study::Audit;
 use evo_study::report::{Axis, Chart, Page};
 use serde::Deserialize;
 
 use super::claim::{Claim, Evidence};
-use super::experiment::{Finished, PAPER, SHIFTED};
+use super::experiment::{Finished, PAPER, SHIFTED, Who};
 use super::papers::Paper;
 use super::tables;
 use super::verdict::{Ours, Verdict};
@@ -28,6 +29,7 @@ pub(crate) struct Chapter {
     pub(crate) paper: &'static Paper,
     pub(crate) notes: Notes,
     pub(crate) finished: Vec<Finished>,
+    pub(crate) audits: Vec<(Who, Audit)>,
     pub(crate) evidence: Vec<(&'static Claim, [Evidence; 2])>,
 }
 
@@ -57,9 +59,13 @@ impl Report {
 }
 
 impl Chapter {
-    pub(crate) fn new(paper: &'static Paper, finished: Vec<Finished>) -> Result<Self> {
+    pub(crate) fn new(
+        paper: &'static Paper,
+        finished: Vec<Finished>,
+        audits: Vec<(Who, Audit)>,
+    ) -> Result<Self> {
         let evidence = paper.claims.iter().map(|claim| (claim, claim.test(&finished))).collect();
-        Ok(Self { paper, notes: toml::from_str(paper.notes)?, finished, evidence })
+        Ok(Self { paper, notes: toml::from_str(paper.notes)?, finished, audits, evidence })
     }
 
     pub(crate) fn study(&self, study: &str) -> Vec<&Finished> {
@@ -106,6 +112,11 @@ impl Chapter {
         let page = &mut report.page;
         page.heading("Median errors with the optimum shifted");
         page.table(&tables::median_errors(&self.study(SHIFTED)));
+        page.heading("Audit: do they lean to the centre?")
+            .table(&tables::audits(std::slice::from_ref(self)));
+        page.heading("Our default solver on its problems");
+        page.text("auto is no part of the paper. Beside it stands the paper's cell with the least median error, at that cell's own budget.");
+        page.table(&tables::auto_beside_best(self));
         page.heading("Misprints and gaps").list(&notes.misprints).text(&notes.omitted);
         Ok(())
     }

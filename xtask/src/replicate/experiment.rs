@@ -17,6 +17,12 @@ pub(crate) const EQUAL: &str = "equal budgets";
 /// Its problems with the optimum moved.
 pub(crate) const SHIFTED: &str = "shifted";
 
+/// Its problems for our default solver, which is no part of the paper.
+pub(crate) const AUTO: &str = "auto";
+
+const AUTO_BUDGET: u64 = 20_000;
+const AUTO_RUNS: u64 = 10;
+
 /// An algorithm under the paper's label, and our reading of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Who(pub(crate) &'static str, pub(crate) &'static str);
@@ -78,6 +84,31 @@ impl Plan {
         &mut self.experiments[place]
     }
 
+    /// Adds `auto` on each of the paper's problems.
+    pub(crate) fn add_auto(&mut self) -> Result<()> {
+        let mut tasks: Vec<Task> = Vec::new();
+        for task in self.experiments.iter().filter(|e| e.study == PAPER).map(|e| &e.series.task) {
+            if !tasks
+                .iter()
+                .any(|other| (other.label(), other.dimension()) == (task.label(), task.dimension()))
+            {
+                tasks.push(task.clone());
+            }
+        }
+        for task in tasks {
+            self.add(
+                AUTO,
+                Who("auto", "ours"),
+                algorithm("auto", Value::Null)?,
+                &task,
+                AUTO_BUDGET,
+            )
+            .series
+            .seeds = self.seeds(AUTO_RUNS);
+        }
+        Ok(())
+    }
+
     pub(crate) fn seeds(&self, runs: u64) -> Vec<u64> {
         (self.first_seed..self.first_seed + runs).collect()
     }
@@ -118,6 +149,10 @@ impl Finished {
 
     pub(crate) fn dimension(&self) -> usize {
         self.sample.task.dimension()
+    }
+
+    pub(crate) fn median_error(&self) -> f64 {
+        evo_core::stats::quantile(&self.sample.errors(), 0.5).unwrap_or(f64::NAN)
     }
 
     /// The mean evaluations of a run.

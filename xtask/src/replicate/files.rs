@@ -45,6 +45,7 @@ fn report(chapters: &[Chapter], arguments: &Arguments) -> Result<Report> {
     page.table(&tables::claims(chapters)).contents();
     page.section("How to read this").text(claim::METHOD);
     page.text("A shifted problem has its optimum at a random place in the inner 80% of the box, another for each run.");
+    page.text(format!("The audits have two parts. {}", evo_study::Audit::METHOD));
     page.text("Where a paper leaves room, we name our reading:").list(READINGS);
     page.text(format!(
         "Made by evo {} with seed set {}. The CSV files beside this page hold every run.",

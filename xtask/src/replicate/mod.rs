@@ -17,7 +17,8 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use chapter::Chapter;
-use experiment::{Finished, Plan};
+use evo_study::Audit;
+use experiment::{Finished, Plan, Who};
 use papers::{PAPERS, Paper};
 
 /// The runs of a cell under `--quick`.
@@ -75,6 +76,7 @@ fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
     for &paper in PAPERS.iter().filter(chosen) {
         let mut plan = Plan::new(paper, arguments.seed)?;
         (paper.plan)(&mut plan)?;
+        plan.add_auto()?;
         if arguments.quick {
             plan.experiments.retain(paper.in_quick);
             plan.experiments
@@ -98,7 +100,12 @@ fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
         let pairs = plan.experiments.into_iter().zip(samples.by_ref());
         let finished =
             pairs.map(|(experiment, sample)| Finished::new(experiment, sample, &plan.published));
-        Chapter::new(plan.paper, finished.collect())
+        let audit = |&(who, name, preset): &(Who, &str, &str)| {
+            let algorithm = experiment::algorithm(name, serde_json::json!({ "preset": preset }))?;
+            Ok((who, Audit::of(algorithm, threads)?))
+        };
+        let audited = plan.paper.audited.iter().take(if arguments.quick { 1 } else { usize::MAX });
+        Chapter::new(plan.paper, finished.collect(), audited.map(audit).collect::<Result<_>>()?)
     };
     plans.into_iter().map(chapter).collect()
 }

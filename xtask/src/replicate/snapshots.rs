@@ -18,13 +18,15 @@ fn snapshots(chapters: &[Chapter], quick: bool) -> Vec<(String, String)> {
         let parts = [
             tables::claims(alone),
             tables::side_by_side(chapter, &chapter.study(PAPER)),
+            tables::audits(alone),
             tables::further_studies(alone),
         ];
         (format!("{size}-{}", chapter.paper.key), parts.map(|table| table.to_markdown()).join("\n"))
     };
     let mut all: Vec<_> = chapters.iter().map(of_paper).collect();
     if !quick && chapters.len() == PAPERS.len() {
-        let parts = [tables::claims(chapters), tables::verdict_counts(chapters)];
+        let parts =
+            [tables::claims(chapters), tables::verdict_counts(chapters), tables::audits(chapters)];
         all.push(("full-overview".into(), parts.map(|table| table.to_markdown()).join("\n")));
     }
     all

@@ -5,7 +5,7 @@ use evo_study::report::{Cell, Table, Tone};
 
 use super::chapter::{Chapter, by_problem, grouped};
 use super::claim::{Claim, Evidence, Kind};
-use super::experiment::{Finished, PAPER};
+use super::experiment::{AUTO, Finished, PAPER};
 use super::published::STATISTICS;
 use super::verdict::Verdict;
 
@@ -133,9 +133,12 @@ pub(crate) fn median_errors(cells: &[&Finished]) -> Table {
     let mut table =
         Table::new(["function", "D", "budget"].map(String::from).into_iter().chain(names));
     for cells in by_problem(cells) {
-        let median = |cell: &&Finished| evo_core::stats::quantile(&cell.sample.errors(), 0.5);
         let error = |who| {
-            cells.iter().find(|cell| cell.who() == who).and_then(median).unwrap_or(f64::NAN).into()
+            cells
+                .iter()
+                .find(|cell| cell.who() == who)
+                .map_or(f64::NAN, |cell| cell.median_error())
+                .into()
         };
         let problem = [
             cells[0].function().into(),
@@ -143,6 +146,56 @@ pub(crate) fn median_errors(cells: &[&Finished]) -> Table {
             cells[0].sample.budget.into(),
         ];
         table.row(problem.into_iter().chain(columns.iter().copied().map(error)));
+    }
+    table
+}
+
+pub(crate) fn audits(chapters: &[Chapter]) -> Table {
+    let mut table = Table::new(["paper", "algorithm", "centre bias", "structural bias"]);
+    for (chapter, (who, audit)) in
+        chapters.iter().flat_map(|c| c.audits.iter().map(move |audit| (c, audit)))
+    {
+        let finding = |text: String, found| {
+            Cell::from(text).toned(if found { Tone::Bad } else { Tone::Plain })
+        };
+        let findings = [
+            finding(audit.centre_finding(), audit.centre_bias),
+            finding(audit.structural_finding(), audit.structural_bias),
+        ];
+        table.row([chapter.paper.name.into(), who.to_string().into()].into_iter().chain(findings));
+    }
+    table
+}
+
+pub(crate) fn auto_beside_best(chapter: &Chapter) -> Table {
+    let names = [
+        "function",
+        "D",
+        "auto's median error",
+        "evaluations",
+        "runs solved",
+        "best of the paper",
+        "its median error",
+        "its evaluations",
+    ];
+    let mut table = Table::new(names);
+    for cells in by_problem(&[chapter.study(AUTO), chapter.study(PAPER)].concat()) {
+        let best = cells[1..].iter().min_by(|a, b| a.median_error().total_cmp(&b.median_error()));
+        let (auto, solved) = (
+            cells[0],
+            format!("{} of {}", cells[0].sample.successes(), cells[0].sample.records.len()),
+        );
+        let ours = [
+            auto.function().into(),
+            auto.dimension().into(),
+            auto.median_error().into(),
+            auto.evaluations().into(),
+            solved.into(),
+        ];
+        let theirs = best.map(|best| {
+            [best.who().to_string().into(), best.median_error().into(), best.evaluations().into()]
+        });
+        table.row(ours.into_iter().chain(theirs.into_iter().flatten()));
     }
     table
 }

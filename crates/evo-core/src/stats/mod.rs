@@ -12,10 +12,12 @@
 mod ranks;
 mod significance;
 mod summary;
+mod uniformity;
 
 use num_traits::ToPrimitive;
 pub use significance::{Friedman, MannWhitney, friedman, holm, mann_whitney, wilcoxon};
 pub use summary::{Summary, quantile};
+pub use uniformity::uniformity;
 
 /// The sample as floats, with failures as +∞.
 fn floats<T: ToPrimitive>(sample: &[T]) -> Vec<f64> {

@@ -54,6 +54,14 @@ impl Curve {
         Self { dots: true, ..Self::line(label, points) }
     }
 
+    /// Leaves out what lies before `x`.
+    #[must_use]
+    pub fn starting_at(mut self, x: f64) -> Self {
+        self.points.retain(|point| point.0 >= x);
+        self.band.retain(|edges| edges.0 >= x);
+        self
+    }
+
     /// Shades a band, given as x and the two edges there.
     #[must_use]
     pub fn with_band(self, mut band: Vec<(f64, f64, f64)>) -> Self {

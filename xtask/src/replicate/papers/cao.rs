@@ -49,6 +49,13 @@ pub(super) const CAO: Paper = Paper {
             kind: Kind::Better,
         },
     ],
+    audited: &[
+        (GEA, "gea", "cao"),
+        (GEA_FITTED, "gea", "cao-fitted"),
+        (FEA, "fea", "cao"),
+        (PSO, "pso", "cao"),
+        (BA_FITTED, "bat", "cao-fitted"),
+    ],
     plan,
     in_quick: |experiment| {
         experiment.series.task.dimension() == 10 && experiment.series.budget <= 100_000

@@ -45,6 +45,7 @@ pub(super) const GAO: Paper = Paper {
             kind: Kind::Faster,
         },
     ],
+    audited: &[(BI_DDEA, "bi-ddea", "gao"), (RIVALS[0], "pso", "gao"), (RIVALS[1], "ga", "gao")],
     plan,
     in_quick: |experiment| ["rosenbrock", "griewank"].contains(&experiment.series.task.label()),
     figures,

@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::chapter::{Chapter, Report};
 use super::claim::Claim;
-use super::experiment::{Experiment, Plan};
+use super::experiment::{Experiment, Plan, Who};
 use super::published::Published;
 use super::verdict::{Ours, Verdict};
 
@@ -34,6 +34,8 @@ pub(crate) struct Paper {
     pub(crate) statistic: usize,
     pub(crate) rule: fn(&Published, &Ours) -> Verdict,
     pub(crate) claims: &'static [Claim],
+    /// The algorithms to audit, each with its name and preset in the catalog.
+    pub(crate) audited: &'static [(Who, &'static str, &'static str)],
     pub(crate) plan: fn(&mut Plan) -> Result<()>,
     pub(crate) in_quick: fn(&Experiment) -> bool,
     pub(crate) figures: fn(&Chapter, &mut Report) -> Result<()>,

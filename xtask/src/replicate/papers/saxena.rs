@@ -45,6 +45,13 @@ pub(super) const SAXENA: Paper = Paper {
             kind: Kind::Better,
         },
     ],
+    audited: &[
+        (GA, "ga", "saxena"),
+        (Who("pso", "printed"), "pso", "saxena"),
+        (CSA, "cuckoo", "saxena"),
+        (CSA_USUAL, "cuckoo", "saxena-two-phase"),
+        (GSA, "gsa", "saxena"),
+    ],
     plan,
     in_quick: |_| true,
     figures,

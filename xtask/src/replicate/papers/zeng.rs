@@ -71,6 +71,13 @@ pub(super) const ZENG: Paper = Paper {
             kind: Kind::Different,
         },
     ],
+    audited: &[
+        (PRINTED, "irpeo", "zeng"),
+        (REPAIRED, "irpeo", "zeng-repaired"),
+        (RIVALS[2], "ga", "zeng-plm"),
+        (RIVALS[6], "peo", "zeng"),
+        (RIVALS[7], "pso-eo", "zeng"),
+    ],
     plan,
     in_quick: |experiment| match experiment.series.task.label() {
         "f3" => true,

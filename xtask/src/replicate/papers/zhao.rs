@@ -40,6 +40,7 @@ pub(super) const ZHAO: Paper = Paper {
             kind: Kind::Better,
         },
     ],
+    audited: &[(COMPLETION, "descent", "zhao")],
     plan,
     in_quick: |experiment| ["f3", "f16", "f21"].contains(&experiment.series.task.label()),
     figures,

@@ -1,0 +1,117 @@
+"""Runs the suites on all cores, and prints a Markdown table for each."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import applied, solvers, suites
+from .solvers import Array
+
+UNCONSTRAINED = ["auto", "pycma-bipop", "scipy-dual-annealing", "scipy-de", "pygmo-sade"]
+CONSTRAINED = ["auto", "scipy-slsqp", "scipy-de"]
+SETTINGS = ["5x2000", "10x2000", "20x2000", "5x10000", "20x10000"]
+
+
+def hits(run: Callable[..., list[float]], jobs: Sequence[tuple[Any, ...]]) -> Array:
+    with ProcessPoolExecutor() as pool:
+        return np.array(list(pool.map(run, *zip(*jobs, strict=True))))
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    row("---", *["---:"] * (len(cells) - 1))
+
+
+def successes(found: Array) -> str:
+    """How many runs succeeded, and the median evaluations of those."""
+    reached = found[np.isfinite(found)]
+    return f"{reached.size} ({np.median(reached):,.0f})" if reached.size else "0"
+
+
+def bbob(names: list[str], seeds: range, settings: list[str], plot: Path | None) -> None:
+    sizes = [(int(d), int(each)) for d, each in (setting.split("x") for setting in settings)]
+    header("targets / area", *[f"{d}-D, {each:,} D" for d, each in sizes])
+    curves: dict[tuple[int, int], dict[str, Array]] = {size: {} for size in sizes}
+    for name in names:
+        cells = []
+        for dimension, each in sizes:
+            budget = dimension * each
+            jobs = [(name, f, dimension, i, budget) for f in range(1, 25) for i in seeds]
+            found = curves[dimension, each][name] = hits(suites.bbob, jobs)
+            area = np.maximum(0, 1 - np.log(found) / math.log(budget)).mean()
+            cells.append(f"{np.isfinite(found).mean():.3f} / {area:.3f}")
+        row(name, *cells)
+    if plot is not None:
+        draw(curves, plot)
+
+
+def draw(curves: dict[tuple[int, int], dict[str, Array]], path: Path) -> None:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "evo"})
+    shown = list(curves.items())[:3]
+    figure = Figure(figsize=(3.4 * len(shown), 3.5), layout="constrained")
+    axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    for axis, ((dimension, each), by_name) in zip(axes, shown, strict=True):
+        at = np.geomspace(1, each, 90)
+        for name, found in by_name.items():
+            shares = [(found <= dimension * spent).mean() for spent in at]
+            axis.semilogx(at, shares, label=name, linewidth=2.6 if name == "auto" else 1.3)
+        axis.set(title=f"BBOB, {dimension}-D", xlabel="evaluations / dimension")
+        axis.set(xlim=(1, each), ylim=(0, 1))
+        axis.grid(alpha=0.3)
+    axes[0].set_ylabel("share of targets reached")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def cec2006(names: list[str], seeds: range) -> None:
+    header("CEC 2006", f"successes of {24 * len(seeds)} (median evaluations)", "missed")
+    for name in names:
+        found = hits(suites.cec2006, [(name, g, seed) for g in range(1, 25) for seed in seeds])
+        misses = np.isinf(found).reshape(24, -1).sum(axis=1)
+        missed = [
+            f"g{g:02}" + f" ({n})" * int(n < len(seeds)) for g, n in enumerate(misses, 1) if n
+        ]
+        row(name, successes(found), ", ".join(missed) if len(missed) < 9 else "many")
+
+
+def fits_and_energies(names: list[str], seeds: range) -> None:
+    header(f"successes of {len(seeds)} (median evaluations)", *names)
+    for problem in applied.PROBLEMS:
+        jobs = [(name, problem, seed) for name in names for seed in seeds]
+        row(problem, *map(successes, hits(suites.fit_or_energy, jobs).reshape(len(names), -1)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="cargo xtask bench scores", description=__doc__)
+    parser.add_argument("--suites", nargs="+", choices=["bbob", "cec", "applied"])
+    parser.add_argument("--solvers", nargs="+", choices=list(solvers.SOLVERS), metavar="NAME")
+    parser.add_argument("--bbob", nargs="+", default=SETTINGS, metavar="DxBUDGET")
+    parser.add_argument("--first", type=int, default=1, help="the first instance or seed")
+    parser.add_argument("--count", type=int, default=3, help="how many of them")
+    parser.add_argument("--plot", type=Path, help="where to write the ECDF plot")
+    given = parser.parse_args()
+    seeds = range(given.first, given.first + given.count)
+    chosen = given.suites or ["bbob", "cec", "applied"]
+    if "bbob" in chosen:
+        bbob(given.solvers or UNCONSTRAINED, seeds, given.bbob, given.plot)
+    if "cec" in chosen:
+        cec2006(given.solvers or CONSTRAINED, seeds)
+    if "applied" in chosen:
+        fits_and_energies(given.solvers or UNCONSTRAINED, seeds)
+
+
+if __name__ == "__main__":
+    main()

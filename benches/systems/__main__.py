@@ -1,0 +1,171 @@
+"""Prints each figure beside what it is compared with, measured in the same run."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import evo_optim
+import numpy as np
+from scipy import optimize
+from scores import solvers, suites
+from scores.solvers import Array
+
+VALLEY = " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (1 - x{i})^2" for i in range(4))
+VARIABLES = "[variables]\n" + "".join(f"x{i} = [-3, 5]\n" for i in range(5))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def evo(folder: str, arguments: str) -> float:
+    command = [os.environ["EVO_COMMAND"], *arguments.split()]
+    return seconds(partial(subprocess.run, command, cwd=folder, check=True, capture_output=True))
+
+
+def workers() -> None:
+    program = "[program]\ncommand = ['sh', '-c', 'sleep 0.05; echo 0']\n"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "p.toml").write_text(f"minimize = 'value + {VALLEY}'\n{VARIABLES}{program}")
+        one, eight = (
+            evo(folder, f"run p.toml --budget 400 --seed 1 --workers {n}") for n in (1, 8)
+        )
+    print(f"a 50 ms program: {one:.1f} s on 1 worker, {eight:.1f} s on 8: {one / eight:.1f} times")
+
+
+def resume() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "p.toml").write_text(f"minimize = '{VALLEY}'\n{VARIABLES}")
+        written = evo(folder, "run p.toml --budget 100000 --seed 1 --journal j")
+        print(
+            f"100,000 evaluations: {written:.2f} s to record, {evo(folder, 'resume j'):.2f} s to resume"
+        )
+
+
+def cheap(x: Array) -> float:
+    return float(x @ x)
+
+
+def overhead() -> None:
+    bounds, calls, points = [(-5, 5)] * 30, 60 * 500, np.ones((60 * 500, 30))
+    rows = list(points)
+    runs: dict[str, Callable[[], object]] = {
+        "bare": lambda: [cheap(x) for x in rows],
+        "evo": partial(evo_optim.minimize, cheap, bounds, "de", {"population": 60}, calls, 1),
+        "scipy": partial(
+            optimize.differential_evolution,
+            cheap,
+            bounds,
+            popsize=2,
+            maxiter=499,
+            tol=0,
+            polish=False,
+            rng=1,
+        ),
+    }
+    bare, ours, theirs = (
+        1e6 * min(seconds(run) for _ in range(5)) / calls for run in runs.values()
+    )
+    ours, theirs = ours - bare, theirs - bare
+    print(
+        f"own cost in Python, de: {ours:.2f} µs, SciPy {theirs:.1f} µs: {ours / theirs:.3f} of it"
+    )
+
+
+LARGE = """
+import evo_optim, numpy as np, resource, time
+rng, inside = np.random.default_rng(1), 0.0
+centre = rng.uniform(-4, 4, 1000)
+def f(x):
+    global inside
+    started, z = time.perf_counter(), x - centre
+    value = np.sum((z[1:] + z[:-1] / 2) ** 2) + 3 * np.sum(1 - np.cos(6 * z))
+    inside += time.perf_counter() - started
+    return value
+started = time.perf_counter()
+evo_optim.minimize(f, [(-5, 5)] * 1000, budget=600_000, seed=1)
+own = (time.perf_counter() - started - inside) / 0.6
+peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024
+print(f"auto with 1,000 variables: {own:.0f} µs of its own, {peak:.0f} MB with Python")
+"""
+
+
+def large() -> None:
+    subprocess.run([sys.executable, "-c", LARGE], check=True)
+
+
+def dask() -> None:
+    from distributed import Client, LocalCluster
+
+    def slow(x: Array, pause: float) -> float:
+        time.sleep(pause)
+        return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=8, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        run = partial(
+            evo_optim.minimize, slow, [(-3, 5)] * 10, seed=1, executor=client.get_executor()
+        )
+        run(args=(0,), budget=64)
+        for pause, width, budget in [
+            (0.005, 16, 1600),
+            (0.05, 16, 1600),
+            (0.05, 64, 1600),
+            (0.5, 16, 160),
+        ]:
+            busy = (
+                pause
+                * budget
+                / 16
+                / seconds(partial(run, args=(pause,), budget=budget, width=width))
+            )
+            print(f"16 Dask slots, {1000 * pause:.0f} ms, width {width}: {busy:.0%} busy")
+
+
+def cmaes() -> None:
+    for name, function in [("rotated ellipsoid", 10), ("Rosenbrock", 8)]:
+        for dimension in (10, 20):
+            ours, theirs = (
+                statistics.median(
+                    suites.bbob(solver, function, dimension, i, 10**5)[-1] for i in range(1, 16)
+                )
+                for solver in ("cmaes", "pycma-bipop")
+            )
+            print(
+                f"{name}, {dimension}-D, to 1e-8: {ours:,.0f} evaluations, pycma {theirs:,.0f}: {ours / theirs:.2f}"
+            )
+
+
+def widths() -> None:
+    for width in (1, 4, 16, 64, 256):
+        solvers.SOLVERS["wide"] = partial(solvers.evo, "auto", {}, width=width)
+        hits = np.array(
+            [suites.bbob("wide", f, 10, i, 1000 * width) for f in range(1, 25) for i in (1, 2)]
+        )
+        shares = [f"{(hits <= rounds * width).mean():.2f}" for rounds in (100, 1000)]
+        print(
+            f"width {width}: BBOB targets in 10-D after 100 and 1,000 rounds: {', '.join(shares)}"
+        )
+
+
+if __name__ == "__main__":
+    parts = {
+        part.__name__: part for part in (workers, resume, overhead, large, dask, cmaes, widths)
+    }
+    parser = argparse.ArgumentParser(prog="cargo xtask bench systems", description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    for chosen in parser.parse_args().parts:
+        parts[chosen]()

@@ -1,0 +1,47 @@
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::portfolio::Portfolio;
+
+/// The default solver.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Auto {
+    /// Methods to leave out. This is for ablation studies, not for tuning.
+    pub without: Vec<Method>,
+}
+
+/// The kinds of episode.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Quasi-Newton descent, or SQP, from the best point.
+    Polish,
+    /// The same from a random point.
+    Restart,
+    /// The same from a disturbed copy of the best point.
+    Hop,
+    /// A global search along each coordinate through the best point.
+    Coordinates,
+    /// CMA-ES from the best point, with a population that grows from one episode to the next.
+    Cmaes,
+    /// L-SHADE.
+    Evolution,
+}
+
+impl Method {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Polish, Self::Restart, Self::Hop, Self::Coordinates, Self::Cmaes, Self::Evolution];
+
+    pub(crate) fn is_descent(self) -> bool {
+        matches!(self, Self::Polish | Self::Restart | Self::Hop)
+    }
+}
+
+impl Algorithm for Auto {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        Ok(Box::new(Portfolio::new(self, setup)))
+    }
+}

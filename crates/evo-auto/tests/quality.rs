@@ -1,0 +1,140 @@
+//! What `auto` has to solve, and what it must not depend on.
+#![allow(clippy::unwrap_used)]
+
+use evo_auto::Auto;
+use evo_core::math::{exp, square};
+use evo_core::{Options, Problem, Rng, Run, Status, Variable, minimize};
+use evo_functions::{Function, ellipsoid, rastrigin, rosenbrock, saxena, sphere, step, suites};
+
+/// The evaluations that it takes to come within `tolerance` of the optimum.
+fn cost(function: &Function, tolerance: f64, options: Options) -> Option<u64> {
+    let sign = if function.problem().maximize { -1.0 } else { 1.0 };
+    let best = function
+        .solve(&Auto::default(), &options.target(function.optimum() + sign * tolerance))
+        .unwrap();
+    (best.stop == evo_core::Stop::Target).then_some(best.evaluations)
+}
+
+#[test]
+fn the_27_variable_function_and_the_designs_are_solved_in_every_run() {
+    for function in suites::designs().into_iter().chain([saxena()]) {
+        for seed in 1..=20 {
+            let solved =
+                cost(&function, 1e-6 * function.optimum(), Options::new(20_000).seed(seed));
+            assert!(solved.is_some(), "{function:?}, seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn cec2006_is_solved_but_for_g02() {
+    for function in suites::cec2006().iter().filter(|function| function.name() != "g02") {
+        assert!(cost(function, 1e-4, Options::new(50_000).seed(1)).is_some(), "{function:?}");
+    }
+}
+
+#[test]
+fn valleys_ripples_and_plateaus_are_solved_at_any_width() {
+    let functions = [
+        ellipsoid(10).rotated(1),
+        rosenbrock(10),
+        rastrigin(10),
+        step(10),
+        evo_functions::schwefel_2_21(5),
+    ];
+    for (function, width) in functions.iter().flat_map(|function| [(function, 1), (function, 16)]) {
+        assert!(
+            cost(&function.clone().shifted(1), 1e-8, Options::new(30_000).width(width)).is_some(),
+            "{function:?} at {width}"
+        );
+    }
+}
+
+#[test]
+fn every_batch_fills_the_width_and_the_budget_is_spent() {
+    for width in [3, 8, 100] {
+        let mut run = Run::new(
+            &Problem::new([(-1.0, 1.0); 4]),
+            &Auto::default(),
+            &Options::new(7200).width(width),
+        )
+        .unwrap();
+        while let Some(points) = run.ask() {
+            let values: Vec<f64> =
+                points.map(|x| x.iter().map(|x| (x - 0.3).abs()).sum()).collect();
+            assert!(values.len().is_multiple_of(width));
+            run.tell(&values, ()).unwrap();
+        }
+        assert_eq!(run.solution().evaluations, 7200);
+    }
+}
+
+#[test]
+fn scale_offset_and_few_digits_do_not_stop_it() {
+    let valley = rosenbrock(4).shifted(1);
+    let disguises: [(fn(f64) -> f64, f64); 5] = [
+        (|f| 1e-30 * f, 1e-8),
+        (|f| 1e30 * f, 1e-8),
+        (|f| f + 1e8, 1e-4),
+        (|f| f64::from(f as f32), 1e-8),
+        (|f| format!("{:.5e}", f + 1.0).parse().unwrap(), 1e-2),
+    ];
+    for (disguise, tolerance) in disguises {
+        let best = minimize(
+            |x| disguise(valley.value(x)),
+            [(-30.0, 30.0); 4],
+            &Auto::default(),
+            &Options::new(5000),
+        )
+        .unwrap();
+        assert!(valley.value(&best.x) < tolerance, "{best:?}");
+    }
+}
+
+#[test]
+fn noise_and_failed_regions_are_coped_with() {
+    let (bowl, mut rng) = (sphere(5).shifted(1), Rng::new(1));
+    let noisy = minimize(
+        |x| bowl.value(x) + rng.normal(),
+        [(-100.0, 100.0); 5],
+        &Auto::default(),
+        &Options::new(5000),
+    )
+    .unwrap();
+    assert!(bowl.value(&noisy.x) < 2.0, "{noisy:?}");
+    let cliff = |x: &[f64]| if x[0] + x[1] < 1.2 { f64::NAN } else { square(x[0]) + square(x[1]) };
+    let best = minimize(cliff, [(-1.0, 1.0); 2], &Auto::default(), &Options::new(5000)).unwrap();
+    assert!(best.value < 0.72 + 1e-6, "{best:?}");
+}
+
+#[test]
+fn a_fit_with_parameters_nine_decades_apart() {
+    let misfit = |p: &[f64]| {
+        (0..20)
+            .map(|t| 1e3 * f64::from(t))
+            .map(|t| square(p[0] * exp(-p[1] * t) / 3e5 - exp(-2e-4 * t)))
+            .sum()
+    };
+    let best =
+        minimize(misfit, [(0.0, 1e8), (0.0, 1.0)], &Auto::default(), &Options::new(2000)).unwrap();
+    assert!((best.x[1] / 2e-4 - 1.0).abs() < 1e-6, "{best:?}");
+}
+
+#[test]
+fn an_equality_and_an_integer_are_met_precisely() {
+    let problem =
+        Problem::new([(-1.0, 1.0).into(), (-1.0, 1.0).into(), Variable::integer(0.0, 5.0)])
+            .equalities(1);
+    let objective = |x: &[f64], h: &mut [f64]| {
+        h[0] = x[0] + x[1] - 1.0;
+        square(x[0]) + square(x[1]) + square(x[2] - 2.4)
+    };
+    let best =
+        Run::new(&problem, &Auto::default(), &Options::new(1000)).unwrap().solve(objective, ());
+    assert!(best.status == Status::Feasible && (best.value - 0.66).abs() < 2e-6, "{best:?}");
+}
+
+#[test]
+fn a_thousand_variables() {
+    assert!(cost(&sphere(1000).shifted(1), 1e-6, Options::new(20_000)).is_some());
+}

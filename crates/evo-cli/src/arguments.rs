@@ -1,0 +1,198 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, ValueEnum};
+use evo_catalog::Configured;
+use serde_json::Value;
+
+const EXAMPLES: &str = r#"Examples:
+  evo run problem.toml
+  evo run model.toml --workers 8 --time 2h --journal model.jsonl
+  evo resume model.jsonl --budget 20000
+  evo run problem.toml --algorithm cmaes --set population=40 --json
+
+A problem file:
+  minimize = "100*(y - x^2)^2 + (1 - x)^2"     # or maximize
+  subject_to = ["x^2 + y^2 <= 1.5"]
+
+  [variables]
+  x = [-2, 2]
+  y = { range = [-2, 2], start = 0.5 }         # also integer = true, log = true
+
+To optimize a program, use its outputs in the formulas, and add:
+  [program]
+  command = ["python3", "model.py", "{x}", "{y}"]
+  timeout = 30
+
+Exit codes: 0 feasible, 1 infeasible or failed, 2 bad input, 130 interrupted."#;
+
+const STUDY: &str = r#"A study file:
+  budget = 10000
+  runs = 20
+
+  [[algorithms]]
+  name = "cmaes"
+
+  [[algorithms]]
+  name = "de"
+  sweep = { weight = [0.5, 0.8] }
+
+  [[problems]]
+  suite = "cao"                 # or functions = ["sphere"], or file = "problem.toml"
+  dimensions = [5, 10]"#;
+
+/// Finds the best values for a formula or a program, without derivatives
+#[derive(Parser)]
+#[command(name = "evo", version, after_help = EXAMPLES)]
+pub(crate) enum Command {
+    /// Optimize the problem in a file
+    #[command(after_help = EXAMPLES)]
+    Run(Run),
+    /// Go on with a run from its journal
+    Resume(Resume),
+    /// Print every evaluation of a journal as CSV
+    Export {
+        /// The journal
+        journal: PathBuf,
+    },
+    /// Compare algorithms at equal evaluations, with significance tests
+    #[command(after_help = STUDY)]
+    Compare(Compare),
+    /// Test whether an algorithm leans to the centre, the origin or the walls
+    Audit(Audit),
+    /// List the algorithms, or the built-in test functions
+    List {
+        #[arg(default_value = "algorithms")]
+        what: Listed,
+        /// Print a JSON array
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a script of completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Run {
+    /// The problem file
+    #[arg(value_name = "PROBLEM.toml")]
+    pub(crate) problem: PathBuf,
+    /// One of `evo list`
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub(crate) algorithm: String,
+    #[command(flatten)]
+    pub(crate) changes: Changes,
+    /// Stop after this long, such as 90s, 10m or 2h
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    pub(crate) time: Option<Duration>,
+    /// Stop at a feasible value at least this good
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    pub(crate) target: Option<f64>,
+    /// Stop after this many evaluations without a better point
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(crate) stall: Option<u64>,
+    /// The seed [default: drawn, and reported]
+    #[arg(long, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// How many points to ask at once; it changes the result [default: the workers]
+    #[arg(long, value_name = "N")]
+    pub(crate) width: Option<usize>,
+    /// Record each evaluation in this new file [default: for a program, a new file beside the problem's]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) journal: Option<PathBuf>,
+    /// Keep no journal of a program's evaluations
+    #[arg(long, conflicts_with = "journal")]
+    pub(crate) no_journal: bool,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Args)]
+pub(crate) struct Resume {
+    /// The journal
+    pub(crate) journal: PathBuf,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Args)]
+pub(crate) struct Common {
+    /// The most evaluations in all [default: by the number of variables, or the journal's]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(crate) budget: Option<u64>,
+    /// How many copies of the program run at once [default: 1, or the journal's width]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) workers: Option<u16>,
+    /// Write a page with the convergence and the samples
+    #[arg(long, value_name = "FILE.html")]
+    pub(crate) report: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Compare {
+    /// The study file
+    #[arg(value_name = "STUDY.toml")]
+    pub(crate) study: PathBuf,
+    /// Where runs are kept and results written [default: STUDY-results beside the file]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: Option<PathBuf>,
+    /// How many runs at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<usize>,
+}
+
+#[derive(Args)]
+pub(crate) struct Audit {
+    /// One of `evo list`
+    pub(crate) algorithm: String,
+    #[command(flatten)]
+    pub(crate) changes: Changes,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Changes {
+    /// Change a parameter of the algorithm, or pick a preset with preset=NAME
+    #[arg(long, value_name = "KEY=VALUE", value_parser = evo_problem::document::setting)]
+    set: Vec<(String, Value)>,
+}
+
+impl Changes {
+    pub(crate) fn applied_to(&self, algorithm: &str) -> Result<Configured, evo_catalog::Error> {
+        evo_catalog::find(algorithm)?.configure(self.set.clone())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Listed {
+    Algorithms,
+    Functions,
+}
+
+/// Takes 1e4 and 10_000 as well as 10000.
+fn count(text: &str) -> Result<u64, &'static str> {
+    let text = text.replace('_', "");
+    let from_float =
+        || text.parse().ok().filter(|x: &f64| x.fract() == 0.0 && *x < 1e19).map(|x| x as u64);
+    text.parse()
+        .ok()
+        .or_else(from_float)
+        .filter(|&count| count > 0)
+        .ok_or("expected a whole number, at least 1")
+}
+
+/// A bare number is seconds.
+fn duration(text: &str) -> Result<Duration, String> {
+    match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
+    }
+}

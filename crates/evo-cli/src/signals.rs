@@ -1,0 +1,22 @@
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use signal_hook::{consts, flag::register};
+
+/// A flag that is set by Ctrl-C and its kin, in place of their ending the process.
+pub(crate) fn interruption() -> std::io::Result<Arc<AtomicBool>> {
+    let flag = Arc::<AtomicBool>::default();
+    register(consts::SIGINT, flag.clone())?;
+    register(consts::SIGTERM, flag.clone())?;
+    #[cfg(unix)]
+    {
+        // Under nohup, which takes the terminal away, a hang-up has to stay ignored.
+        if std::io::stderr().is_terminal() {
+            register(consts::SIGHUP, flag.clone())?;
+        }
+        // A file that reaches its size limit is then an error like a full disk.
+        register(consts::SIGXFSZ, Arc::default())?;
+    }
+    Ok(flag)
+}

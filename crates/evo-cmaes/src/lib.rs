@@ -1,0 +1,34 @@
+//! The covariance matrix adaptation evolution strategy (CMA-ES), with active updates and restarts.
+//!
+//! It samples a normal distribution, and moves its mean, size and shape toward the better samples.
+//! It uses only their order, and learns any rotation and scaling of the variables.
+//!
+//! Hansen, "The CMA Evolution Strategy: A Tutorial", 2016; IPOP: Auger and Hansen, 2005; BIPOP:
+//! Hansen, 2009; the diagonal form: Ros and Hansen, 2008.
+//!
+//! ```
+//! use evo_cmaes::Cmaes;
+//! use evo_core::{Options, minimize};
+//!
+//! let valley = |x: &[f64]| 1e6 * (x[0] - x[1]) * (x[0] - x[1]) + (x[0] - 1.5) * (x[0] - 1.5);
+//! let best = minimize(valley, [(-5.0, 5.0); 2], &Cmaes::default(), &Options::new(2_000))?;
+//! assert!(best.value < 1e-12);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+//!
+//! # Departures from the tutorial
+//! - The covariance is factored by Cholesky's method, not into eigenvectors. That is several times
+//!   cheaper, and indifferent to how differently the variables are scaled.
+//! - Samples are folded into the box by a smooth mirror, so an optimum on a wall is an ordinary one.
+//! - The spread along an integer variable is kept wide enough to reach its neighbours.
+//! - The stopping rules do not depend on the objective's scale.
+
+mod fold;
+mod parameters;
+mod rates;
+mod restarts;
+mod shape;
+mod stagnation;
+mod strategy;
+
+pub use parameters::{Cmaes, Covariance, Restarts};

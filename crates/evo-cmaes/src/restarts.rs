@@ -1,0 +1,79 @@
+use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, math};
+
+use crate::strategy::{Form, Strategy};
+use crate::{Cmaes, Restarts};
+
+/// The population stops doubling after so many restarts, or at so many coordinates.
+const MOST_DOUBLINGS: u32 = 7;
+const MOST_COORDINATES: usize = 1 << 20;
+
+pub(crate) struct Restarting {
+    restarts: Restarts,
+    first_population: usize,
+    step: f64,
+    form: Form,
+    setup: Setup,
+    current: Strategy,
+    /// The best of the searches that are over.
+    record: Score,
+    doublings: u32,
+    /// The evaluations of the large and of the small regime.
+    spent: [u64; 2],
+    in_small_regime: bool,
+}
+
+impl Restarting {
+    pub(crate) fn new(cmaes: &Cmaes, population: usize, form: Form, mut setup: Setup) -> Self {
+        let mut first = setup.fork();
+        first.start = setup.start.take();
+        Self {
+            restarts: cmaes.restarts,
+            first_population: population,
+            step: cmaes.step,
+            form,
+            current: Strategy::new(first, population, cmaes.step, form),
+            setup,
+            record: Score::FAILED,
+            doublings: 0,
+            spent: [0; 2],
+            in_small_regime: false,
+        }
+    }
+
+    fn restart(&mut self) {
+        self.record = self.record.min(self.current.stagnation.best());
+        self.in_small_regime =
+            self.restarts == Restarts::Bipop && self.doublings > 0 && self.spent[1] < self.spent[0];
+        let (growth, step) = if self.in_small_regime {
+            let u = self.setup.rng.uniform();
+            (
+                math::pow(2.0, f64::from(self.doublings - 1) * u * u),
+                self.step * math::pow(0.01, self.setup.rng.uniform()),
+            )
+        } else {
+            self.doublings = MOST_DOUBLINGS.min(self.doublings + 1);
+            (math::powi(2.0, self.doublings), self.step)
+        };
+        let most = (MOST_COORDINATES / self.setup.domain.dimension()).max(self.first_population);
+        let population = ((growth * self.first_population as f64) as usize).min(most);
+        let population = population.next_multiple_of(self.setup.width);
+        self.current = Strategy::new(self.setup.fork(), population, step, self.form);
+    }
+}
+
+impl Optimizer for Restarting {
+    fn ask(&mut self, batch: &mut Batch, _progress: f64) {
+        if self.current.has_converged() || self.current.stagnation.cannot_reach(self.record) {
+            if self.restarts == Restarts::Never {
+                return;
+            }
+            self.restart();
+        }
+        self.current.sample(batch);
+    }
+
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        self.spent[usize::from(self.in_small_regime)] += batch.len() as u64;
+        self.current.update(outcomes.scores());
+    }
+}

@@ -1,0 +1,31 @@
+//! Differential evolution (DE): a trial adds the scaled difference of two members to a third.
+//!
+//! | [`Variant`] | paper |
+//! | --- | --- |
+//! | `Classic` | Storn and Price, 1997: rand/1/bin |
+//! | `Shade` | Tanabe and Fukunaga, 2013: F and CR learned from a history of successes |
+//! | `LShade` | Tanabe and Fukunaga, 2014: the population also shrinks over the budget |
+//! | `Jso` | Brest, Maučec and Bošković, 2017: L-SHADE with schedules for F, CR and greed |
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_de::De;
+//!
+//! let bowl = |x: &[f64]| x.iter().map(|x| (x - 1.5) * (x - 1.5)).sum();
+//! let best = minimize(bowl, [(-5.0, 5.0); 4], &De::jso(), &Options::new(20_000))?;
+//! assert!(best.value < 1e-20);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+//!
+//! # Departures from the papers
+//! - Every variant puts a coordinate that leaves the box half way between its parent and the wall.
+//! - All three adaptive variants use SHADE 1.1's weighted Lehmer mean for CR, without its rule
+//!   that fixes CR at 0 for good.
+//! - Constraints are handled by an epsilon level, unless [`De::epsilon_level`] is off.
+
+mod history;
+mod operators;
+mod parameters;
+mod search;
+
+pub use parameters::{De, Variant};

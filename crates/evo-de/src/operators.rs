@@ -1,0 +1,84 @@
+use evo_core::{Domain, Rng};
+
+/// The mutant `base + pull (guide - base) + weight (plus - minus)`.
+/// With no pull it is rand/1; from the parent toward a good member it is current-to-pbest/1.
+pub(crate) struct Mutant<'a> {
+    pub(crate) base: &'a [f64],
+    pub(crate) guide: &'a [f64],
+    pub(crate) plus: &'a [f64],
+    pub(crate) minus: &'a [f64],
+    pub(crate) pull: f64,
+    pub(crate) weight: f64,
+}
+
+impl Mutant<'_> {
+    /// Coordinate `j`, or half way from the parent to a wall that it would cross.
+    #[inline(always)]
+    fn at(&self, j: usize, parent: f64, lower: f64, upper: f64) -> f64 {
+        let v = self.base[j]
+            + self.pull * (self.guide[j] - self.base[j])
+            + self.weight * (self.plus[j] - self.minus[j]);
+        let wall = evo_core::vector::clamp(v, lower, upper);
+        if wall == v { v } else { 0.5 * (parent + wall) }
+    }
+
+    /// Binomial crossover: the mutant where a draw is under `rate`, and at `forced`.
+    #[inline(always)]
+    pub(crate) fn cross(
+        &self,
+        trial: &mut [f64],
+        parent: &[f64],
+        domain: &Domain,
+        (rate, forced): (f64, usize),
+        draws: &[f64],
+    ) {
+        let n = trial.len();
+        let (parent, draws, lower, upper) =
+            (&parent[..n], &draws[..n], &domain.lower()[..n], &domain.upper()[..n]);
+        let mutant = Mutant {
+            base: &self.base[..n],
+            guide: &self.guide[..n],
+            plus: &self.plus[..n],
+            minus: &self.minus[..n],
+            ..*self
+        };
+        for j in 0..n {
+            let v = mutant.at(j, parent[j], lower[j], upper[j]);
+            trial[j] = if (draws[j] < rate) | (j == forced) { v } else { parent[j] };
+        }
+    }
+}
+
+/// Uniform on `0..count`, but none of `taken`.
+#[inline(always)]
+pub(crate) fn distinct<const N: usize>(count: usize, taken: [usize; N], rng: &mut Rng) -> usize {
+    loop {
+        let index = rng.index(count);
+        if !taken.contains(&index) {
+            return index;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use evo_core::{Problem, Setup};
+
+    #[test]
+    fn a_trial_matches_a_hand_calculation() {
+        let domain = Setup::new(&Problem::new([(0.0, 10.0); 4]), 1, 0).unwrap().domain;
+        let mutant = Mutant {
+            base: &[2.0; 4],
+            guide: &[6.0; 4],
+            plus: &[5.0, 5.0, 5.0, 0.0],
+            minus: &[1.0, 1.0, 1.0, 9.0],
+            pull: 0.25,
+            weight: 0.5,
+        };
+        let mut trial = [0.0; 4];
+        mutant.cross(&mut trial, &[8.0; 4], &domain, (0.5, 2), &[0.1, 0.9, 0.9, 0.1]);
+        // Drawn, kept, forced, and turned back from -1.5.
+        assert_eq!(trial, [5.0, 8.0, 5.0, 4.0]);
+    }
+}

@@ -1,0 +1,89 @@
+use evo_core::{Algorithm, Error, Optimizer, Setup, math, parts::check};
+use serde::{Deserialize, Serialize};
+
+use crate::search::Search;
+
+/// A trial needs its parent and three others.
+pub(crate) const FEWEST: usize = 4;
+
+/// The parameters of DE.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct De {
+    /// Which DE it is.
+    pub variant: Variant,
+    /// How many members there are at first. Without it, the dimension and the budget decide.
+    pub population: Option<usize>,
+    /// The factor F on a difference. The adaptive variants start from it.
+    pub weight: f64,
+    /// The chance CR that a coordinate comes from the mutant. The adaptive variants start from it.
+    pub crossover_rate: f64,
+    /// Whether slightly infeasible points compete by value in the first half of the run.
+    pub epsilon_level: bool,
+}
+
+/// Which DE it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Variant {
+    /// rand/1/bin with a fixed F and CR.
+    Classic,
+    /// current-to-pbest/1 with an archive, and F and CR learned.
+    Shade,
+    /// `Shade` with a population that shrinks to four.
+    LShade,
+    /// `LShade` with schedules that explore early and exploit late.
+    Jso,
+}
+
+impl Default for De {
+    fn default() -> Self {
+        Self {
+            variant: Variant::Classic,
+            population: None,
+            weight: 0.6,
+            crossover_rate: 0.9,
+            epsilon_level: true,
+        }
+    }
+}
+
+impl De {
+    /// SHADE with its paper's first F and CR.
+    pub fn shade() -> Self {
+        Self { variant: Variant::Shade, weight: 0.5, crossover_rate: 0.5, ..Self::default() }
+    }
+
+    /// L-SHADE with its paper's settings.
+    pub fn l_shade() -> Self {
+        Self { variant: Variant::LShade, ..Self::shade() }
+    }
+
+    /// jSO with its paper's settings.
+    pub fn jso() -> Self {
+        Self { variant: Variant::Jso, weight: 0.3, crossover_rate: 0.8, ..Self::default() }
+    }
+
+    fn usual_population(&self, setup: &Setup) -> usize {
+        let n = setup.domain.dimension() as f64;
+        let usual = match self.variant {
+            Variant::Classic | Variant::Shade => (10.0 * n).min(100.0),
+            Variant::LShade => 18.0 * n,
+            Variant::Jso => 25.0 * math::ln(n) * n.sqrt(),
+        };
+        let affordable = (setup.budget as f64 / 40.0).min(1e6 / n);
+        (usual.min(affordable).max(20.0) as usize).next_multiple_of(setup.width)
+    }
+}
+
+impl Algorithm for De {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        let size = self.population.unwrap_or_else(|| self.usual_population(&setup));
+        check::population("population", size, FEWEST, setup.domain.dimension())?;
+        check::within("weight", self.weight, 0.0..=2.0)?;
+        check::fraction("crossover_rate", self.crossover_rate)?;
+        Ok(Box::new(Search::new(self.clone(), size, setup)))
+    }
+}

@@ -1,0 +1,177 @@
+use evo_constraints::EpsilonLevel;
+use evo_core::parts::{Population, rank};
+use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, vector};
+
+use crate::history::{Control, History};
+use crate::operators::{Mutant, distinct};
+use crate::parameters::FEWEST;
+use crate::{De, Variant};
+
+pub(crate) struct Search {
+    parameters: De,
+    setup: Setup,
+    first_size: usize,
+    population: Population,
+    spare: Population,
+    /// Parents that lost, which still lend their differences.
+    archive: Batch,
+    history: History,
+    /// Those of the trials that are out for evaluation.
+    controls: Vec<Control>,
+    epsilon: EpsilonLevel,
+    relaxed: Vec<Score>,
+    /// The members, best first.
+    order: Vec<usize>,
+}
+
+impl Search {
+    pub(crate) fn new(parameters: De, first_size: usize, setup: Setup) -> Self {
+        let population = Population::new(setup.domain.dimension());
+        let first = Control { weight: parameters.weight, rate: parameters.crossover_rate };
+        Self {
+            spare: population.clone(),
+            population,
+            archive: Batch::new(setup.domain.dimension()),
+            history: History::new(first, parameters.variant == Variant::Jso),
+            controls: Vec::new(),
+            epsilon: EpsilonLevel::default(),
+            relaxed: Vec::new(),
+            order: Vec::new(),
+            first_size,
+            parameters,
+            setup,
+        }
+    }
+
+    #[inline(always)]
+    fn rand_one(&mut self, batch: &mut Batch) {
+        let (Setup { domain, rng, .. }, members) = (&mut self.setup, &self.population);
+        let De { weight, crossover_rate, .. } = self.parameters;
+        for parent in 0..members.len() {
+            let a = distinct(members.len(), [parent], rng);
+            let b = distinct(members.len(), [parent, a], rng);
+            let c = distinct(members.len(), [parent, a, b], rng);
+            let (base, plus, minus) = (members.point(a), members.point(b), members.point(c));
+            let mutant = Mutant { base, guide: base, plus, minus, pull: 0.0, weight };
+            let crossing = (crossover_rate, rng.index(base.len()));
+            mutant.cross(
+                batch.add(),
+                members.point(parent),
+                domain,
+                crossing,
+                rng.uniforms(base.len()),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn current_to_pbest(&mut self, batch: &mut Batch, progress: f64) {
+        let (Setup { domain, rng, .. }, members) = (&mut self.setup, &self.population);
+        let (greed, pull) = match (self.parameters.variant, progress) {
+            (Variant::Jso, ..0.2) => (0.25 - 0.125 * progress, 0.7),
+            (Variant::Jso, ..0.4) => (0.25 - 0.125 * progress, 0.8),
+            (Variant::Jso, _) => (0.25 - 0.125 * progress, 1.2),
+            _ => (0.11, 1.0),
+        };
+        let (size, leaders) =
+            (members.len(), ((greed * members.len() as f64).round() as usize).max(2));
+        self.controls.clear();
+        for parent in 0..size {
+            let control = self.history.draw(progress, rng);
+            let a = distinct(size, [parent], rng);
+            let b = distinct(size + self.archive.len(), [parent, a], rng);
+            let mutant = Mutant {
+                base: members.point(parent),
+                guide: members.point(self.order[rng.index(leaders)]),
+                plus: members.point(a),
+                minus: if b < size { members.point(b) } else { &self.archive[b - size] },
+                pull: pull * control.weight,
+                weight: control.weight,
+            };
+            let crossing = (control.rate, rng.index(domain.dimension()));
+            mutant.cross(
+                batch.add(),
+                mutant.base,
+                domain,
+                crossing,
+                rng.uniforms(domain.dimension()),
+            );
+            self.controls.push(control);
+        }
+    }
+
+    /// Ranks the members, and drops the worst if the population is due to shrink.
+    fn rank_and_shrink(&mut self, progress: f64) {
+        self.relaxed.clear();
+        self.relaxed
+            .extend(self.population.scores().iter().map(|&score| self.epsilon.relax(score)));
+        rank(&self.relaxed, &mut self.order);
+        let planned = self.first_size as f64 - progress * (self.first_size - FEWEST) as f64;
+        let size = (planned.round() as usize).next_multiple_of(self.setup.width);
+        if self.parameters.variant != Variant::Shade && size < self.population.len() {
+            self.spare.select(&self.population, &self.order[..size]);
+            std::mem::swap(&mut self.population, &mut self.spare);
+            self.order.clear();
+            self.order.extend(0..size);
+            self.archive.truncate(self.archive_size());
+        }
+    }
+
+    fn archive_size(&self) -> usize {
+        self.population.len() * if self.parameters.variant == Variant::LShade { 13 } else { 5 } / 5
+    }
+
+    fn retire(&mut self, member: usize) {
+        if self.archive.len() < self.archive_size() {
+            self.archive.push(self.population.point(member));
+        } else {
+            let slot = self.setup.rng.index(self.archive.len());
+            self.archive[slot].copy_from_slice(self.population.point(member));
+        }
+    }
+}
+
+impl Optimizer for Search {
+    fn ask(&mut self, batch: &mut Batch, progress: f64) {
+        if self.population.is_empty() {
+            return self.setup.domain.sample(self.first_size, batch, &mut self.setup.rng);
+        }
+        self.epsilon.advance(progress);
+        if self.parameters.variant == Variant::Classic {
+            vector::dispatch(
+                #[inline(always)]
+                || self.rand_one(batch),
+            );
+        } else {
+            self.rank_and_shrink(progress);
+            vector::dispatch(
+                #[inline(always)]
+                || self.current_to_pbest(batch, progress),
+            );
+        }
+    }
+
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        if self.population.is_empty() {
+            if self.parameters.epsilon_level {
+                self.epsilon = EpsilonLevel::new(outcomes.scores());
+            }
+            return self.population.extend(batch, outcomes);
+        }
+        for (member, &score) in outcomes.scores().iter().enumerate() {
+            let [parent, trial] =
+                [self.population.scores()[member], score].map(|s| self.epsilon.relax(s));
+            if parent < trial {
+                continue;
+            }
+            if let Some(&control) = self.controls.get(member)
+                && trial < parent
+            {
+                self.history.record(control, parent, trial);
+                self.retire(member);
+            }
+            self.population.replace(member, &batch[member], score);
+        }
+        self.history.learn();
+    }
+}

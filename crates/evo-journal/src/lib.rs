@@ -1,0 +1,30 @@
+//! Never lose a run: each evaluation goes to an append-only file as it finishes, and resuming
+//! feeds those outcomes to a fresh run. No algorithm state is stored.
+//!
+//! ```
+//! use evo_core::{Options, Problem, RandomSearch};
+//! use evo_journal::{Header, Journal, JournaledRun};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("run.jsonl");
+//! let algorithm = RandomSearch::default();
+//! let header = Header::new(Problem::new([(-1.0, 1.0)]), Options::new(100));
+//! let first = JournaledRun::create(&path, header, &algorithm)?.solve(|x, _| x[0].abs())?;
+//!
+//! // Later, with a larger budget. Only 50 more evaluations are made.
+//! let more = Journal::open(&path)?.resume(&algorithm, Some(150))?.solve(|x, _| x[0].abs())?;
+//! assert!(more.evaluations == 150 && more.value <= first.value);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod format;
+mod reader;
+mod run;
+mod segment;
+mod writer;
+
+pub use error::Error;
+pub use format::{Entry, Header};
+pub use reader::{Journal, Reader};
+pub use run::JournaledRun;

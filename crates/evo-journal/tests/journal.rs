@@ -1,0 +1,167 @@
+//! Resuming, damage, and the stored format.
+#![allow(clippy::unwrap_used)]
+
+use std::{fs, path::PathBuf};
+
+use evo_auto::Auto;
+use evo_core::{Options, Problem, Rng, Run, Status, Stop, Variable};
+use evo_de::De;
+use evo_journal::{Error, Header, Journal, JournaledRun, Reader};
+
+fn header(budget: u64) -> Header {
+    let variables =
+        [Variable::real(-1.0, 1.0), Variable::integer(0.0, 5.0), Variable::real(1e-3, 1e3).log()];
+    Header::new(
+        Problem::new(variables).maximize().inequalities(2),
+        Options::new(budget).seed(3).width(4),
+    )
+}
+
+/// It has ties, failures and infinities.
+fn objective(x: &[f64], g: &mut [f64]) -> f64 {
+    g.copy_from_slice(&[x[0] + x[1] - 3.0, if x[1] == 0.0 { f64::NEG_INFINITY } else { -0.0 }]);
+    if x[2] > 100.0 { x[0] / (x[1] * 0.0) } else { (64.0 * (x[0] * x[1]).abs().sqrt()).round() }
+}
+
+fn recorded(budget: u64) -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.jsonl");
+    JournaledRun::create(&path, header(budget), &Auto::default())
+        .unwrap()
+        .solve(objective)
+        .unwrap();
+    (folder, path)
+}
+
+fn resume(
+    path: &std::path::Path,
+    algorithm: &dyn evo_core::Algorithm,
+    budget: Option<u64>,
+) -> (evo_core::Solution, u64) {
+    let mut calls = 0;
+    let counted = |x: &[f64], g: &mut [f64]| {
+        calls += 1;
+        objective(x, g)
+    };
+    (Journal::open(path).unwrap().resume(algorithm, budget).unwrap().solve(counted).unwrap(), calls)
+}
+
+#[test]
+fn a_journal_cut_at_any_byte_resumes_to_the_same_bytes() {
+    let (_folder, path) = recorded(120);
+    let (unbroken, _) = resume(&path, &Auto::default(), Some(200));
+    let (whole, mut rng) = (fs::read(&path).unwrap(), Rng::new(1));
+    let header_length = 1 + whole.iter().position(|&byte| byte == b'\n').unwrap();
+    for _ in 0..100 {
+        let kept = &whole[..header_length + rng.index(whole.len() - header_length)];
+        fs::write(&path, kept).unwrap();
+        let (before, (_, first)) =
+            (Reader::open(&path).unwrap().count() as u64, resume(&path, &Auto::default(), None));
+        let (resumed, second) = resume(&path, &Auto::default(), Some(200));
+        assert_eq!((&resumed, before + first + second), (&unbroken, 200));
+        assert!(fs::read(&path).unwrap() == whole);
+    }
+}
+
+#[test]
+fn any_order_of_results_gives_the_plain_run() {
+    let (Header { problem, options, .. }, mut rng) = (header(300), Rng::new(1));
+    let plain = Run::new(&problem, &Auto::default(), &options).unwrap().solve(objective, ());
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.jsonl");
+    let mut run = JournaledRun::create(&path, header(300), &Auto::default()).unwrap();
+    while let pending @ [_, ..] = &run.ask()[..] {
+        let (number, mut g) = (pending[rng.index(pending.len())], [0.0; 2]);
+        run.tell(number, objective(run.point(number).unwrap(), &mut g), &g).unwrap();
+        assert!(run.tell(number, 0.0, &g).is_err());
+        if rng.chance(0.05) {
+            drop(run);
+            run = Journal::open(&path).unwrap().resume(&Auto::default(), None).unwrap();
+        }
+    }
+    assert_eq!(run.solution(), plain);
+}
+
+#[test]
+fn an_algorithm_that_asks_for_other_points_keeps_every_evaluation() {
+    let (_folder, path) = recorded(200);
+    let text = fs::read_to_string(&path).unwrap();
+    fs::write(&path, text.split_inclusive('\n').take(81).collect::<String>()).unwrap();
+    let before = Journal::open(&path).unwrap().resume(&Auto::default(), None).unwrap().solution();
+    let (after, calls) = resume(&path, &De::default(), None);
+    assert!(
+        after.value >= before.value
+            && (after.evaluations, calls, after.stop) == (200, 120, Stop::Budget)
+    );
+    assert_eq!(resume(&path, &Auto::default(), None), (after, 0));
+}
+
+#[test]
+fn damage_is_named_by_line_and_changes_nothing() {
+    let (_folder, path) = recorded(20);
+    let text = fs::read_to_string(&path).unwrap();
+    for (old, new, line, cause) in [
+        ("{\"n\":7,", "{\"n\":8,", 8, "damaged"),
+        ("{\"n\":20,", "\0\0\0", 21, "damaged"),
+        ("\"seed\":3", "\"seed\":4", 1, "header is damaged"),
+        ("\"version\":1", "\"version\":2", 1, "newer release"),
+        ("evo-journal", "notes", 1, "not the header"),
+    ] {
+        let damaged = text.replacen(old, new, 1);
+        fs::write(&path, &damaged).unwrap();
+        let error = Journal::open(&path)
+            .and_then(|journal| journal.resume(&Auto::default(), None))
+            .err()
+            .unwrap();
+        assert!(
+            matches!(&error, Error::Damaged { line: at, reason, .. } if *at == line && reason.contains(cause)),
+            "{error}"
+        );
+        assert_eq!(fs::read_to_string(&path).unwrap(), damaged);
+    }
+    // Deleting the line, as the message advises, and Windows line ends both leave a usable journal.
+    let mended: String = text
+        .lines()
+        .filter(|line| !line.starts_with("{\"n\":7,"))
+        .map(|line| format!("{line}\r\n"))
+        .collect();
+    fs::write(&path, mended).unwrap();
+    assert_eq!(resume(&path, &Auto::default(), None).1, 1);
+}
+
+/// Never rewrite this fixture: every release has to read it.
+#[test]
+fn version_1_opens_whole() {
+    let reader =
+        Reader::open(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/version-1.jsonl").as_ref())
+            .unwrap();
+    let Header { problem, options, .. } = reader.header().clone();
+    let variables = [
+        Variable::real(-1.0, 1.0).start(0.25).named("x"),
+        Variable::integer(0.0, 3.0).named("n"),
+        Variable::real(0.01, 100.0).log().named("rate"),
+    ];
+    assert_eq!(
+        problem,
+        Problem::new(variables).maximize().inequalities(1).equalities(1).equality_tolerance(0.5)
+    );
+    assert_eq!(
+        options,
+        Options::new(8)
+            .seed(7)
+            .width(2)
+            .target(99.0)
+            .stall(50)
+            .time(std::time::Duration::from_secs(3600))
+    );
+    let entries: Vec<_> = reader.map(Result::unwrap).collect();
+    let status = |entry: &evo_journal::Entry| {
+        Status::of(evo_core::Score::new(
+            entry.value,
+            problem.constraints.violation(&entry.constraints),
+        ))
+    };
+    let counts = [Status::Feasible, Status::Infeasible, Status::Failed]
+        .map(|kind| entries.iter().filter(|entry| status(entry) == kind).count());
+    assert_eq!((counts, entries[1].x[0]), ([2, 5, 5], 0.25));
+}

@@ -1,0 +1,30 @@
+//! Local searches, and a global search along single coordinates.
+//!
+//! | algorithm | suits |
+//! | --- | --- |
+//! | [`QuasiNewton`] | smooth problems, with or without constraints |
+//! | [`NelderMead`] | a few variables, kinks |
+//! | [`CoordinateSearch`] | variables that hardly interact, however many local minima each has |
+//!
+//! Each begins at the user's start, or else at a random point. With `restarts`, which is the
+//! default, it goes on until the budget is spent.
+//!
+//! ```
+//! use evo_core::{Options, minimize};
+//! use evo_local::QuasiNewton;
+//!
+//! let square = |x: f64| x * x;
+//! let valley = |x: &[f64]| 100.0 * square(x[1] - x[0] * x[0]) + square(1.0 - x[0]);
+//! let best = minimize(valley, [(-5.0, 5.0); 2], &QuasiNewton::default(), &Options::new(500))?;
+//! assert!(best.value < 1e-12);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod coordinates;
+mod nelder_mead;
+mod quasi_newton;
+mod restarts;
+
+pub use coordinates::CoordinateSearch;
+pub use nelder_mead::NelderMead;
+pub use quasi_newton::QuasiNewton;

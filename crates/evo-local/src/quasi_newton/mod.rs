@@ -1,0 +1,66 @@
+mod curvature;
+mod descent;
+mod probe;
+mod quadratic;
+mod sqp;
+
+use evo_core::parts::{check, script};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::restarts::local;
+use probe::Probe;
+
+/// Its matrices are dense.
+const MOST_FOR_SQP: usize = 1200;
+
+/// The parameters of a quasi-Newton method on finite differences.
+///
+/// Without constraints it is BFGS with an accurate line search, which is cheap beside a gradient;
+/// beyond 200 variables it keeps only the last 30 steps. With constraints it is sequential
+/// quadratic programming (SQP) after Han and Powell, and aims a hair inside the feasible region.
+///
+/// SQP takes up to 1,200 variables and constraints in all.
+///
+/// A gradient is one batch, and never leaves the box. The differences are forward until they stop
+/// helping, and then central. Integer variables stay where a search starts.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct QuasiNewton {
+    /// The length of the first step, as a share of the box.
+    pub step: f64,
+    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    pub restarts: bool,
+}
+
+impl Default for QuasiNewton {
+    fn default() -> Self {
+        Self { step: 0.2, restarts: true }
+    }
+}
+
+impl Algorithm for QuasiNewton {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        let (step, n, constraints) =
+            (self.step, setup.domain.dimension(), setup.constraints.count());
+        check::within("step", step, 1e-15..=1.0)?;
+        if constraints > 0 {
+            check::within(
+                "the number of variables and constraints",
+                n + constraints,
+                1..=MOST_FOR_SQP,
+            )?;
+        }
+        Ok(local(setup, self.restarts, move |setup| {
+            script(n, async move |evaluator| {
+                let Some((probe, start)) = Probe::begin(setup, evaluator).await else { return };
+                if constraints == 0 {
+                    descent::run(probe, start, step).await
+                } else {
+                    sqp::run(probe, start, step).await
+                }
+            })
+        }))
+    }
+}

@@ -1,0 +1,193 @@
+//! Sequential quadratic programming, with an exact L1 penalty to judge steps.
+
+use nalgebra::{Cholesky, DMatrix, DVector};
+
+use super::curvature::bfgs;
+use super::probe::{Point, Probe};
+use super::quadratic::Program;
+
+const MOST_BACKTRACKS: usize = 10;
+/// So many steps in a row without a better point end the search.
+const PATIENCE: usize = 40;
+
+/// The problem, made linear at a point. An equality is two rows, the edges of its tolerance.
+struct Model {
+    gradient: DVector<f64>,
+    normals: DMatrix<f64>,
+    /// For each row: its constraint, its sign, and the most that their product is to be.
+    rows: Vec<(usize, f64, f64)>,
+    room: [DVector<f64>; 2],
+}
+
+impl Model {
+    async fn at(probe: &mut Probe, at: &Point, central: bool) -> Self {
+        let differences = probe.usual_differences(at) * if central { 100.0 } else { 1.0 };
+        let slopes = probe.slopes(at, &differences, central).await.0;
+        let (constraints, sizes) = (probe.setup.constraints, probe.magnitudes(at).add_scalar(1e-3));
+        let mut rows = Vec::new();
+        for index in 0..constraints.count() {
+            // Rounding must not leave the solution a hair outside.
+            let margin = 1e-13 * slopes.column(1 + index).abs().dot(&sizes);
+            if index < constraints.inequalities {
+                rows.push((index, 1.0, -margin));
+            } else {
+                let edge = (constraints.equality_tolerance - margin).max(0.0);
+                rows.extend([(index, 1.0, edge), (index, -1.0, edge)]);
+            }
+        }
+        let normals = DMatrix::from_fn(slopes.nrows(), rows.len(), |i, row| {
+            rows[row].1 * slopes[(i, 1 + rows[row].0)]
+        });
+        Self { gradient: slopes.column(0).into(), normals, rows, room: probe.room(at) }
+    }
+
+    /// How much each row has to spare at a point; negative where it is broken.
+    fn slack(&self, at: &Point) -> DVector<f64> {
+        let spare = |&(index, sign, most): &(usize, f64, f64)| {
+            (most - sign * at.constraints[index]).min(1e150)
+        };
+        DVector::from_iterator(self.rows.len(), self.rows.iter().map(spare))
+    }
+
+    fn solve(
+        &self,
+        factor: &DMatrix<f64>,
+        limits: &DVector<f64>,
+    ) -> Option<(DVector<f64>, DVector<f64>)> {
+        let Self { gradient, normals, room, .. } = self;
+        Program { factor, gradient, normals, limits, room, give: 0.0 }.solve()
+    }
+
+    fn lagrangian_gradient(&self, multipliers: &DVector<f64>) -> DVector<f64> {
+        &self.gradient + &self.normals * multipliers
+    }
+}
+
+fn breach(slack: DVector<f64>) -> DVector<f64> {
+    slack.map(|spare| (-spare).max(0.0))
+}
+
+struct Sqp {
+    probe: Probe,
+    at: Point,
+    model: Model,
+    hessian: DMatrix<f64>,
+    /// The price of breaking each row.
+    prices: DVector<f64>,
+}
+
+pub(super) async fn run(mut probe: Probe, at: Point, first_step: f64) {
+    let model = Model::at(&mut probe, &at, false).await;
+    let fresh = |model: &Model| {
+        let (n, slope) = (model.gradient.len(), model.gradient.norm());
+        DMatrix::identity(n, n) * if slope > 0.0 { slope / first_step } else { 1.0 }
+    };
+    let mut sqp =
+        Sqp { hessian: fresh(&model), prices: DVector::zeros(model.rows.len()), probe, at, model };
+    let (mut best, mut idle, mut stalls) = (sqp.at.score, 0, 0);
+    while idle < PATIENCE {
+        let (next, multipliers) = match sqp.step().await {
+            Some((next, multipliers)) => (Some(next), Some(multipliers)),
+            None if sqp.at.score.is_feasible() => (None, None),
+            None => (sqp.restore().await, None),
+        };
+        if next.is_none() {
+            stalls += 1;
+            match stalls {
+                1 => {}
+                2 | 3 => (sqp.hessian, sqp.prices) = (fresh(&sqp.model), &sqp.prices * 0.0),
+                _ => return,
+            }
+            if stalls > 1 {
+                continue;
+            }
+        }
+        let step =
+            next.map(|next| sqp.probe.step_between(&std::mem::replace(&mut sqp.at, next), &sqp.at));
+        let model = Model::at(&mut sqp.probe, &sqp.at, stalls > 0).await;
+        if let (Some(step), Some(multipliers)) = (step, multipliers) {
+            let change = model.lagrangian_gradient(&multipliers)
+                - sqp.model.lagrangian_gradient(&multipliers);
+            bfgs(&mut sqp.hessian, &step, &change, 0.2);
+        }
+        sqp.model = model;
+        idle = if sqp.at.score < best { 0 } else { idle + 1 };
+        best = best.min(sqp.at.score);
+    }
+}
+
+impl Sqp {
+    fn merit(&self, point: &Point) -> f64 {
+        if point.score.is_failed() {
+            return f64::INFINITY;
+        }
+        point.score.value() - self.at.score.value()
+            + self.prices.dot(&breach(self.model.slack(point)))
+    }
+
+    /// One step that lowers the merit, with its multipliers.
+    async fn step(&mut self) -> Option<(Point, DVector<f64>)> {
+        let factor = Cholesky::new(self.hessian.clone())?.unpack();
+        let (direction, multipliers) = self.model.solve(&factor, &self.model.slack(&self.at))?;
+        // Powell's rule: enough to make this a descent direction, and slow to forget.
+        self.prices = self
+            .prices
+            .zip_map(&(&multipliers * 1.5), |old, needed| needed.max((old + needed) / 2.0));
+        let before = self.merit(&self.at);
+        let slope = self.model.gradient.dot(&direction) - before;
+        let rounding = 10.0 * f64::EPSILON * self.at.score.value().abs();
+        if !(slope < -rounding || (slope < 0.0 && !self.at.score.is_feasible()))
+            || direction.amax() < 1e-16
+        {
+            return None;
+        }
+        let mut length = 1.0;
+        for attempt in 0..MOST_BACKTRACKS {
+            let trial = self.probe.along(&self.at, &direction, &[length]).await.pop()?;
+            let change = self.merit(&trial) - before;
+            if change < 1e-4 * length * slope {
+                return Some((trial, multipliers));
+            }
+            if attempt == 0 && !trial.score.is_failed() && !trial.score.is_feasible() {
+                // A curved constraint can spoil a good step: aim again, allowing for the curve.
+                let limits = self.model.slack(&trial) + self.model.normals.tr_mul(&direction);
+                if let Some((corrected, _)) = self.model.solve(&factor, &limits) {
+                    let trial = self.probe.along(&self.at, &corrected, &[1.0]).await.pop()?;
+                    if self.merit(&trial) - before < 1e-4 * slope {
+                        return Some((trial, multipliers));
+                    }
+                }
+            }
+            length *= (0.5 * slope * length / (slope * length - change)).clamp(0.1, 0.5);
+        }
+        None
+    }
+
+    /// Where the linear rows contradict each other: a damped least-squares step toward feasibility.
+    async fn restore(&mut self) -> Option<Point> {
+        let Model { gradient, normals, room, .. } = &self.model;
+        let (n, limits) = (gradient.len(), self.model.slack(&self.at));
+        let scales = DVector::from_fn(limits.len(), |row, _| {
+            normals.column(row).norm().max(limits[row].abs()).max(1e-300)
+        });
+        let distance =
+            |point: &Point| breach(self.model.slack(point)).component_div(&scales).norm();
+        let (factor, gradient) = (DMatrix::identity(n, n), DVector::zeros(n));
+        for give in [1e-3, 0.03, 0.3, 1.0, 3.0, 10.0] {
+            let (direction, _) = Program {
+                factor: &factor,
+                gradient: &gradient,
+                normals,
+                limits: &limits,
+                room,
+                give,
+            }
+            .solve()?;
+            let trial = self.probe.along(&self.at, &direction, &[1.0]).await.pop()?;
+            if !trial.score.is_failed() && distance(&trial) < 0.999 * distance(&self.at) {
+                return Some(trial);
+            }
+        }
+        None
+    }
+}

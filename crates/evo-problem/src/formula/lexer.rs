@@ -1,0 +1,110 @@
+use unicode_ident::{is_xid_continue, is_xid_start};
+use unicode_normalization::UnicodeNormalization;
+
+use super::Fault;
+use crate::text::plain;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Token<'a> {
+    Number(f64),
+    Name(&'a str),
+    /// One of `+ - * / ^ ( ) ,`.
+    Sign(char),
+    Relation(Relation),
+    End,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+/// The form in which names are compared: é is one however it is typed, and so are µ and μ.
+pub(crate) fn canonical(name: &str) -> String {
+    name.nfkc().collect()
+}
+
+fn starts_name(c: char) -> bool {
+    is_xid_start(c) || c == '_'
+}
+
+fn continues_name(c: char) -> bool {
+    // Unicode counts the middle dot as a letter; here it multiplies.
+    (is_xid_continue(c) && c != '·') || ('₀'..='₉').contains(&c)
+}
+
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name) && text.chars().all(continues_name)
+}
+
+/// The tokens with their places, ending with [`Token::End`].
+pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Fault> {
+    let (mut tokens, mut at) = (Vec::new(), 0);
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        let second = rest.chars().nth(1).map(plain);
+        let (one, two) = (first.len_utf8(), rest.chars().take(2).map(char::len_utf8).sum());
+        let (token, length) = match (plain(first), second) {
+            (blank, _) if blank.is_whitespace() => {
+                at += one;
+                continue;
+            }
+            ('0'..='9' | '.', _) if first.is_ascii() => {
+                number(rest).ok_or_else(|| Fault(at, "this is not a number".into()))?
+            }
+            _ if starts_name(first) => {
+                let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
+                (Token::Name(&rest[..length]), length)
+            }
+            ('*', Some('*')) => (Token::Sign('^'), two),
+            ('×' | '·' | '⋅' | '∗', _) => (Token::Sign('*'), one),
+            ('÷' | '∕', _) => (Token::Sign('/'), one),
+            (sign @ ('+' | '-' | '*' | '/' | '^' | '(' | ')' | ','), _) => (Token::Sign(sign), one),
+            (power @ ('²' | '³'), _) if !matches!(second, Some('²' | '³')) => {
+                tokens.push((at, Token::Sign('^')));
+                (Token::Number(if power == '²' { 2.0 } else { 3.0 }), one)
+            }
+            ('<', Some('=')) => (Token::Relation(Relation::AtMost), two),
+            ('>', Some('=')) => (Token::Relation(Relation::AtLeast), two),
+            ('=', Some('=')) => (Token::Relation(Relation::Equal), two),
+            ('≤' | '⩽' | '≦', _) => (Token::Relation(Relation::AtMost), one),
+            ('≥' | '⩾' | '≧', _) => (Token::Relation(Relation::AtLeast), one),
+            ('=', _) => (Token::Relation(Relation::Equal), one),
+            (strict @ ('<' | '>'), _) => {
+                return Err(Fault(
+                    at,
+                    format!("a strict `{strict}` may have no best point; write `{strict}=`"),
+                ));
+            }
+            _ => {
+                return Err(Fault(
+                    at,
+                    format!("`{first}` (U+{:04X}) has no meaning in a formula", first as u32),
+                ));
+            }
+        };
+        tokens.push((at, token));
+        at += length;
+    }
+    tokens.push((at, Token::End));
+    Ok(tokens)
+}
+
+fn number(text: &str) -> Option<(Token<'_>, usize)> {
+    let digits = |from: usize| {
+        text[from..]
+            .find(|c: char| !c.is_ascii_digit() && c != '.')
+            .map_or(text.len(), |n| from + n)
+    };
+    let mut end = digits(0);
+    if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
+        let unsigned = exponent.strip_prefix(|c| matches!(plain(c), '+' | '-')).unwrap_or(exponent);
+        if unsigned.starts_with(|c: char| c.is_ascii_digit()) {
+            end = digits(text.len() - unsigned.len());
+        }
+    }
+    let value: f64 = text[..end].chars().map(plain).collect::<String>().parse().ok()?;
+    value.is_finite().then_some((Token::Number(value), end))
+}

@@ -1,0 +1,30 @@
+//! Problem files: a few lines of TOML that give formulas, or name a program, to optimize.
+//!
+//! ```
+//! use evo_problem::ProblemFile;
+//! use std::sync::atomic::AtomicBool;
+//!
+//! let text = r#"
+//! minimize = "(x - 1)^2 + y"
+//! subject_to = ["x + y >= 3"]
+//! [variables]
+//! x = [0, 5]
+//! y = { range = [0, 5], integer = true }
+//! "#;
+//! let file = ProblemFile::parse(text, "example.toml".as_ref())?;
+//! let mut constraints = [0.0];
+//! let value = file.evaluate(&[3.0, 2.0], &mut constraints, &AtomicBool::new(false))?;
+//! assert_eq!((value, constraints), (6.0, [-2.0]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod document;
+mod error;
+mod file;
+mod formula;
+mod program;
+mod schema;
+mod text;
+
+pub use error::{Error, Failure};
+pub use file::ProblemFile;

@@ -1,0 +1,119 @@
+//! From the bytes that people save to text that TOML accepts.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text, and a warning if its encoding had to be guessed.
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err("it is saved as UTF-32; save it as UTF-8".into());
+    }
+    let marked = Encoding::for_bom(bytes).or(match bytes {
+        [0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        [1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        _ => None,
+    });
+    let (encoding, skipped) = marked.unwrap_or((UTF_8, 0));
+    let strict = encoding.decode_without_bom_handling_and_without_replacement(&bytes[skipped..]);
+    let (text, warning) = match (strict, str::from_utf8(bytes)) {
+        (Some(text), _) => (text, None),
+        (None, Err(fault)) if marked.is_none() => {
+            let line =
+                1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+            let warning = format!(
+                "line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8"
+            );
+            (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(warning))
+        }
+        _ => return Err(format!("it is not valid {}; save it as UTF-8", encoding.name())),
+    };
+    // Old editors end a file with a Ctrl-Z, and some pad it with zeros.
+    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    if text.contains('\0') {
+        return Err("it is not a text file".into());
+    }
+    Ok((text.into(), warning))
+}
+
+/// The ASCII character for one that a word processor or a web page puts in its place.
+pub(crate) fn plain(c: char) -> char {
+    match c {
+        '\u{2212}' | '\u{2010}'..='\u{2014}' => '-',
+        '\u{201c}'..='\u{201e}' => '"',
+        '\u{2018}' | '\u{2019}' => '\'',
+        '\u{200b}' | '\u{feff}' => ' ',
+        // Full-width forms.
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(c as u32 - 0xfee0).unwrap_or(c),
+        _ if c.is_whitespace() && !c.is_ascii() => ' ',
+        _ => c,
+    }
+}
+
+/// Mends what is plainly meant, outside strings and comments: line ends, look-alike characters,
+/// and keys such as α that TOML wants in quotes. Returns the places of the quotes that it added.
+pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let (mut mended, mut added, mut rest) = (String::new(), Vec::new(), text.as_str());
+    let in_word = |c: char| plain(c) == c && (unicode_ident::is_xid_continue(c) || c == '-');
+    while let Some(first) = rest.chars().next() {
+        let length = match plain(first) {
+            '#' => rest.find('\n').unwrap_or(rest.len()),
+            '"' | '\'' if first.is_ascii() => string_length(rest),
+            quote @ ('"' | '\'') => {
+                let body = &rest[first.len_utf8()..];
+                let end = body.find(|c| plain(c) == quote || c == '\n').unwrap_or(body.len());
+                let closer = body[end..].chars().next();
+                mended.extend(
+                    [quote].into_iter().chain(body[..end].chars()).chain(closer.map(plain)),
+                );
+                rest = &body[end + closer.map_or(0, char::len_utf8)..];
+                continue;
+            }
+            _ if in_word(first) => rest.find(|c| !in_word(c)).unwrap_or(rest.len()),
+            other => {
+                mended.push(other);
+                rest = &rest[first.len_utf8()..];
+                continue;
+            }
+        };
+        let (piece, after) = rest.split_at(length);
+        if in_word(first) && !piece.is_ascii() && after.trim_start().starts_with(['=', '.', ']']) {
+            added.extend([mended.len(), mended.len() + 1 + piece.len()]);
+            mended.extend(["\"", piece, "\""]);
+        } else {
+            mended.push_str(piece);
+        }
+        rest = after;
+    }
+    (mended, added)
+}
+
+/// The length of the TOML string that `text` begins with, or as far as it can reach.
+fn string_length(text: &str) -> usize {
+    let (bytes, quote) = (text.as_bytes(), text.as_bytes()[0]);
+    let fence = &bytes[..if bytes.starts_with(&[quote; 3]) { 3 } else { 1 }];
+    let mut at = fence.len();
+    while at < bytes.len() {
+        if bytes[at..].starts_with(fence) {
+            let extra =
+                bytes[at + fence.len()..].iter().take(fence.len() - 1).take_while(|&&b| b == quote);
+            return at + fence.len() + extra.count();
+        }
+        if bytes[at] == b'\n' && fence.len() == 1 {
+            return at;
+        }
+        at += if bytes[at] == b'\\' && quote == b'"' { 2 } else { 1 };
+    }
+    bytes.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strings_and_comments_are_left_alone() {
+        let text = "α\u{a0}= [−1, 2] # −“\r\nb = “x − 1”\rc = ['−', \"\\\"−\", '''−'\n−''']";
+        let expected = "\"α\" = [-1, 2] # −“\nb = \"x − 1\"\nc = ['−', \"\\\"−\", '''−'\n−''']";
+        assert_eq!(mend(text), (expected.into(), vec![0, 3]));
+    }
+}

@@ -1,0 +1,90 @@
+"""The ask/tell form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._inputs import Array, read_variables
+from ._native import Run
+from ._result import Result, result_of
+from ._settings import Path, Seed, read_settings, whole
+
+
+class Optimizer:
+    """A run whose points you evaluate yourself. The arguments are those of `minimize`.
+
+    ``inequalities`` and ``equalities`` say how many constraints ``g <= 0`` and ``h = 0`` each
+    point will be told with.
+
+    >>> optimizer = Optimizer([(-1, 1)] * 2, budget=200, seed=1, width=4)
+    >>> while not optimizer.done:
+    ...     points = optimizer.ask()
+    ...     optimizer.tell([abs(x - 0.3).sum() for x in points])
+    >>> optimizer.result.nfev
+    200
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        algorithm: str = "auto",
+        options: Mapping[str, Any] | None = None,
+        budget: float | None = None,
+        seed: Seed = None,
+        x0: ArrayLike | None = None,
+        *,
+        inequalities: int = 0,
+        equalities: int = 0,
+        equality_tolerance: float = 1e-6,
+        integrality: ArrayLike | None = None,
+        width: int | None = None,
+        journal: Path | None = None,
+    ) -> None:
+        settings = read_settings(algorithm, options, budget, seed, width, journal, slots=1)
+        counts = whole("inequalities", inequalities, 0), whole("equalities", equalities, 0)
+        variables = read_variables(bounds, integrality, x0)
+        self._run = Run(variables, (*counts, equality_tolerance), settings)
+        self._constraints = sum(counts)
+        self._asked: list[int] = []
+        self._batches = 0
+
+    @property
+    def done(self) -> bool:
+        """Whether the run is over."""
+        return not self._run.ask()[0]
+
+    @property
+    def result(self) -> Result:
+        """The best point so far."""
+        return result_of(self._run, self._batches)
+
+    def ask(self) -> Array:
+        """The points that await a result, one a row; no rows once the run is over.
+
+        Asking again before `tell` gives the same points.
+        """
+        self._asked, points = self._run.ask()
+        return points
+
+    def tell(self, values: ArrayLike, constraints: ArrayLike | None = None) -> None:
+        """Takes a value for each point of the last `ask`; NaN marks a failure.
+
+        ``constraints`` has a row for each point: its inequalities, and then its equalities.
+        """
+        count, found = len(self._asked), np.asarray(values, dtype=float).ravel()
+        if found.size != count:
+            raise ValueError(f"got {found.size} values, but {count} points were asked")
+        rows = np.asarray([] if constraints is None else constraints, dtype=float)
+        shape = (count, self._constraints)
+        if rows.size != count * self._constraints or (rows.ndim > 1 and rows.shape != shape):
+            raise ValueError(f"constraints has the shape {rows.shape}, but must have {shape}")
+        asked, self._asked = self._asked, []
+        for number, value, row in zip(asked, found, rows.reshape(shape).tolist(), strict=True):
+            self._run.tell(number, value, row)
+        self._batches += 1
+
+    def close(self) -> None:
+        """Releases the journal, so that another run can resume it."""
+        self._run.close()

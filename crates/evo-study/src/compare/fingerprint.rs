@@ -1,0 +1,75 @@
+//! What makes a run the same run. Labels are no part of it.
+
+use evo_core::{Algorithm, Options, Problem, Run, math::square};
+use sha2::{Digest, Sha256};
+
+use crate::Task;
+use crate::task::Source;
+
+pub(super) type Fingerprint = [u8; 32];
+
+fn add(hash: &mut Sha256, numbers: &[f64]) {
+    // A NaN's bits differ between CPUs.
+    numbers.iter().for_each(|x| hash.update(if x.is_nan() { f64::NAN } else { *x }.to_le_bytes()));
+}
+
+/// Its parameters, and the points that it asks for on two small problems, which tell when its code
+/// has changed.
+pub(super) fn of_algorithm(algorithm: &dyn Algorithm, parameters: &str) -> Fingerprint {
+    let mut hash = Sha256::new_with_prefix(parameters);
+    for inequalities in [0, 1] {
+        let problem = Problem::new([(-2.0, 3.0); 4]).inequalities(inequalities);
+        let trial = |x: &[f64], g: &mut [f64]| {
+            add(&mut hash, x);
+            g.fill(x[0] + x[1] - 1.0);
+            x.windows(2)
+                .map(|x| {
+                    square(x[1] - x[0] * x[0]) + (x[0] - 1.0).abs() + (3.0 * x[1]).fract().abs()
+                })
+                .sum()
+        };
+        if let Ok(run) = Run::new(&problem, algorithm, &Options::new(5000)) {
+            run.solve(trial, ());
+        }
+    }
+    hash.finalize().into()
+}
+
+/// Its variables and targets, and its version or else its outcomes at three points.
+pub(super) fn of_task(task: &Task) -> Fingerprint {
+    let (problem, flag) = (task.problem(), f64::from);
+    let (mut hash, constraints) = (Sha256::new(), problem.constraints);
+    add(&mut hash, &[flag(problem.maximize), task.optimum().unwrap_or(f64::NAN), task.tolerance()]);
+    add(
+        &mut hash,
+        &[
+            constraints.inequalities as f64,
+            constraints.equalities as f64,
+            constraints.equality_tolerance,
+        ],
+    );
+    for v in &problem.variables {
+        add(
+            &mut hash,
+            &[v.lower, v.upper, flag(v.integer), flag(v.log), v.start.unwrap_or(f64::NAN)],
+        );
+    }
+    if let Source::Function { shifted, rotated, .. } = task.source {
+        add(&mut hash, &[flag(shifted), flag(rotated)]);
+    }
+    if let Some(version) = &task.version {
+        return hash.chain_update(version).finalize().into();
+    }
+    let (objective, mut g) = (task.instance(1), vec![0.0; constraints.count()]);
+    for stride in [0.382, 0.618, 0.755] {
+        let coordinate = |(v, j): (&evo_core::Variable, u32)| {
+            let ((least, greatest), share) = (v.range(), (stride * f64::from(j)).fract());
+            let x = least + (greatest - least) * share;
+            (if v.integer { x.round() } else { x }).clamp(least, greatest)
+        };
+        let x: Vec<f64> = problem.variables.iter().zip(1..).map(coordinate).collect();
+        add(&mut hash, &[objective(&x, &mut g)]);
+        add(&mut hash, &g);
+    }
+    hash.finalize().into()
+}

@@ -1,0 +1,207 @@
+//! Algorithms by problems by seeds, at equal evaluations.
+
+mod conclusion;
+mod fingerprint;
+mod ioh;
+mod output;
+mod results;
+mod store;
+mod tables;
+
+use std::collections::HashSet;
+use std::fmt::Debug;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use evo_core::{Algorithm, RandomSearch};
+
+use fingerprint::Fingerprint;
+pub use results::Results;
+use store::Store;
+
+use crate::runner::run_each;
+use crate::{Error, Series, Task};
+
+/// The label of the floor that every study has.
+const RANDOM: &str = "random";
+const MOST_ALGORITHMS: usize = 200;
+const MOST_RUNS: usize = 1_000_000;
+
+/// The evaluations of each run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// The same on every problem.
+    Fixed(u64),
+    /// So many for each variable.
+    PerDimension(u64),
+}
+
+struct Contestant {
+    label: String,
+    algorithm: Arc<dyn Algorithm>,
+    parameters: String,
+}
+
+/// A comparison of algorithms. Random search always takes part, as the floor.
+pub struct Study {
+    budget: Budget,
+    seeds: Vec<u64>,
+    contestants: Vec<Contestant>,
+    tasks: Vec<Task>,
+    threads: usize,
+    folder: Option<PathBuf>,
+    cancel: Arc<AtomicBool>,
+}
+
+impl Study {
+    /// A study with a run for each of `seeds`, on all cores. Each task adds a number of its own to
+    /// the seeds, so that the tasks are independent.
+    pub fn new(budget: Budget, seeds: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            budget,
+            seeds: seeds.into_iter().take(MOST_RUNS + 1).collect(),
+            contestants: Vec::new(),
+            tasks: Vec::new(),
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            folder: None,
+            cancel: Arc::default(),
+        }
+    }
+
+    /// Adds an algorithm. Its `Debug` form has to show its parameters.
+    #[must_use]
+    pub fn algorithm(
+        mut self,
+        label: impl Into<String>,
+        algorithm: impl Algorithm + Debug + 'static,
+    ) -> Self {
+        let (label, parameters) = (label.into(), format!("{algorithm:?}"));
+        self.contestants.push(Contestant { label, algorithm: Arc::new(algorithm), parameters });
+        self
+    }
+
+    /// Adds test functions, each shifted anew for each seed.
+    #[must_use]
+    pub fn functions(self, functions: impl IntoIterator<Item = evo_functions::Function>) -> Self {
+        self.tasks(functions.into_iter().map(|function| Task::from(function).shifted()))
+    }
+
+    /// Adds problems as they are.
+    #[must_use]
+    pub fn tasks(mut self, tasks: impl IntoIterator<Item = Task>) -> Self {
+        self.tasks.extend(tasks);
+        self
+    }
+
+    /// Sets how many runs are made at once.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Keeps each run under `folder/runs` as it finishes, and repeats none that is there.
+    #[must_use]
+    pub fn stored_in(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Ends the study with [`Error::Cancelled`] once `flag` is set. No broken-off run is stored.
+    #[must_use]
+    pub fn cancelled_by(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: flag, ..self }
+    }
+
+    /// Makes the runs. `progress` hears what share of them is done.
+    pub fn run(mut self, progress: &(dyn Fn(f64) + Sync)) -> Result<Results, Error> {
+        if self.contestants.iter().all(|contestant| contestant.label != RANDOM) {
+            self = self.algorithm(RANDOM, RandomSearch::default());
+        }
+        let mut all = self.plan()?;
+        let tasks: Vec<Fingerprint> = self.tasks.iter().map(fingerprint::of_task).collect();
+        for (row, task) in all.chunks_mut(self.contestants.len()).zip(&tasks) {
+            // With the same seeds on every task, one lucky seed would count once for each.
+            let stream = 1_000_000 * u64::from(u32::from_le_bytes([task[0], task[1], task[2], 0]));
+            row.iter_mut()
+                .flat_map(|series| &mut series.seeds)
+                .for_each(|seed| *seed = seed.wrapping_add(stream));
+        }
+        let store =
+            self.folder.as_deref().map(|folder| Store::open(folder, &self, tasks)).transpose()?;
+        let total =
+            all.iter().map(|series| series.budget as f64).sum::<f64>() * self.seeds.len() as f64;
+        let (done, reused) = (AtomicU64::new(0), AtomicU64::new(0));
+        let samples = run_each(&all, self.threads, &|index, seed| {
+            let series = &all[index];
+            let place = store.as_ref().map(|store| store.place(index, series.budget, seed));
+            let stored = place.as_deref().map(store::load).transpose()?.flatten();
+            reused.fetch_add(u64::from(stored.is_some()), Relaxed);
+            let record = stored.map_or_else(
+                || {
+                    let record = series.run(seed, &self.cancel)?;
+                    place
+                        .map_or(Ok(()), |place| store::save(&place, index, &record))
+                        .map(|()| record)
+                },
+                Ok,
+            )?;
+            progress(
+                done.fetch_add(series.budget, Relaxed).saturating_add(series.budget) as f64 / total,
+            );
+            Ok(record)
+        })?;
+        let algorithms = self.contestants.into_iter().map(|c| (c.label, c.parameters)).collect();
+        Ok(Results::new(algorithms, samples, reused.into_inner()))
+    }
+
+    /// A series for each task and algorithm, task by task, all known to start.
+    fn plan(&self) -> Result<Vec<Series>, Error> {
+        let refuse = |reason: String| Err(Error::Study(reason));
+        let runs = [self.tasks.len(), self.contestants.len()]
+            .into_iter()
+            .fold(self.seeds.len(), usize::saturating_mul);
+        if runs == 0 || self.contestants.len() < 2 {
+            return refuse(
+                "a study needs a problem, a seed, and an algorithm besides random search".into(),
+            );
+        }
+        if runs > MOST_RUNS || self.contestants.len() > MOST_ALGORITHMS {
+            return refuse(format!(
+                "a study is limited to {MOST_ALGORITHMS} algorithms and {MOST_RUNS} runs"
+            ));
+        }
+        let mut seen = HashSet::new();
+        let algorithms = self.contestants.iter().map(|c| format!("the algorithm `{}`", c.label));
+        let tasks = self
+            .tasks
+            .iter()
+            .map(|task| format!("the problem `{}` in {}-D", task.label(), task.dimension()));
+        let seeds = self.seeds.iter().map(|seed| format!("the seed {seed}"));
+        if let Some(twice) =
+            algorithms.chain(tasks).chain(seeds).find(|name| !seen.insert(name.clone()))
+        {
+            return refuse(format!("{twice} is in the study twice"));
+        }
+        let series = |task: &Task, contestant: &Contestant| {
+            let budget = match self.budget {
+                Budget::Fixed(budget) => budget,
+                Budget::PerDimension(each) => each.saturating_mul(task.dimension() as u64),
+            };
+            let series =
+                Series::new(contestant.algorithm.clone(), task.clone(), budget, self.seeds.clone());
+            match series.start(0) {
+                Ok(_) => Ok(series),
+                Err(cause) => Err(Error::Start {
+                    algorithm: contestant.label.clone(),
+                    task: task.label().into(),
+                    cause,
+                }),
+            }
+        };
+        self.tasks
+            .iter()
+            .flat_map(|task| self.contestants.iter().map(|contestant| series(task, contestant)))
+            .collect()
+    }
+}

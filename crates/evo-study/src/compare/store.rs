@@ -1,0 +1,86 @@
+//! Finished runs on disk: a file for each, named by its fingerprint. A file appears whole or not
+//! at all, so a study can be killed at any moment.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Study;
+use super::fingerprint::{self, Fingerprint};
+use crate::{Error, Record};
+
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    version: u64,
+    seed: u64,
+    evaluations: u64,
+    trace: Vec<(u64, f64)>,
+}
+
+pub(super) struct Store {
+    folder: PathBuf,
+    algorithms: Vec<Fingerprint>,
+    tasks: Vec<Fingerprint>,
+}
+
+impl Store {
+    pub(super) fn open(
+        folder: &Path,
+        study: &Study,
+        tasks: Vec<Fingerprint>,
+    ) -> Result<Self, Error> {
+        let folder = folder.join("runs");
+        fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
+        let algorithms = study
+            .contestants
+            .iter()
+            .map(|c| fingerprint::of_algorithm(&*c.algorithm, &c.parameters));
+        Ok(Self { folder, algorithms: algorithms.collect(), tasks })
+    }
+
+    /// The file of a run of series `index`.
+    pub(super) fn place(&self, index: usize, budget: u64, seed: u64) -> PathBuf {
+        let (task, algorithm) = (
+            self.tasks[index / self.algorithms.len()],
+            self.algorithms[index % self.algorithms.len()],
+        );
+        let hash = Sha256::digest([&task[..], &algorithm, &budget.to_le_bytes()].concat());
+        let key: String = hash[..12].iter().map(|byte| format!("{byte:02x}")).collect();
+        self.folder.join(format!("{key}-{seed}.json"))
+    }
+}
+
+/// The stored run, if there is one. A file that a power cut left broken counts as none.
+pub(super) fn load(place: &Path) -> Result<Option<Record>, Error> {
+    let bytes = match fs::read(place) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        read => read.map_err(Error::io(place))?,
+    };
+    let loose: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+    if loose["version"].as_u64().is_some_and(|version| version > VERSION) {
+        return Err(Error::Study(format!("{} needs a newer release of evo", place.display())));
+    }
+    let record = |Stored { seed, evaluations, trace, .. }| Record {
+        seed,
+        evaluations,
+        trace,
+        elapsed: Default::default(),
+    };
+    Ok(serde_json::from_value(loose).ok().map(record))
+}
+
+/// `series` keeps the drafts of two equal series apart.
+pub(super) fn save(place: &Path, series: usize, record: &Record) -> Result<(), Error> {
+    let Record { seed, evaluations, trace, .. } = record.clone();
+    let text = serde_json::to_string(&Stored { version: VERSION, seed, evaluations, trace })
+        .map_err(Error::render)?;
+    let draft = place.with_extension(format!("{series}.part"));
+    fs::write(&draft, text + "\n")
+        .and_then(|()| fs::rename(&draft, place))
+        .map_err(Error::io(place))
+}
