@@ -62,18 +62,16 @@ fn schedule(bat: &Bat, generation: u64, progress: f64) -> (f64, f64) {
 /// Eq. 1 of Cao et al.: v += f (x - best), and then x + v.
 #[inline(always)]
 fn fly(candidate: &mut [f64], velocity: &mut [f64], x: &[f64], best: &[f64], frequency: f64) {
-    for (((candidate, v), x), best) in candidate.iter_mut().zip(velocity).zip(x).zip(best) {
-        *v += frequency * (x - best);
-        *candidate = x + *v;
-    }
+    vector::update(velocity, [x, best], |v, [x, best]| v + frequency * (x - best));
+    vector::update(candidate, [x, velocity], |_, [x, v]| x + v);
 }
 
 /// Eq. 2 of Cao et al.: a point within `loudness` steps of the best.
 #[inline(always)]
 fn step_locally(candidate: &mut [f64], best: &[f64], loudness: f64, step: &[f64], draws: &[f64]) {
-    for (((candidate, best), step), u) in candidate.iter_mut().zip(best).zip(step).zip(draws) {
-        *candidate = best + (2.0 * u - 1.0) * loudness * step;
-    }
+    vector::update(candidate, [best, step, draws], |_, [best, step, u]| {
+        best + (2.0 * u - 1.0) * loudness * step
+    });
 }
 
 impl Optimizer for Colony {

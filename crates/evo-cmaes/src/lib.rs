@@ -20,10 +20,12 @@
 //! - The covariance is factored by Cholesky's method, not into eigenvectors. That is several times
 //!   cheaper, and indifferent to how differently the variables are scaled.
 //! - Samples are folded into the box by a smooth mirror, so an optimum on a wall is an ordinary one.
+//! - After the first generation, the spread along a variable is at most a quarter of its range.
 //! - The spread along an integer variable is kept wide enough to reach its neighbours.
 //! - The stopping rules do not depend on the objective's scale.
 
 mod fold;
+mod kernel;
 mod parameters;
 mod rates;
 mod restarts;

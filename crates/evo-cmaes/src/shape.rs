@@ -1,13 +1,22 @@
 //! The covariance C, and a factor A with A Aᵀ = C.
 
 use evo_core::{Batch, vector};
-use nalgebra::{Cholesky, DMatrix};
+use nalgebra::DMatrix;
+
+use crate::kernel::combine;
+
+/// How many rows of the factor are taken together, less the columns that are zero in all of them.
+const BAND: usize = 16;
 
 pub(crate) enum Shape {
-    /// Only the lower triangles count.
     Full {
+        /// Only its lower triangle is kept up.
         covariance: DMatrix<f64>,
+        /// Lower triangular.
         factor: DMatrix<f64>,
+        /// Scratch: the arguments of `combine`.
+        sums: Vec<f64>,
+        factors: Vec<f64>,
     },
     Diagonal {
         variances: Vec<f64>,
@@ -18,9 +27,12 @@ pub(crate) enum Shape {
 impl Shape {
     pub(crate) fn identity(n: usize, full: bool) -> Self {
         match full {
-            true => {
-                Self::Full { covariance: DMatrix::identity(n, n), factor: DMatrix::identity(n, n) }
-            }
+            true => Self::Full {
+                covariance: DMatrix::identity(n, n),
+                factor: DMatrix::identity(n, n),
+                sums: vec![0.0; n],
+                factors: Vec::new(),
+            },
             false => Self::Diagonal { variances: vec![1.0; n], deviations: vec![1.0; n] },
         }
     }
@@ -36,19 +48,19 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn transform(&self, normals: &Batch, steps: &mut Batch) {
         steps.clear();
+        let n = normals.dimension();
         for z in normals.iter() {
             let y = steps.add();
             match self {
                 Self::Full { factor, .. } => {
-                    y.fill(0.0);
-                    for (j, column) in factor.as_slice().chunks_exact(z.len()).enumerate() {
-                        vector::add_scaled(&mut y[j..], z[j], &column[j..]);
+                    for band in 0..n.div_ceil(BAND) {
+                        let end = n.min((band + 1) * BAND);
+                        let start = end.saturating_sub(BAND);
+                        combine(&mut y[start..end], &factor.as_slice()[start..], n, &z[..end]);
                     }
                 }
                 Self::Diagonal { deviations, .. } => {
-                    for ((y, z), deviation) in y.iter_mut().zip(z).zip(deviations) {
-                        *y = deviation * z;
-                    }
+                    vector::update(y, [z, deviations], |_, [z, deviation]| deviation * z);
                 }
             }
         }
@@ -58,23 +70,23 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn update(&mut self, kept: f64, steps: &Batch, weights: &[f64]) {
         match self {
-            Self::Full { covariance, .. } => {
-                for (j, column) in
-                    covariance.as_mut_slice().chunks_exact_mut(steps.dimension()).enumerate()
-                {
-                    column[j..].iter_mut().for_each(|c| *c *= kept);
-                    for (y, weight) in steps.iter().zip(weights) {
-                        vector::add_scaled(&mut column[j..], weight * y[j], &y[j..]);
+            Self::Full { covariance, sums, factors, .. } => {
+                let (n, steps) = (steps.dimension(), steps.as_flat());
+                factors.resize(weights.len(), 0.0);
+                for (j, column) in covariance.as_mut_slice().chunks_exact_mut(n).enumerate() {
+                    for (k, (factor, weight)) in factors.iter_mut().zip(weights).enumerate() {
+                        *factor = weight * steps[k * n + j];
                     }
+                    // A few rows above the diagonal fill the kernel's blocks.
+                    let start = n.saturating_sub((n - j).next_multiple_of(8));
+                    combine(&mut sums[start..], &steps[start..], n, factors);
+                    vector::update(&mut column[j..], [&sums[j..]], |c, [sum]| kept * c + sum);
                 }
             }
             Self::Diagonal { variances, deviations } => {
                 variances.iter_mut().for_each(|variance| *variance *= kept);
                 for (y, weight) in steps.iter().zip(weights) {
-                    variances
-                        .iter_mut()
-                        .zip(y)
-                        .for_each(|(variance, y)| *variance += weight * y * y);
+                    vector::update(variances, [y], |variance, [y]| variance + weight * y * y);
                 }
                 // The negative weights are too large here to promise a positive result.
                 variances
@@ -86,12 +98,26 @@ impl Shape {
     }
 
     /// Brings the factor up to date, unless rounding has made the covariance singular.
+    #[inline(always)]
     pub(crate) fn factorize(&mut self) -> bool {
         match self {
-            Self::Full { covariance, factor } => {
-                let mut storage = std::mem::replace(factor, DMatrix::zeros(0, 0));
-                storage.copy_from(covariance);
-                Cholesky::new(storage).map(|cholesky| *factor = cholesky.unpack_dirty()).is_some()
+            // Cholesky's method, column by column.
+            Self::Full { covariance, factor, sums, factors } => {
+                let n = sums.len();
+                for (j, column) in covariance.as_slice().chunks_exact(n).enumerate() {
+                    let (done, rest) = factor.as_mut_slice().split_at_mut(j * n);
+                    factors.clear();
+                    factors.extend(done.chunks_exact(n).map(|column| column[j]));
+                    combine(&mut sums[j..], &done[j..], n, factors);
+                    let pivot = (column[j] - sums[j]).sqrt();
+                    if !pivot.is_normal() {
+                        return false;
+                    }
+                    vector::update(&mut rest[j..n], [&column[j..], &sums[j..]], |_, [c, sum]| {
+                        (c - sum) / pivot
+                    });
+                }
+                true
             }
             Self::Diagonal { variances, deviations } => {
                 deviations
@@ -122,5 +148,30 @@ mod tests {
             shape.transform(&normals, &mut steps);
             assert_eq!(steps[0], expected);
         }
+    }
+
+    #[test]
+    fn the_kernels_agree_with_nalgebra_at_every_size() {
+        let mut rng = evo_core::Rng::new(1);
+        for n in 1..=40 {
+            let (mut normals, mut steps) = (Batch::new(n), Batch::new(n));
+            (0..3).for_each(|_| _ = normals.push(rng.normals(n)));
+            let mut shape = Shape::identity(n, true);
+            shape.update(0.5, &normals, &[2.0; 3]);
+            assert!(shape.factorize());
+            shape.transform(&normals, &mut steps);
+            let z = DMatrix::from_column_slice(n, 3, normals.as_flat());
+            let covariance = DMatrix::identity(n, n) * 0.5 + &z * z.transpose() * 2.0;
+            let expected = covariance.cholesky().unwrap().l() * z;
+            assert!((expected - DMatrix::from_column_slice(n, 3, steps.as_flat())).amax() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_covariance_that_is_not_positive_has_no_factor() {
+        let (mut shape, mut steps) = (Shape::identity(2, true), Batch::new(2));
+        steps.push(&[1.0, 1.0]);
+        shape.update(1.0, &steps, &[-0.75]);
+        assert!(!shape.factorize());
     }
 }

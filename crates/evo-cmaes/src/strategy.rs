@@ -9,6 +9,10 @@ use crate::rates::Rates;
 use crate::shape::Shape;
 use crate::stagnation::Stagnation;
 
+/// The widest spread, as a share of the box. Much wider samples fold all over the box, so that
+/// selection is blind and nothing makes the step shrink again.
+const WIDEST: f64 = 0.25;
+
 /// What stays the same over restarts.
 #[derive(Clone, Copy)]
 pub(crate) struct Form {
@@ -101,11 +105,9 @@ impl Strategy {
                 self.shape.transform(&self.normals, &mut self.steps);
                 for y in self.steps.iter() {
                     let point = batch.add();
-                    for (((x, mean), scale), y) in
-                        point.iter_mut().zip(&self.mean).zip(&self.scales).zip(y)
-                    {
-                        *x = mean + self.step * scale * y;
-                    }
+                    vector::update(point, [&self.mean, &self.scales, y], |_, [mean, scale, y]| {
+                        mean + self.step * scale * y
+                    });
                     point.iter_mut().zip(&self.folds).for_each(|(x, fold)| *x = fold.apply(*x));
                 }
             },
@@ -116,6 +118,7 @@ impl Strategy {
         rank(scores, &mut self.order);
         let is_level =
             self.stagnation.observe(scores[self.order[0]], scores[self.order[scores.len() / 2]]);
+
         vector::dispatch(
             #[inline(always)]
             || {
@@ -125,13 +128,13 @@ impl Strategy {
                     length,
                     is_level && scores[self.order[0]] == scores[self.order[scores.len() - 1]],
                 );
+                self.staleness += self.rates.rank_one + self.rates.rank_mu;
+                if self.staleness * self.mean.len() as f64 > 0.1 {
+                    self.staleness = 0.0;
+                    self.collapsed |= !self.shape.factorize();
+                }
             },
         );
-        self.staleness += self.rates.rank_one + self.rates.rank_mu;
-        if self.staleness * self.mean.len() as f64 > 0.1 {
-            self.staleness = 0.0;
-            self.collapsed |= !self.shape.factorize();
-        }
         self.check_spreads();
     }
 
@@ -165,11 +168,10 @@ impl Strategy {
         self.shape_path.iter_mut().for_each(|p| *p *= 1.0 - cc);
         for (&sample, weight) in better() {
             vector::add_scaled(&mut self.shape_path, gain * weight, &self.steps[sample]);
-            for ((mean, scale), y) in
-                self.mean.iter_mut().zip(&self.scales).zip(&self.steps[sample])
-            {
-                *mean += weight * self.step * scale * y;
-            }
+            let (factor, y) = (weight * self.step, &self.steps[sample]);
+            vector::update(&mut self.mean, [&self.scales, y], |mean, [scale, y]| {
+                mean + factor * scale * y
+            });
         }
         length
     }
@@ -214,7 +216,7 @@ impl Strategy {
                 reals += 1;
                 frozen += usize::from(spread < 4e-16 * self.mean[j].abs() + 1e-17 * domain.span(j));
             }
-            self.scales[j] *= spread.max(least).min(0.5 * domain.span(j)) / spread;
+            self.scales[j] *= spread.max(least).min(WIDEST * domain.span(j)) / spread;
             self.collapsed |= !(self.scales[j].is_finite() && self.mean[j].is_finite());
         }
         self.collapsed |= (reals > 0 && frozen == reals) || !(1e-200..1e100).contains(&self.step);

@@ -103,7 +103,7 @@ impl Scorer {
         factors.extend(agents.clone().map(|(parent, own)| {
             let sign = if own.is_feasible() { 1.0 } else { -1.0 };
             let factor = |extent: Extent, x| {
-                math::exp(if own.is_failed() { -1.0 } else { sign * extent.place(x) })
+                math::exp_moderate(if own.is_failed() { -1.0 } else { sign * extent.place(x) })
             };
             Factors {
                 absolute: factor(fitnesses[kind(own)], fitness(own)),

@@ -93,20 +93,28 @@ impl Domain {
 
     /// Adds `count` uniform points to `batch`.
     pub fn sample(&self, count: usize, batch: &mut Batch, rng: &mut Rng) {
-        for _ in 0..count {
-            let draws = rng.uniforms(self.dimension());
-            let bounds = self.lower.iter().zip(&self.upper);
-            for ((x, u), (lower, upper)) in batch.add().iter_mut().zip(draws).zip(bounds) {
-                *x = lower + u * (upper - lower);
-            }
-        }
+        vector::dispatch(
+            #[inline(always)]
+            || {
+                for _ in 0..count {
+                    let columns = [rng.uniforms(self.dimension()), &self.lower, &self.upper];
+                    vector::update(batch.add(), columns, |_, [u, lower, upper]| {
+                        lower + u * (upper - lower)
+                    });
+                }
+            },
+        );
     }
 
     /// Moves `point` to the nearest place in the box, and NaN to the lower bound.
     #[inline(always)]
     pub fn clamp(&self, point: &mut [f64]) {
-        for ((x, &lower), &upper) in point.iter_mut().zip(&self.lower).zip(&self.upper) {
-            *x = vector::clamp(*x, lower, upper);
+        // Most points are inside. Left unwritten, they reach the objective sooner.
+        let outside = |[x, lower, upper]: [f64; 3]| !((x > lower) & (x < upper));
+        if vector::any([point, &self.lower, &self.upper], outside) {
+            vector::update(point, [&self.lower, &self.upper], |x, [lower, upper]| {
+                vector::clamp(x, lower, upper)
+            });
         }
     }
 

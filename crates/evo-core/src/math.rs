@@ -63,12 +63,36 @@ pub fn cos_2pi(x: f64) -> f64 {
     1.0 - 2.0 * square(sin_half_turn(x - ((x + ROUNDER) - ROUNDER)))
 }
 
-/// ln(x) for a positive, normal `x`, without a branch.
+/// exp(x) within 2 ulps for |x| ≤ 700, and that of the nearer end beyond.
+/// It has no branch, so loops over it vectorize.
 #[inline(always)]
-pub(crate) fn ln_positive(x: f64) -> f64 {
+pub fn exp_moderate(x: f64) -> f64 {
+    // ln 2 in two parts, the first so short that its multiples are exact.
+    const LN_2: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
+    // Written so that NaN passes.
+    let x = if x < -700.0 { -700.0 } else { x };
+    let x = if x > 700.0 { 700.0 } else { x };
+    // x = k ln 2 + r, and exp r by its series.
+    let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
+    let k = shifted - ROUNDER;
+    let r = (x - k * LN_2[0]) - k * LN_2[1];
+    let (r2, r4) = (r * r, (r * r) * (r * r));
+    let low = (1.0 / 2.0 + r * (1.0 / 6.0)) + r2 * (1.0 / 24.0 + r * (1.0 / 120.0));
+    let middle =
+        (1.0 / 720.0 + r * (1.0 / 5_040.0)) + r2 * (1.0 / 40_320.0 + r * (1.0 / 362_880.0));
+    let high = (1.0 / 3_628_800.0 + r * (1.0 / 39_916_800.0))
+        + r2 * (1.0 / 479_001_600.0 + r * (1.0 / 6_227_020_800.0));
+    let power_of_two = f64::from_bits((shifted.to_bits() << 52).wrapping_add(1f64.to_bits()));
+    (1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))) * power_of_two
+}
+
+/// ln(x) for a positive, normal `x`, to a relative 2e-15.
+/// It has no branch, so loops over it vectorize.
+#[inline(always)]
+pub fn ln_positive(x: f64) -> f64 {
     use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
     // x = m 2^k with m in [1/√2, √2).
-    let bits = x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let k = f64::from_bits(ROUNDER.to_bits() + (bits >> 52)) - (ROUNDER + 1023.0);
     let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
     // ln m = 2 artanh s, by its series.
@@ -94,6 +118,7 @@ mod tests {
                 assert!((sin_pi(whole + r) - sign * sin(PI * r)).abs() < 5e-16, "{whole} + {r}");
                 assert!((cos_2pi(whole + r) - cos(2.0 * PI * r)).abs() < 2e-15, "{whole} + {r}");
             }
+            assert!(exp_moderate(1400.0 * r).to_bits().abs_diff(exp(1400.0 * r).to_bits()) <= 2);
             let x = exp(60.0 * r);
             assert!((ln_positive(x) - ln(x)).abs() <= 2e-15 * ln(x).abs(), "{x}");
         }
@@ -102,6 +127,12 @@ mod tests {
     #[test]
     fn whole_turns_are_exact() {
         assert_eq!([cos_2pi(0.0), cos_2pi(-3.0), sin_pi(2.0)], [1.0, 1.0, 0.0]);
+    }
+
+    #[test]
+    fn the_moderate_exponential_is_exact_at_zero_and_level_at_its_ends() {
+        assert_eq!([exp_moderate(0.0), exp_moderate(-1e9)], [1.0, exp_moderate(-700.0)]);
+        assert!(exp_moderate(f64::INFINITY).is_finite() && exp_moderate(f64::NAN).is_nan());
     }
 
     #[test]

@@ -23,6 +23,7 @@ pub struct Rng {
     lanes: Box<Lanes>,
     uniforms: Stock,
     normals: Stock,
+    cauchys: Stock,
 }
 
 impl Rng {
@@ -30,7 +31,8 @@ impl Rng {
     pub fn new(seed: u64) -> Self {
         let mut single = Pcg64Mcg::seed_from_u64(seed);
         let lanes = Box::new(Lanes::new(std::array::from_fn(|_| Pcg32::from_rng(&mut single))));
-        Self { single, lanes, uniforms: Stock::default(), normals: Stock::default() }
+        let [uniforms, normals, cauchys] = Default::default();
+        Self { single, lanes, uniforms, normals, cauchys }
     }
 
     /// A new stream, independent of what this one draws from now on.
@@ -100,8 +102,7 @@ impl Rng {
     /// A standard Cauchy draw.
     #[inline]
     pub fn cauchy(&mut self) -> f64 {
-        let angle = self.uniforms(1)[0];
-        math::sin_pi(angle - 0.5) / math::sin_pi(angle)
+        self.cauchys.take(1, |block| self.lanes.fill_cauchy(block))[0]
     }
 
     /// `count` uniform draws on (0, 1), of 32 bits each. Far cheaper than as many single ones.
@@ -179,6 +180,19 @@ impl Lanes {
                     }
                 }
                 self.states = states;
+            },
+        );
+    }
+
+    /// The tangent of a uniform angle.
+    fn fill_cauchy(&mut self, draws: &mut [f64]) {
+        self.fill_uniform(draws);
+        vector::dispatch(
+            #[inline(always)]
+            || {
+                for angle in draws {
+                    *angle = math::sin_pi(*angle - 0.5) / math::sin_pi(*angle);
+                }
             },
         );
     }

@@ -1,5 +1,5 @@
 use evo_core::parts::{Evaluator, Levy, Population, rank};
-use evo_core::{Rng, Setup};
+use evo_core::{Rng, Setup, vector};
 
 use crate::Cuckoo;
 
@@ -13,17 +13,17 @@ pub(crate) struct Search {
 }
 
 /// A flight on each coordinate, scaled by the distance from the best nest.
-fn fly(egg: &mut [f64], best: &[f64], mut draw: impl FnMut() -> f64) {
-    for (x, best) in egg.iter_mut().zip(best) {
-        *x += draw() * (*x - best);
-    }
+fn fly(egg: &mut [f64], best: &[f64], step: f64, flights: &[f64], normals: &[f64]) {
+    vector::update(egg, [best, flights, normals], |x, [best, flight, normal]| {
+        x + step * flight * normal * (x - best)
+    });
 }
 
 /// `share` of the difference of two nests, on the coordinates whose draw exceeds `rate`.
 fn walk(egg: &mut [f64], [a, b]: [&[f64]; 2], share: f64, rate: f64, draws: &[f64]) {
-    for (((x, a), b), &u) in egg.iter_mut().zip(a).zip(b).zip(draws) {
-        *x += if u > rate { share * (a - b) } else { 0.0 };
-    }
+    vector::update(egg, [a, b, draws], |x, [a, b, u]| {
+        x + if u > rate { share * (a - b) } else { 0.0 }
+    });
 }
 
 impl Search {
@@ -45,7 +45,7 @@ impl Search {
     }
 
     /// Each nest lays a copy of itself, which `change` moves, and keeps it if it is better.
-    async fn lay_eggs(&mut self, change: impl Fn(&mut [f64], &Population, &mut Rng)) {
+    async fn lay_eggs(&mut self, mut change: impl FnMut(&mut [f64], &Population, &mut Rng)) {
         let eggs = self.evaluator.new_batch();
         for nest in 0..self.size {
             change(eggs.push(self.nests.point(nest)), &self.nests, &mut self.setup.rng);
@@ -60,9 +60,11 @@ impl Search {
         let Self { size, discovery_rate, levy, .. } = self;
         self.draw_nests(size).await;
         self.nests.extend(self.evaluator.batch(), self.evaluator.outcomes());
+        let mut flights = vec![0.0; self.setup.domain.dimension()];
         loop {
             self.lay_eggs(|egg, nests, rng| {
-                fly(egg, nests.best_point(), || step * levy.sample(rng) * rng.normal())
+                levy.sample(&mut flights, rng);
+                fly(egg, nests.best_point(), step, &flights, rng.normals(flights.len()));
             })
             .await;
             let share = self.setup.rng.uniform();
@@ -81,10 +83,11 @@ impl Search {
         self.nests.extend(self.evaluator.batch(), self.evaluator.outcomes());
         loop {
             let rng = &mut self.setup.rng;
-            let egg = self.evaluator.new_batch().push(self.nests.point(rng.index(self.size)));
-            for (x, step) in egg.iter_mut().zip(&steps) {
-                *x += step * self.levy.sample(rng);
-            }
+            let (egg, nest) = (self.evaluator.new_batch().add(), rng.index(self.size));
+            self.levy.sample(egg, rng);
+            vector::update(egg, [self.nests.point(nest), &steps], |flight, [x, step]| {
+                x + step * flight
+            });
             self.evaluator.evaluate().await;
             self.nests.offer(
                 rng.index(self.size),
@@ -112,7 +115,7 @@ mod tests {
     #[test]
     fn a_flight_scales_with_the_distance_from_the_best() {
         let mut egg = [3.0, 1.0];
-        fly(&mut egg, &[1.0, 1.0], || -0.25);
+        fly(&mut egg, &[1.0, 1.0], 0.5, &[2.0; 2], &[-0.25; 2]);
         assert_eq!(egg, [2.5, 1.0]);
     }
 

@@ -2,7 +2,7 @@
 
 use evo_constraints::bidirectional::{Factors, Scorer, reliability};
 use evo_core::parts::Evaluator;
-use evo_core::{Batch, Score, Setup};
+use evo_core::{Batch, Score, Setup, vector};
 
 use crate::layout::{Sizes, Window, cells_a_side};
 use crate::{Ddea, Plan};
@@ -84,11 +84,12 @@ fn limit_scale(scale: f64, sizes: &Sizes, score: Score) -> f64 {
 /// Adds a point that is uniform where the cube about `centre` meets the box.
 fn scatter(batch: &mut Batch, setup: &mut Setup, centre: &[f64], range: f64) {
     let (domain, draws) = (&setup.domain, setup.rng.uniforms(centre.len()));
-    for (j, x) in batch.add().iter_mut().enumerate() {
-        let reach = range * domain.span(j);
-        let lower = (centre[j] - reach).max(domain.lower()[j]);
-        *x = lower + draws[j] * ((centre[j] + reach).min(domain.upper()[j]) - lower);
-    }
+    let columns = [centre, domain.lower(), domain.upper(), draws];
+    vector::update(batch.add(), columns, |_, [centre, lower, upper, draw]| {
+        let reach = range * (upper - lower);
+        let from = vector::clamp(centre - reach, lower, upper);
+        from + draw * (vector::clamp(centre + reach, lower, upper) - from)
+    });
 }
 
 impl Search {

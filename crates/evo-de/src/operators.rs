@@ -1,4 +1,4 @@
-use evo_core::{Domain, Rng};
+use evo_core::{Domain, Rng, vector};
 
 /// The mutant `base + pull (guide - base) + weight (plus - minus)`.
 /// With no pull it is rand/1; from the parent toward a good member it is current-to-pbest/1.
@@ -12,16 +12,6 @@ pub(crate) struct Mutant<'a> {
 }
 
 impl Mutant<'_> {
-    /// Coordinate `j`, or half way from the parent to a wall that it would cross.
-    #[inline(always)]
-    fn at(&self, j: usize, parent: f64, lower: f64, upper: f64) -> f64 {
-        let v = self.base[j]
-            + self.pull * (self.guide[j] - self.base[j])
-            + self.weight * (self.plus[j] - self.minus[j]);
-        let wall = evo_core::vector::clamp(v, lower, upper);
-        if wall == v { v } else { 0.5 * (parent + wall) }
-    }
-
     /// Binomial crossover: the mutant where a draw is under `rate`, and at `forced`.
     #[inline(always)]
     pub(crate) fn cross(
@@ -32,20 +22,25 @@ impl Mutant<'_> {
         (rate, forced): (f64, usize),
         draws: &[f64],
     ) {
-        let n = trial.len();
-        let (parent, draws, lower, upper) =
-            (&parent[..n], &draws[..n], &domain.lower()[..n], &domain.upper()[..n]);
-        let mutant = Mutant {
-            base: &self.base[..n],
-            guide: &self.guide[..n],
-            plus: &self.plus[..n],
-            minus: &self.minus[..n],
-            ..*self
+        let Self { base, guide, plus, minus, pull, weight } = *self;
+        let mutate = |[base, guide, plus, minus, parent, lower, upper]: [f64; 7]| {
+            let v = base + pull * (guide - base) + weight * (plus - minus);
+            // Half way from the parent to a wall that it would cross.
+            let wall = vector::clamp(v, lower, upper);
+            if wall == v { v } else { 0.5 * (parent + wall) }
         };
-        for j in 0..n {
-            let v = mutant.at(j, parent[j], lower[j], upper[j]);
-            trial[j] = if (draws[j] < rate) | (j == forced) { v } else { parent[j] };
-        }
+        let (lower, upper) = (domain.lower(), domain.upper());
+        vector::update(
+            trial,
+            [draws, base, guide, plus, minus, parent, lower, upper],
+            #[inline(always)]
+            |_, [draw, row @ ..]| {
+                let (mutant, parent) = (mutate(row), row[4]);
+                if draw < rate { mutant } else { parent }
+            },
+        );
+        let j = forced;
+        trial[j] = mutate([base[j], guide[j], plus[j], minus[j], parent[j], lower[j], upper[j]]);
     }
 }
 

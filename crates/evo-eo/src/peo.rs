@@ -46,11 +46,15 @@ async fn run(population: usize, steps: Vec<f64>, mut setup: Setup, mut evaluator
     setup.domain.sample(population, evaluator.new_batch(), &mut setup.rng);
     evaluator.evaluate().await;
     let mut members = evaluator.batch().clone();
+    let mut flights = EXPONENTS.map(|_| vec![0.0; steps.len()]);
     for member in (0..population).cycle() {
+        for (law, flights) in laws.iter().zip(&mut flights) {
+            law.sample(flights, &mut setup.rng);
+        }
         let trials = evaluator.new_batch();
         for (j, step) in steps.iter().enumerate() {
-            for law in &laws {
-                trials.push(&members[member])[j] += step * law.sample(&mut setup.rng);
+            for flights in &flights {
+                trials.push(&members[member])[j] += step * flights[j];
             }
         }
         evaluator.evaluate().await;

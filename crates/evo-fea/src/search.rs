@@ -1,5 +1,5 @@
 use evo_core::parts::{Population, Sweep};
-use evo_core::{Batch, Optimizer, Outcomes, Rng, Setup, math};
+use evo_core::{Batch, Optimizer, Outcomes, Rng, Setup, math, vector};
 
 use crate::Fea;
 
@@ -24,14 +24,15 @@ impl Search {
 
 /// (1 - u^-heat) times a number uniform on ±1, from two draws on (0, 1).
 fn annealed_step(heat: f64, draws: &[f64]) -> f64 {
-    (1.0 - math::exp(-heat * math::ln(draws[0]))) * (2.0 * draws[1] - 1.0)
+    (1.0 - math::exp_moderate(-heat * math::ln_positive(draws[0]))) * (2.0 * draws[1] - 1.0)
 }
 
 /// The point `step` of the way from the best to its mate.
 fn cross(child: &mut [f64], best: &[f64], mate: &[f64], step: f64) {
-    for ((child, best), mate) in child.iter_mut().zip(best).zip(mate) {
-        *child = best + step * (mate - best);
-    }
+    vector::dispatch(
+        #[inline(always)]
+        || vector::update(child, [best, mate], |_, [best, mate]| best + step * (mate - best)),
+    );
 }
 
 /// Picks each of `dimension` coordinates with probability 1 / `dimension`.

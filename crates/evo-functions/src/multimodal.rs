@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, FRAC_1_PI, PI, TAU};
 
-use evo_core::math::{cos_2pi, exp, sin_pi, square};
+use evo_core::math::{cos_2pi, exp_moderate, sin_pi, square};
 use evo_core::vector::{product, sum};
 
 use crate::Function;
@@ -51,7 +51,7 @@ fn ackley_with(name: &str, decay: f64, dimension: usize) -> Function {
                     |[x]| 1.0 - cos_2pi(x),
                 );
             // Arranged so that rounding cannot take the value below 0.
-            20.0 * (1.0 - exp(-decay * radius)) + E * (1.0 - exp(-ripple))
+            20.0 * (1.0 - exp_moderate(-decay * radius)) + E * (1.0 - exp_moderate(-ripple))
         },
     )
 }

@@ -81,17 +81,17 @@ impl Placement {
 
     #[inline(always)]
     fn undo(&self, x: &[f64], original: &mut [f64]) {
-        let offsets = x.iter().zip(&self.centre).map(|(x, centre)| x - centre);
         if let Some(turn) = &self.turn {
+            let offsets = x.iter().zip(&self.centre).map(|(x, centre)| x - centre);
             original.fill(0.0);
             for (offset, column) in offsets.zip(turn.chunks_exact(x.len())) {
                 vector::add_scaled(original, offset, column);
             }
             vector::add_scaled(original, 1.0, &self.origin);
         } else {
-            for ((original, origin), offset) in original.iter_mut().zip(&self.origin).zip(offsets) {
-                *original = origin + offset;
-            }
+            vector::update(original, [&self.origin, x, &self.centre], |_, [origin, x, centre]| {
+                origin + (x - centre)
+            });
         }
     }
 }

@@ -5,26 +5,25 @@ use evo_core::{Domain, vector};
 /// Eq. 3: `beta` times the way to the best, but no more than `limits` along any coordinate.
 #[inline(always)]
 pub(crate) fn cross(child: &mut [f64], parent: &[f64], best: &[f64], beta: f64, limits: &[f64]) {
-    for (((child, x), best), &limit) in child.iter_mut().zip(parent).zip(best).zip(limits) {
-        *child = x + vector::clamp((best - x) * beta, -limit, limit);
-    }
+    vector::update(child, [parent, best, limits], |_, [x, best, limit]| {
+        x + vector::clamp((best - x) * beta, -limit, limit)
+    });
 }
 
 /// Eqs. 5 and 6: a step of up to the distance to the farther wall.
 #[inline(always)]
 pub(crate) fn mutate(child: &mut [f64], domain: &Domain, draws: &[f64]) {
-    let bounds = domain.lower().iter().zip(domain.upper());
-    for ((x, u), (lower, upper)) in child.iter_mut().zip(draws).zip(bounds) {
-        *x += (2.0 * u - 1.0) * (*x - lower).max(upper - *x);
-    }
+    vector::update(child, [draws, domain.lower(), domain.upper()], |x, [u, lower, upper]| {
+        x + (2.0 * u - 1.0) * (x - lower).max(upper - x)
+    });
 }
 
 /// Eq. 7: a point within `reach` of the best.
 #[inline(always)]
 pub(crate) fn search_locally(child: &mut [f64], best: &[f64], reach: &[f64], draws: &[f64]) {
-    for (((child, best), reach), u) in child.iter_mut().zip(best).zip(reach).zip(draws) {
-        *child = best + (2.0 * u - 1.0) * reach;
-    }
+    vector::update(child, [best, reach, draws], |_, [best, reach, u]| {
+        best + (2.0 * u - 1.0) * reach
+    });
 }
 
 #[cfg(test)]

@@ -68,15 +68,13 @@ impl System {
             *factor = pull(fade, mass, *factor, draw);
         }
         let kept = rng.uniform();
-        velocity.iter_mut().for_each(|v| *v *= kept);
+        vector::update(velocity, [], |v, []| v * kept);
         for (&factor, &other) in self.pulls.iter().zip(attractors) {
-            for ((v, there), here) in velocity.iter_mut().zip(&self.positions[other]).zip(x) {
-                *v += factor * (there - here);
-            }
+            vector::update(velocity, [&self.positions[other], x], |v, [there, here]| {
+                v + factor * (there - here)
+            });
         }
-        for ((next, x), v) in next.iter_mut().zip(x).zip(&*velocity) {
-            *next = x + v;
-        }
+        vector::update(next, [x, velocity], |_, [x, v]| x + v);
         self.parameters.walls.apply(domain, next, velocity, rng);
     }
 }

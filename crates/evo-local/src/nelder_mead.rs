@@ -59,19 +59,30 @@ impl Simplex {
         }
         self.evaluator.evaluate().await;
         self.vertices.extend(self.evaluator.batch(), self.evaluator.outcomes());
-        let mut centroid = start;
+        let (n, mut centroid, mut followed) = (start.len(), start, 0);
         rank(self.vertices.scores(), &mut self.order);
         while !self.has_collapsed() {
-            centroid.fill(0.0);
-            for &vertex in &self.order[..centroid.len()] {
-                vector::add_scaled(
-                    &mut centroid,
-                    1.0 / (self.order.len() - 1) as f64,
-                    self.vertices.point(vertex),
-                );
+            // Following the centroid costs D steps, and summing it anew D². That clears its drift.
+            if followed == 0 {
+                centroid.fill(0.0);
+                for &vertex in &self.order[..n] {
+                    vector::add_scaled(&mut centroid, 1.0 / n as f64, self.vertices.point(vertex));
+                }
             }
-            self.iterate(&centroid).await;
-            rank(self.vertices.scores(), &mut self.order);
+            let moved = self.order[n];
+            let shrank = self.iterate(&centroid).await;
+            followed = if shrank { 0 } else { (followed + 1) % n };
+            if shrank {
+                rank(self.vertices.scores(), &mut self.order);
+            } else {
+                let scores = self.vertices.scores();
+                let place = self.order[..n].partition_point(|&v| scores[v] <= scores[moved]);
+                self.order[place..].rotate_right(1);
+            }
+            let traded = [self.vertices.point(moved), self.vertices.point(self.order[n])];
+            vector::update(&mut centroid, traded, |c, [joined, left]| {
+                c + (joined - left) / n as f64
+            });
         }
     }
 
@@ -101,7 +112,8 @@ impl Simplex {
         score
     }
 
-    async fn iterate(&mut self, centroid: &[f64]) {
+    /// Says whether the simplex has shrunk. If not, only its worst vertex has moved.
+    async fn iterate(&mut self, centroid: &[f64]) -> bool {
         let n = centroid.len();
         let per_dimension = 1.0 / n.max(2) as f64;
         let [best, second_worst, worst] =
@@ -113,8 +125,10 @@ impl Simplex {
             // The contraction is outside if the reflection has become the worst vertex.
             if self.try_along(centroid, 0.75 - per_dimension / 2.0).await >= worst.min(reflected) {
                 self.shrink(1.0 - per_dimension).await;
+                return true;
             }
         }
+        false
     }
 
     async fn shrink(&mut self, share: f64) {

@@ -1,5 +1,3 @@
-use std::iter::repeat;
-
 use evo_core::parts::{Population, Sweep};
 use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, vector};
 
@@ -47,11 +45,12 @@ impl Swarm {
             let (next, velocity) = (batch.add(), &mut self.velocities[particle]);
             match draws {
                 Draws::PerParticle => {
-                    flight.step(next, velocity, repeat((rng.uniform(), rng.uniform())))
+                    let draws = [rng.uniform(), rng.uniform()];
+                    flight.step(next, velocity, [flight.limits; 2], |_| draws);
                 }
                 Draws::PerCoordinate => {
                     let (r1, r2) = rng.uniforms(2 * next.len()).split_at(next.len());
-                    flight.step(next, velocity, r1.iter().copied().zip(r2.iter().copied()));
+                    flight.step(next, velocity, [r1, r2], |draws| draws);
                 }
             }
             walls.apply(domain, next, velocity, rng);
@@ -71,21 +70,26 @@ struct Flight<'a> {
 
 impl Flight<'_> {
     /// v = w v + c1 r1 (own best - x) + c2 r2 (guide - x) within the limits, and then x + v.
+    /// `pick` gives r1 and r2 from a row of `draws`.
     #[inline(always)]
     fn step(
         &self,
         next: &mut [f64],
         velocity: &mut [f64],
-        draws: impl Iterator<Item = (f64, f64)>,
+        draws: [&[f64]; 2],
+        pick: impl Fn([f64; 2]) -> [f64; 2],
     ) {
-        let [w, c1, c2] = self.weights;
-        let places = self.position.iter().zip(self.own_best).zip(self.guide).zip(self.limits);
-        for (((next, v), (((x, own), guide), &limit)), (r1, r2)) in
-            next.iter_mut().zip(velocity).zip(places).zip(draws)
-        {
-            *v = vector::clamp(w * *v + c1 * r1 * (own - x) + c2 * r2 * (guide - x), -limit, limit);
-            *next = x + *v;
-        }
+        let Self { weights: [w, c1, c2], position, own_best, guide, limits } = *self;
+        vector::update(
+            velocity,
+            [position, own_best, guide, limits, draws[0], draws[1]],
+            #[inline(always)]
+            |v, [x, own, guide, limit, draws @ ..]| {
+                let [r1, r2] = pick(draws);
+                vector::clamp(w * v + c1 * r1 * (own - x) + c2 * r2 * (guide - x), -limit, limit)
+            },
+        );
+        vector::update(next, [position, velocity], |_, [x, v]| x + v);
     }
 }
 
@@ -141,7 +145,7 @@ mod tests {
             limits: &[9.0, 2.0],
         };
         let (mut next, mut velocity) = ([0.0; 2], [4.0; 2]);
-        flight.step(&mut next, &mut velocity, repeat((0.25, 0.5)));
+        flight.step(&mut next, &mut velocity, [&[0.25; 2], &[0.5; 2]], |draws| draws);
         // 2 + 1 - 2, and 2 + 1 + 4 cut to 2.
         assert_eq!((velocity, next), ([1.0, 2.0], [2.0, 3.0]));
     }

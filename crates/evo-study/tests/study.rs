@@ -3,7 +3,9 @@
 
 use std::path::Path;
 
-use evo_core::{Algorithm, Batch, Error, Optimizer, Outcomes, Problem, RandomSearch, Setup, parts::script};
+use evo_core::{
+    Algorithm, Batch, Error, Optimizer, Outcomes, Problem, RandomSearch, Setup, parts::script,
+};
 use evo_de::De;
 use evo_functions::{sphere, suites};
 use evo_study::{Audit, Budget, Study, Task};
@@ -23,13 +25,25 @@ fn an_algorithm_differs_from_itself_no_more_often_than_the_level_allows() {
     const STUDIES: u64 = 300;
     let (mut across, mut on_some_problem) = (0, 0);
     for first in (0..STUDIES).map(|study| 100 * study) {
-        let study = Study::new(Budget::Fixed(10), first..first + 12).algorithm("twin", Reseeded(RandomSearch::default()));
-        let conclusion = &study.functions([2, 3].into_iter().flat_map(suites::cao)).threads(1).run(&|_| ()).unwrap().conclusion()[0];
+        let study = Study::new(Budget::Fixed(10), first..first + 12)
+            .algorithm("twin", Reseeded(RandomSearch::default()));
+        let conclusion = &study
+            .functions([2, 3].into_iter().flat_map(suites::cao))
+            .threads(1)
+            .run(&|_| ())
+            .unwrap()
+            .conclusion()[0];
         across += u64::from(conclusion.contains("significantly better"));
-        on_some_problem += u64::from(conclusion.contains("Problem by problem") && !conclusion.contains("better on 0, worse on 0"));
+        on_some_problem += u64::from(
+            conclusion.contains("Problem by problem")
+                && !conclusion.contains("better on 0, worse on 0"),
+        );
     }
     // 5% is 15, and 23 is two standard deviations more.
-    assert!((1..=23).contains(&across) && (1..=23).contains(&on_some_problem), "{across} and {on_some_problem}");
+    assert!(
+        (1..=23).contains(&across) && (1..=23).contains(&on_some_problem),
+        "{across} and {on_some_problem}"
+    );
 }
 
 #[test]
@@ -39,12 +53,23 @@ fn only_a_run_that_is_the_same_is_reused() {
         let study = Study::new(Budget::Fixed(budget), 1..=3).algorithm("de", de).tasks([task]);
         study.stored_in(folder.path()).run(&|_| ()).unwrap().reused()
     };
-    let (plain, own) = (|| Task::from(sphere(2)), |k: f64| Task::new("own", Problem::new([(0.0, 1.0)]), move |x, _| k * x[0]));
+    let (plain, own) = (
+        || Task::from(sphere(2)),
+        |k: f64| Task::new("own", Problem::new([(0.0, 1.0)]), move |x, _| k * x[0]),
+    );
     assert_eq!(reused(50, De::default(), plain()), 0);
     assert_eq!(reused(50, De::default(), plain().with_label("renamed")), 6);
     assert_eq!(reused(50, De::shade(), plain()), 3);
     assert_eq!(reused(51, De::default(), plain()), 0);
-    for task in [plain().shifted(), plain().rotated(), plain().with_tolerance(1.0), sphere(3).into(), own(1.0), own(2.0), own(2.0).with_version("2")] {
+    for task in [
+        plain().shifted(),
+        plain().rotated(),
+        plain().with_tolerance(1.0),
+        sphere(3).into(),
+        own(1.0),
+        own(2.0),
+        own(2.0).with_version("2"),
+    ] {
         assert_eq!([task.clone(), task].map(|task| reused(50, De::default(), task)), [0, 6]);
     }
 }
@@ -74,7 +99,12 @@ impl Algorithm for Walk {
 fn version_1_opens_whole_and_changed_code_is_noticed() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("runs")).unwrap();
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/version-1/runs").read_dir().unwrap().flatten() {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/version-1/runs")
+        .read_dir()
+        .unwrap()
+        .flatten()
+    {
         std::fs::copy(entry.path(), folder.path().join("runs").join(entry.file_name())).unwrap();
     }
     let run = |stride| {
@@ -84,7 +114,10 @@ fn version_1_opens_whole_and_changed_code_is_noticed() {
     };
     let results = run(0.25);
     let record = &results.samples().next().unwrap()[0].records[0];
-    assert_eq!((results.reused(), &record.trace[..]), (1, &[(1, 0.0), (2, -0.25), (3, -0.5), (4, -0.75)][..]));
+    assert_eq!(
+        (results.reused(), &record.trace[..]),
+        (1, &[(1, 0.0), (2, -0.25), (3, -0.5), (4, -0.75)][..])
+    );
     // Only random search is found this time.
     assert_eq!(run(0.125).reused(), 1);
 }
@@ -115,7 +148,12 @@ impl Optimizer for Drawn {
 #[test]
 fn the_audit_flags_a_lean_to_the_centre_and_passes_random_search() {
     let leaning = Audit::of(Leaning, 2).unwrap();
-    assert!(leaning.biased && leaning.centre_bias && leaning.structural_finding().starts_with("toward the centre"), "{leaning:?}");
+    assert!(
+        leaning.biased
+            && leaning.centre_bias
+            && leaning.structural_finding().starts_with("toward the centre"),
+        "{leaning:?}"
+    );
     let fair = Audit::of(RandomSearch::default(), 2).unwrap();
     assert!(!fair.biased && fair.error_ratio < 2.0, "{fair:?}");
 }

@@ -1,6 +1,6 @@
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
-use crate::{Rng, math};
+use crate::{Rng, math, vector};
 
 /// Heavy-tailed steps by Mantegna's method (Physical Review E 49, 1994).
 #[derive(Debug, Clone, Copy)]
@@ -18,15 +18,26 @@ impl Levy {
         Self { exponent, sigma: math::pow(above / below, 1.0 / exponent) }
     }
 
-    /// One step.
-    #[inline]
-    pub fn sample(&self, rng: &mut Rng) -> f64 {
+    /// Fills `steps` with independent steps.
+    pub fn sample(&self, steps: &mut [f64], rng: &mut Rng) {
+        let (above, below) = rng.normals(2 * steps.len()).split_at(steps.len());
         // Mantegna's scale vanishes at 2, where the stable law is a normal of variance 2.
-        if self.exponent >= 2.0 {
-            return std::f64::consts::SQRT_2 * rng.normal();
-        }
-        let (above, below) = (rng.normal(), rng.normal().abs().max(1e-30));
-        self.sigma * above * math::exp(-math::ln_positive(below) / self.exponent)
+        let (scale, power) =
+            if self.exponent >= 2.0 { (SQRT_2, 0.0) } else { (self.sigma, -1.0 / self.exponent) };
+        vector::dispatch(
+            #[inline(always)]
+            || {
+                vector::update(
+                    steps,
+                    [above, below],
+                    #[inline(always)]
+                    |_, [above, below]| {
+                        let logarithm = math::ln_positive(below.abs().max(1e-30));
+                        scale * above * math::exp_moderate(power * logarithm)
+                    },
+                );
+            },
+        );
     }
 }
 
@@ -40,6 +51,8 @@ mod tests {
         assert!((levy.sigma - 0.696_574_502_557_696_8).abs() < 1e-14);
         let mut twin = Rng::new(1);
         let expected = levy.sigma * twin.normal() / math::pow(twin.normal().abs(), 2.0 / 3.0);
-        assert!((levy.sample(&mut Rng::new(1)) - expected).abs() < 1e-14);
+        let mut step = [0.0];
+        levy.sample(&mut step, &mut Rng::new(1));
+        assert!((step[0] - expected).abs() < 1e-14);
     }
 }

@@ -1,4 +1,4 @@
-use crate::{Batch, Outcomes, Score};
+use crate::{Batch, Outcomes, Score, vector};
 
 /// Points with their scores.
 #[derive(Debug, Clone)]
@@ -125,8 +125,41 @@ pub fn best_of(scores: &[Score]) -> usize {
 /// Fills `order` with the indices of `scores`, best first. Ties keep their order.
 pub fn rank(scores: &[Score], order: &mut Vec<usize>) {
     order.clear();
+    if (8..=MOST_COUNTED).contains(&scores.len()) && scores.iter().all(|s| s.is_feasible()) {
+        return rank_by_counting(scores, order);
+    }
     order.extend(0..scores.len());
     order.sort_unstable_by_key(|&index| (scores[index], index));
+}
+
+/// Up to here, comparing every pair in vector registers is faster than a sort.
+const MOST_COUNTED: usize = 128;
+
+/// A feasible score's place is the number of better ones, or the next free place after it.
+fn rank_by_counting(scores: &[Score], order: &mut Vec<usize>) {
+    let (mut values, mut places) = ([0.0; MOST_COUNTED], [[0_u64; 8]; MOST_COUNTED / 8]);
+    values.iter_mut().zip(scores).for_each(|(value, score)| *value = score.value());
+    let blocks = &values.as_chunks::<8>().0[..scores.len().div_ceil(8)];
+    vector::dispatch(
+        #[inline(always)]
+        || {
+            for (block, places) in blocks.iter().zip(&mut places) {
+                let mut better = [0; 8];
+                for other in scores {
+                    for lane in 0..8 {
+                        better[lane] += u64::from(other.value() < block[lane]);
+                    }
+                }
+                *places = better;
+            }
+        },
+    );
+    let mut ties = [0_u8; MOST_COUNTED];
+    order.resize(scores.len(), 0);
+    for (index, &place) in places.as_flattened()[..scores.len()].iter().enumerate() {
+        order[place as usize + usize::from(ties[place as usize])] = index;
+        ties[place as usize] += 1;
+    }
 }
 
 /// Fills `weights` with a number for each score, from 1 for the best to 0 for the worst.
@@ -174,6 +207,18 @@ mod tests {
         assert!(!population.offer(1, &[9.0], feasible(1.0)));
         population.replace(1, &[9.0], feasible(9.0));
         assert_eq!((population.best_point(), population.worst()), (&[2.0][..], 1));
+    }
+
+    #[test]
+    fn ranks_are_those_of_a_stable_sort_at_every_size() {
+        let (mut rng, mut order) = (crate::Rng::new(1), Vec::new());
+        for size in 0..150 {
+            let scores: Vec<Score> = (0..size).map(|_| feasible(rng.index(40) as f64)).collect();
+            let mut sorted: Vec<usize> = (0..size).collect();
+            sorted.sort_by_key(|&index| scores[index]);
+            rank(&scores, &mut order);
+            assert_eq!(order, sorted);
+        }
     }
 
     #[test]

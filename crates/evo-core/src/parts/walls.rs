@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Domain, Rng};
+use crate::{Domain, Rng, vector};
 
 /// What happens to a moving point that leaves the box.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,16 +20,16 @@ impl Walls {
     /// Applies the rule to a point that has just moved. Clamping is left to the driver.
     #[inline(always)]
     pub fn apply(self, domain: &Domain, point: &mut [f64], velocity: &mut [f64], rng: &mut Rng) {
-        let bounds = domain.lower().iter().zip(domain.upper());
+        let (lower, upper) = (domain.lower(), domain.upper());
         match self {
             Self::Clamp => {}
             Self::Bounce => {
-                for ((&x, v), (&lower, &upper)) in point.iter().zip(velocity).zip(bounds) {
-                    *v *= if (x < lower) | (x > upper) { -0.5 } else { 1.0 };
-                }
+                vector::update(velocity, [point, lower, upper], |v, [x, lower, upper]| {
+                    v * if (x < lower) | (x > upper) { -0.5 } else { 1.0 }
+                })
             }
             Self::Redraw => {
-                for (x, (&lower, &upper)) in point.iter_mut().zip(bounds) {
+                for (x, (&lower, &upper)) in point.iter_mut().zip(lower.iter().zip(upper)) {
                     if *x < lower || *x > upper {
                         *x = rng.between(lower, upper);
                     }

@@ -127,7 +127,7 @@ impl Run {
     ) -> Solution {
         let mut constraints = vec![0.0; self.constraints.count()];
         while self.refill() {
-            self.evaluate_next(&mut objective, &mut constraints, &mut observer);
+            self.evaluate_pending(&mut objective, &mut constraints, &mut observer);
         }
         self.solution()
     }
@@ -180,7 +180,7 @@ impl Run {
     }
 
     /// Makes sure that a point is pending, unless the run is over.
-    #[inline]
+    #[inline(always)]
     fn refill(&mut self) -> bool {
         if self.next == self.end && self.stop.is_none() {
             if self.end == self.batch.len() {
@@ -194,7 +194,7 @@ impl Run {
         self.stop.is_none()
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_batch(&mut self) {
         let progress = self.evaluations as f64 / self.options.budget as f64;
         match &mut self.optimizer {
@@ -219,16 +219,18 @@ impl Run {
     }
 
     #[inline(always)]
-    fn evaluate_next(
+    fn evaluate_pending(
         &mut self,
         objective: &mut impl FnMut(&[f64], &mut [f64]) -> f64,
         constraints: &mut [f64],
         observer: &mut impl Observer,
     ) {
-        // A constraint that the objective forgets to set fails, and does not pass by accident.
-        constraints.fill(f64::NAN);
-        let value = objective(&self.encoding.points(&self.batch)[self.next], constraints);
-        self.record(value, constraints, observer);
+        while self.next < self.end && self.stop.is_none() {
+            // A constraint that the objective forgets to set fails, and does not pass by accident.
+            constraints.fill(f64::NAN);
+            let value = objective(&self.encoding.points(&self.batch)[self.next], constraints);
+            self.record(value, constraints, observer);
+        }
     }
 
     #[inline(always)]

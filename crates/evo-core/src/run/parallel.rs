@@ -44,9 +44,7 @@ impl Run {
             }
             untimed = (untimed + 1) % TIMING_PERIOD;
             let started = (untimed == 1).then(Instant::now);
-            while self.next < self.end && self.stop.is_none() {
-                self.evaluate_next(&mut &objective, &mut constraints, &mut observer);
-            }
+            self.evaluate_pending(&mut &objective, &mut constraints, &mut observer);
             cost = started.map(|started| started.elapsed() / pending).or(cost);
         }
         Ok(self.solution())

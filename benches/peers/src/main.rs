@@ -1,0 +1,34 @@
+//! `cargo xtask bench speed [PART]...`: evo beside its peers, in one run, as Markdown tables.
+
+mod driver;
+mod functions;
+mod optimizers;
+mod scaling;
+mod timing;
+
+use anyhow::{Result, ensure};
+
+type Part = fn() -> Result<()>;
+
+const PARTS: [(&str, Part); 6] = [
+    ("optimizers", optimizers::compare),
+    ("cmaes", optimizers::compare_cmaes),
+    ("functions", functions::compare),
+    ("driver", driver::overhead),
+    ("threads", driver::threads),
+    ("scaling", scaling::table),
+];
+
+fn main() -> Result<()> {
+    let (chosen, names) = (std::env::args().skip(1).collect::<Vec<_>>(), PARTS.map(|part| part.0));
+    for name in &chosen {
+        ensure!(names.contains(&name.as_str()), "no part `{name}`; there are {}", names.join(", "));
+    }
+    for (name, part) in PARTS {
+        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
+            part()?;
+            println!();
+        }
+    }
+    Ok(())
+}
