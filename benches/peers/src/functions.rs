@@ -35,8 +35,9 @@ fn sweep(points: &[f64], formula: impl Fn(&[f64]) -> f64) -> Result<Work> {
 fn row(function: &Function, plain: fn(&[f64]) -> f64) -> Result<()> {
     let (mut rng, (lower, upper)) = (Rng::new(1), function.problem().variables[0].range());
     let points: Vec<f64> = (0..POINTS * DIMENSION).map(|_| rng.between(lower, upper)).collect();
-    let [ours, theirs] = race([&|_| sweep(&points, |x| function.value(x)), &|_| sweep(&points, plain)])?
-        .map(|timing| timing.nanoseconds);
+    let [ours, theirs] =
+        race([&|_| sweep(&points, |x| function.value(x)), &|_| sweep(&points, plain)])?
+            .map(|timing| timing.nanoseconds);
     let ulps = |x| function.value(x).to_bits().abs_diff(plain(x).to_bits());
     let worst = points.chunks_exact(DIMENSION).map(ulps).max().unwrap_or(0);
     println!("| {} | {ours:.0} | {theirs:.0} | {:.1} | {worst} |", function.name(), theirs / ours);

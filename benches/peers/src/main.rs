@@ -3,20 +3,19 @@
 mod driver;
 mod functions;
 mod optimizers;
-mod scaling;
+
 mod timing;
 
 use anyhow::{Result, ensure};
 
 type Part = fn() -> Result<()>;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 5] = [
     ("optimizers", optimizers::compare),
     ("cmaes", optimizers::compare_cmaes),
     ("functions", functions::compare),
     ("driver", driver::overhead),
     ("threads", driver::threads),
-    ("scaling", scaling::table),
 ];
 
 fn main() -> Result<()> {

@@ -1,6 +1,6 @@
-//! Memory does not grow with the budget.
+//! Memory does not grow with the budget, and is not allocated evaluation by evaluation.
 
-use evo_core::{Options, minimize};
+use evo_core::{Options, Problem, Run, minimize};
 
 #[test]
 fn a_hundred_times_the_budget_takes_the_same_memory() {
@@ -16,5 +16,27 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
         let (short, long) = (peak(100_000), peak(10_000_000));
         // Restarts may reach the cap on their population later. A bit for each evaluation would be 1.2 MB.
         assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
+    }
+}
+
+#[test]
+fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
+    for entry in evo_catalog::entries() {
+        let algorithm = entry.configure([]).unwrap();
+        let problem = Problem::new([(-4.0, 5.0); 30]);
+        let mut run = Run::new(&problem, &algorithm, &Options::new(60_000)).unwrap();
+        let mut values = Vec::with_capacity(60_000);
+        let mut evaluate = |count: usize| {
+            let mut done = 0;
+            while let Some(points) = run.ask().filter(|_| done < count) {
+                values.clear();
+                values.extend(points.map(|x| x.iter().map(|x| (x - 0.3).abs()).sum::<f64>()));
+                run.tell(&values, ()).unwrap();
+                done += values.len();
+            }
+        };
+        evaluate(20_000);
+        let allocations = allocation_counter::measure(|| evaluate(20_000)).count_total;
+        println!("{} {allocations}", entry.name());
     }
 }

@@ -106,16 +106,18 @@ impl Domain {
         );
     }
 
+    /// Whether every point of `batch` lies inside the box, and none on a wall.
+    #[inline(always)]
+    pub fn surrounds(&self, batch: &Batch) -> bool {
+        vector::inside(batch.as_flat(), &self.lower, &self.upper)
+    }
+
     /// Moves `point` to the nearest place in the box, and NaN to the lower bound.
     #[inline(always)]
     pub fn clamp(&self, point: &mut [f64]) {
-        // Most points are inside. Left unwritten, they reach the objective sooner.
-        let outside = |[x, lower, upper]: [f64; 3]| !((x > lower) & (x < upper));
-        if vector::any([point, &self.lower, &self.upper], outside) {
-            vector::update(point, [&self.lower, &self.upper], |x, [lower, upper]| {
-                vector::clamp(x, lower, upper)
-            });
-        }
+        vector::update(point, [&self.lower, &self.upper], |x, [lower, upper]| {
+            vector::clamp(x, lower, upper)
+        });
     }
 
     /// The value of the variable behind coordinate `j`.

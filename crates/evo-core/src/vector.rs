@@ -15,7 +15,7 @@
 
 use std::sync::LazyLock;
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 /// How many partial results a reduction keeps: one AVX-512 register.
 const LANES: usize = 8;
@@ -56,24 +56,47 @@ pub fn product<const N: usize>(columns: [&[f64]; N], term: impl Fn([f64; N]) -> 
     reduce(columns, term, 1.0, |a, b| a * b)
 }
 
-/// Whether `test` holds for any row of `columns`. The first column sets the length.
+/// Whether all of `points`, laid end to end, lie strictly between the bounds. NaN does not.
 #[inline(always)]
-pub(crate) fn any<const N: usize>(columns: [&[f64]; N], test: impl Fn([f64; N]) -> bool) -> bool {
-    let len = columns.first().map_or(0, |column| column.len());
-    let columns = cut(columns, 0, len);
-    if len < LANES {
-        return (0..len).any(|index| test(row(columns, index)));
-    }
-    let mut start = 0;
-    loop {
-        let (block, mut found) = (cut(columns, start, LANES), false);
-        for lane in 0..LANES {
-            found |= test(row(block, lane));
+pub(crate) fn inside(points: &[f64], lower: &[f64], upper: &[f64]) -> bool {
+    ARCH.dispatch(Inside { points, lower, upper })
+}
+
+/// Every evaluation pays for this test, and the compiler's own loops for it are twice as slow.
+struct Inside<'a> {
+    points: &'a [f64],
+    lower: &'a [f64],
+    upper: &'a [f64],
+}
+
+impl WithSimd for Inside<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
+        let Self { mut points, lower, upper } = self;
+        let len = lower.len();
+        let Some(last) = len.checked_sub(S::F64_LANES) else {
+            let bounds = lower.iter().zip(upper).cycle();
+            return points.iter().zip(bounds).all(|(x, (lower, upper))| lower < x && x < upper);
+        };
+        let blocks = |row| S::as_simd_f64s(row).0;
+        let mut all = simd.less_than_f64s(simd.splat_f64s(0.0), simd.splat_f64s(1.0));
+        while let Some((point, rest)) = points.split_at_checked(len) {
+            // The last block may overlap the one before it.
+            for [x, lower, upper] in
+                [[point, lower, upper], cut([point, lower, upper], last, S::F64_LANES)]
+            {
+                for ((&x, &lower), &upper) in blocks(x).iter().zip(blocks(lower)).zip(blocks(upper))
+                {
+                    let between =
+                        simd.and_m64s(simd.less_than_f64s(lower, x), simd.less_than_f64s(x, upper));
+                    all = simd.and_m64s(all, between);
+                }
+            }
+            points = rest;
         }
-        if found || start + LANES == len {
-            return found;
-        }
-        start = (start + LANES).min(len - LANES);
+        simd.first_true_m64s(simd.not_m64s(all)) == S::F64_LANES
     }
 }
 
@@ -198,11 +221,25 @@ mod tests {
             let x: Vec<f64> = (1..=len).map(f64::from).collect();
             assert_eq!(sum([&x], |[x]| x), f64::from(len * (len + 1) / 2));
             assert_eq!(product([&x], |_| 2.0), crate::math::powi(2.0, len));
-            assert!(x.iter().all(|&sought| any([&x], |[x]| x == sought)));
-            assert!(!any([&x], |[x]| x == 0.0));
+
             let mut tripled = x.clone();
             add_scaled(&mut tripled, 2.0, &x);
             assert!(tripled.iter().zip(&x).all(|(tripled, x)| *tripled == 3.0 * x));
+        }
+    }
+
+    #[test]
+    fn one_stray_coordinate_is_found_wherever_it_is() {
+        for len in 1..20 {
+            let (lower, upper) = (vec![0.0; len], vec![1.0; len]);
+            assert!(inside(&vec![0.5; 2 * len], &lower, &upper));
+            for (place, stray) in
+                (0..2 * len).flat_map(|place| [-1.0, 2.0, f64::NAN].map(|x| (place, x)))
+            {
+                let mut points = vec![0.5; 2 * len];
+                points[place] = stray;
+                assert!(!inside(&points, &lower, &upper));
+            }
         }
     }
 

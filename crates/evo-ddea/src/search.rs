@@ -85,11 +85,16 @@ fn limit_scale(scale: f64, sizes: &Sizes, score: Score) -> f64 {
 fn scatter(batch: &mut Batch, setup: &mut Setup, centre: &[f64], range: f64) {
     let (domain, draws) = (&setup.domain, setup.rng.uniforms(centre.len()));
     let columns = [centre, domain.lower(), domain.upper(), draws];
-    vector::update(batch.add(), columns, |_, [centre, lower, upper, draw]| {
-        let reach = range * (upper - lower);
-        let from = vector::clamp(centre - reach, lower, upper);
-        from + draw * (vector::clamp(centre + reach, lower, upper) - from)
-    });
+    vector::dispatch(
+        #[inline(always)]
+        || {
+            vector::update(batch.add(), columns, |_, [centre, lower, upper, draw]| {
+                let reach = range * (upper - lower);
+                let from = vector::clamp(centre - reach, lower, upper);
+                from + draw * (vector::clamp(centre + reach, lower, upper) - from)
+            })
+        },
+    );
 }
 
 impl Search {

@@ -49,7 +49,7 @@ impl Mutant<'_> {
 pub(crate) fn distinct<const N: usize>(count: usize, taken: [usize; N], rng: &mut Rng) -> usize {
     loop {
         let index = rng.index(count);
-        if !taken.contains(&index) {
+        if taken.iter().all(|&other| other != index) {
             return index;
         }
     }

@@ -1,4 +1,4 @@
-use evo_core::parts::{Population, Sweep};
+use evo_core::parts::{Population, Sweep, Walls};
 use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, vector};
 
 use crate::{Draws, Neighbourhood, Pso};
@@ -53,7 +53,11 @@ impl Swarm {
                     flight.step(next, velocity, [r1, r2], |draws| draws);
                 }
             }
-            walls.apply(domain, next, velocity, rng);
+        }
+        if walls != Walls::Clamp && !domain.surrounds(batch) {
+            for (index, particle) in self.sweep.members().enumerate() {
+                walls.apply(domain, &mut batch[index], &mut self.velocities[particle], rng);
+            }
         }
     }
 }
@@ -120,10 +124,10 @@ impl Optimizer for Swarm {
             self.positions.extend(batch);
             return self.memory.extend(batch, outcomes);
         }
-        for ((point, &score), particle) in
-            batch.iter().zip(outcomes.scores()).zip(self.sweep.members())
-        {
-            self.positions[particle].copy_from_slice(point);
+        let members = self.sweep.members();
+        self.positions.as_flat_mut()[members.start * batch.dimension()..][..batch.as_flat().len()]
+            .copy_from_slice(batch.as_flat());
+        for ((point, &score), particle) in batch.iter().zip(outcomes.scores()).zip(members) {
             self.memory.offer(particle, point, score);
         }
         self.sweep.advance();

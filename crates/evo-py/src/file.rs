@@ -62,7 +62,12 @@ impl ProblemFile {
     }
 
     fn start(&self, settings: Settings) -> PyResult<Run> {
-        Run::open(self.file.problem().clone(), self.file.to_json(), self.file.usual_budget(), settings)
+        Run::open(
+            self.file.problem().clone(),
+            self.file.to_json(),
+            self.file.usual_budget(),
+            settings,
+        )
     }
 
     fn cancel(&self) {
@@ -88,7 +93,8 @@ impl ProblemFile {
                 scope.spawn(move || sender.send(evaluate()));
                 loop {
                     match receiver.recv_timeout(SIGNAL_PERIOD) {
-                        Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals()).inspect_err(|_| self.cancel())?,
+                        Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
+                            .inspect_err(|_| self.cancel())?,
                         outcome => return outcome.map_err(value_error)?,
                     }
                 }

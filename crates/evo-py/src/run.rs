@@ -43,8 +43,14 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub(crate) fn open(problem: Problem, source: Value, usual_budget: u64, settings: Settings) -> PyResult<Self> {
-        let changes: Map<String, Value> = serde_json::from_str(&settings.options).map_err(value_error)?;
+    pub(crate) fn open(
+        problem: Problem,
+        source: Value,
+        usual_budget: u64,
+        settings: Settings,
+    ) -> PyResult<Self> {
+        let changes: Map<String, Value> =
+            serde_json::from_str(&settings.options).map_err(value_error)?;
         let entry = evo_catalog::find(&settings.algorithm).map_err(value_error)?;
         let algorithm = entry.configure(changes).map_err(value_error)?;
         let options = Options::new(settings.budget.unwrap_or(usual_budget))
@@ -69,19 +75,29 @@ impl Run {
     }
 }
 
-fn resume(path: &Path, wanted: &Header, algorithm: &Configured, settings: &Settings) -> PyResult<JournaledRun> {
+fn resume(
+    path: &Path,
+    wanted: &Header,
+    algorithm: &Configured,
+    settings: &Settings,
+) -> PyResult<JournaledRun> {
     let journal = Journal::open(path).map_err(journal_error)?;
     let found = journal.header();
     let recorded = Configured::from_json(&found.algorithm).map_err(value_error)?;
     let differences = [
-        ("problem", found.problem != wanted.problem || found.source["text"] != wanted.source["text"]),
+        (
+            "problem",
+            found.problem != wanted.problem || found.source["text"] != wanted.source["text"],
+        ),
         ("algorithm or other options", recorded.to_json() != algorithm.to_json()),
         ("seed", settings.seed.is_some_and(|seed| seed != found.options.seed)),
         ("width", settings.width.is_some_and(|width| width != found.options.width)),
     ];
     if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
         let path = path.display();
-        return Err(value_error(format!("{path} holds a run with another {what}; pass the same, or name another file")));
+        return Err(value_error(format!(
+            "{path} holds a run with another {what}; pass the same, or name another file"
+        )));
     }
     journal.resume(algorithm, settings.budget).map_err(journal_error)
 }
@@ -105,7 +121,11 @@ pub(crate) fn check_variables(variables: Vec<Bounds>) -> PyResult<()> {
 #[pymethods]
 impl Run {
     #[new]
-    fn new(variables: Vec<Bounds>, constraints: (usize, usize, f64), settings: Settings) -> PyResult<Self> {
+    fn new(
+        variables: Vec<Bounds>,
+        constraints: (usize, usize, f64),
+        settings: Settings,
+    ) -> PyResult<Self> {
         let problem = problem(variables)
             .inequalities(constraints.0)
             .equalities(constraints.1)
@@ -130,8 +150,6 @@ impl Run {
     fn tell_failure(&mut self, number: u64, reason: &str) -> PyResult<()> {
         self.run()?.tell_failure(number, reason).map_err(journal_error)
     }
-
-
 
     fn solution<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (run, fields) = (self.run()?, PyDict::new(py));

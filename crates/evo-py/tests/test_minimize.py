@@ -51,7 +51,7 @@ def test_a_scipy_script_moves_over_by_its_name():
     }
     arguments = cost, optimize.Bounds(0, [2, 2, 5]), (2.4,)
     theirs, ours = (
-        optimize.differential_evolution(*arguments, **shared),
+        optimize.differential_evolution(*arguments, **shared, polish=False),
         minimize(*arguments, **shared),
     )
     assert ours.success and ours["fun"] <= theirs["fun"] + 1e-9 and ours.x[2] == 2

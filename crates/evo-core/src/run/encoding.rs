@@ -30,8 +30,18 @@ impl Encoding {
     }
 
     /// Clamps a batch that is not empty to the box, puts the start first, and decodes it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare(&mut self, batch: &mut Batch) {
+        // Most points are inside. Left unwritten, they reach the objective sooner.
+        if !self.domain.surrounds(batch) {
+            self.clamp(batch);
+        }
+        if self.start.is_some() || self.decoded.is_some() {
+            self.decode(batch);
+        }
+    }
+
+    fn clamp(&self, batch: &mut Batch) {
         vector::dispatch(
             #[inline(always)]
             || {
@@ -40,9 +50,6 @@ impl Encoding {
                 }
             },
         );
-        if self.start.is_some() || self.decoded.is_some() {
-            self.decode(batch);
-        }
     }
 
     fn decode(&mut self, batch: &mut Batch) {

@@ -126,6 +126,10 @@ impl Run {
         mut observer: impl Observer,
     ) -> Solution {
         let mut constraints = vec![0.0; self.constraints.count()];
+        // A loop of its own, from which the compiler drops all that concerns constraints.
+        while constraints.is_empty() && self.refill() {
+            self.evaluate_pending(&mut objective, &mut [], &mut observer);
+        }
         while self.refill() {
             self.evaluate_pending(&mut objective, &mut constraints, &mut observer);
         }
