@@ -21,7 +21,9 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
 
 #[test]
 fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
-    for entry in evo_catalog::entries() {
+    // These allocate in each iteration of a local search.
+    let exempt = ["auto", "quasi-newton", "coordinates"];
+    for entry in evo_catalog::entries().iter().filter(|entry| !exempt.contains(&entry.name())) {
         let algorithm = entry.configure([]).unwrap();
         let problem = Problem::new([(-4.0, 5.0); 30]);
         let mut run = Run::new(&problem, &algorithm, &Options::new(60_000)).unwrap();
@@ -37,6 +39,7 @@ fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
         };
         evaluate(20_000);
         let allocations = allocation_counter::measure(|| evaluate(20_000)).count_total;
-        println!("{} {allocations}", entry.name());
+        // A restart may make a new population.
+assert!(allocations < 50, "{}: {allocations}", entry.name());
     }
 }

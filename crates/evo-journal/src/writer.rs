@@ -9,6 +9,9 @@ use crate::Error;
 /// is slow, so quick evaluations share a wait.
 const SYNC_PERIOD: Duration = Duration::from_millis(200);
 
+/// A child that a killed run was just starting holds the lock until its own program is loaded.
+const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+
 pub(crate) struct Writer {
     path: PathBuf,
     file: File,
@@ -18,11 +21,15 @@ pub(crate) struct Writer {
 }
 
 pub(crate) fn lock(file: &File, path: &Path) -> Result<(), Error> {
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(Error::InUse(path.into())),
-        // Some network file systems have no locks. A run without one beats no run.
-        _ => Ok(()),
+    let started = Instant::now();
+    // Any other error means a file system without locks. A run without one beats no run.
+    while let Err(TryLockError::WouldBlock) = file.try_lock() {
+        if started.elapsed() > LOCK_PATIENCE {
+            return Err(Error::InUse(path.into()));
+        }
+        std::thread::sleep(LOCK_PATIENCE / 200);
     }
+    Ok(())
 }
 
 impl Writer {

@@ -1,6 +1,7 @@
 """The arguments that every way of running shares."""
 
 import json
+import math
 import os
 import secrets
 from collections.abc import Mapping
@@ -30,9 +31,10 @@ class Settings:
 
 def whole(name: str, value: Any, least: int) -> int:
     """Takes 1e4 as well as 10000."""
-    if not (isinstance(value, Real) and least <= float(value) <= 2**64 and value % 1 == 0):
+    is_number = isinstance(value, Real)
+    if not (is_number and least <= value < math.inf and value % 1 == 0):
         raise ValueError(f"{name} is {value!r}, but must be a whole number, at least {least}")
-    number: int = np.array(value, dtype=object).item().__int__()
+    number = int(value)
     if number >= 2**64:
         raise ValueError(f"{name} is {value!r}, but must be less than 2**64")
     return number

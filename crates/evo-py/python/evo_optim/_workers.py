@@ -58,14 +58,11 @@ def count_slots(workers: Workers, executor: Executor | None) -> int:
     return int(getattr(executor, "_max_workers", 1))
 
 
-class _Remote:
-    """Sends the task once to each worker, and after that only points."""
+class _Parcel:
+    """A task, with the name and the bytes by which workers get it."""
 
-    def __init__(self, task: Task, executor: Executor) -> None:
-        self.task, self.executor = task, executor
-        self.token, self.sent = uuid.uuid4().hex, 0
-        if client := _dask_client(executor):
-            client.run(_preload, self.token, self.pickled, on_error="ignore")
+    def __init__(self, task: Task) -> None:
+        self.task, self.token = task, uuid.uuid4().hex
 
     @cached_property
     def pickled(self) -> bytes:
@@ -73,12 +70,21 @@ class _Remote:
 
         return bytes(cloudpickle.dumps(self.task))
 
+
+class _Remote:
+    """Sends the task once to each worker, and after that only points."""
+
+    def __init__(self, parcel: _Parcel, executor: Executor) -> None:
+        self.parcel, self.executor, self.sent = parcel, executor, 0
+        if client := _dask_client(executor):
+            client.run(_preload, parcel.token, parcel.pickled, on_error="ignore")
+
     def submit(self, x: Array, with_task: bool) -> Future[Outcome | None]:
         if isinstance(self.executor, ThreadPoolExecutor):
-            return self.executor.submit(self.task, x)
+            return self.executor.submit(self.parcel.task, x)
         self.sent += 1
-        pickled = self.pickled if with_task else None
-        return self.executor.submit(_run, self.token, x.tolist(), pickled, self.sent)
+        pickled = self.parcel.pickled if with_task else None
+        return self.executor.submit(_run, self.parcel.token, x.tolist(), pickled, self.sent)
 
     def __call__(self, points: Array) -> Iterator[tuple[int, Outcome]]:
         running: dict[Future[Outcome | None], int] = {}
@@ -107,7 +113,7 @@ def _preload(token: str, pickled: bytes) -> None:
 @contextmanager
 def evaluation(task: Task, workers: Workers, executor: Executor | None) -> Iterator[Evaluate]:
     if executor is not None:
-        yield _Remote(task, executor)
+        yield _Remote(_Parcel(task), executor)
     elif callable(workers) or workers == 1:
         each = partial(workers if callable(workers) else map, task)
         yield lambda points: enumerate(each(points))
@@ -115,13 +121,13 @@ def evaluation(task: Task, workers: Workers, executor: Executor | None) -> Itera
         # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` and no fork.
         import loky
 
-        remote = _Remote(task, ThreadPoolExecutor())
-        processes = remote.executor = loky.ProcessPoolExecutor(
+        parcel = _Parcel(task)
+        processes = loky.ProcessPoolExecutor(
             count_slots(workers, None),
             initializer=_preload,
-            initargs=(remote.token, remote.pickled),
+            initargs=(parcel.token, parcel.pickled),
         )
         try:
-            yield remote
+            yield _Remote(parcel, processes)
         finally:
             processes.shutdown(kill_workers=True)
