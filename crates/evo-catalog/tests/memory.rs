@@ -40,6 +40,6 @@ fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
         evaluate(20_000);
         let allocations = allocation_counter::measure(|| evaluate(20_000)).count_total;
         // A restart may make a new population.
-assert!(allocations < 50, "{}: {allocations}", entry.name());
+        assert!(allocations < 50, "{}: {allocations}", entry.name());
     }
 }
