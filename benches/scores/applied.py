@@ -4,7 +4,7 @@ A fit's data come from its own model at seeded parameters, so its least value is
 optima are those of the Cambridge Cluster Database and of the Thomson problem.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,7 +24,7 @@ class Problem:
 def fit(
     model: Callable[[Array, Array], Array],
     times: Array,
-    parameters: list[tuple[float, float, float]],
+    parameters: Sequence[tuple[float, float, float]],
     digits: int | None,
     rng: np.random.Generator,
 ) -> Problem:

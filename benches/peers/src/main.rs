@@ -3,7 +3,6 @@
 mod driver;
 mod functions;
 mod optimizers;
-
 mod timing;
 
 use anyhow::{Result, ensure};

@@ -72,7 +72,8 @@ fn every_batch_fills_the_width_and_the_budget_is_spent() {
 #[test]
 fn scale_offset_and_few_digits_do_not_stop_it() {
     let valley = rosenbrock(4).shifted(1);
-    let disguises: [(fn(f64) -> f64, f64); 5] = [
+    type Disguise = fn(f64) -> f64;
+    let disguises: [(Disguise, f64); 5] = [
         (|f| 1e-30 * f, 1e-8),
         (|f| 1e30 * f, 1e-8),
         (|f| f + 1e8, 1e-4),

@@ -1,6 +1,7 @@
 //! Every vector path that this CPU has gives the bits of the portable one.
 //!
 //! A process chooses its path once, so the test runs itself again for each.
+#![allow(clippy::unwrap_used)]
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::process::Command;

@@ -74,6 +74,7 @@ pub fn spring() -> Function {
 
 /// The weight of Golinski's speed reducer, with a whole number of teeth and both shafts from 7.3
 /// to 8.3 long. The optimum is 2994.471066.
+#[expect(clippy::approx_constant, reason = "the published problem has 0.7854, not π/4")]
 pub fn speed_reducer() -> Function {
     let mut problem = Problem::new([
         (2.6, 3.6),
