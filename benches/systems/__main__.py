@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
 
@@ -116,23 +117,23 @@ def dask() -> None:
         ) as cluster,
         Client(cluster) as client,
     ):
-        run = partial(
-            evo_optim.minimize, slow, [(-3, 5)] * 10, seed=1, executor=client.get_executor()
-        )
+        executor = client.get_executor(pure=False)
+        run = partial(evo_optim.minimize, slow, [(-3, 5)] * 10, seed=1, executor=executor)
+
+        def bare(pause: float, width: int, budget: int) -> None:
+            for _ in range(budget // width):
+                wait([executor.submit(time.sleep, pause) for _ in range(width)])
+
         run(args=(0,), budget=64)
-        for pause, width, budget in [
-            (0.005, 16, 1600),
-            (0.05, 16, 1600),
-            (0.05, 64, 1600),
-            (0.5, 16, 160),
-        ]:
-            busy = (
-                pause
-                * budget
-                / 16
-                / seconds(partial(run, args=(pause,), budget=budget, width=width))
+        for pause, width in [(0.005, 16), (0.05, 16), (0.05, 64), (0.1, 16), (0.5, 16)]:
+            budget = 960 if pause < 0.5 else 160
+            ideal = pause * budget / 16
+            ours = ideal / seconds(partial(run, args=(pause,), budget=budget, width=width))
+            theirs = ideal / seconds(partial(bare, pause, width, budget))
+            print(
+                f"16 Dask slots, {1000 * pause:.0f} ms, width {width}: {ours:.0%} busy;"
+                f" a bare loop over its executor {theirs:.0%}"
             )
-            print(f"16 Dask slots, {1000 * pause:.0f} ms, width {width}: {busy:.0%} busy")
 
 
 def cmaes() -> None:

@@ -49,7 +49,7 @@ pub fn overhead() -> Result<()> {
 pub fn threads() -> Result<()> {
     let de = evo_catalog::find("de")?.configure([])?;
     let study = |threads| {
-        let study = Study::new(Budget::Fixed(20_000), 1..=10).algorithm("de", de.clone());
+        let study = Study::new(Budget::Fixed(100_000), 1..=10).algorithm("de", de.clone());
         study.functions(evo_functions::suites::cao(DIMENSION)).threads(threads).run(&|_| ())?;
         Ok(Work { evaluations: 1, value: 0.0 })
     };

@@ -149,3 +149,22 @@ def test_a_broken_program_is_an_error(tmp_path):
     problem.write_text("minimize = 'value'\nvariables.x = [0, 1]\nprogram.command = ['false']")
     with pytest.warns(RuntimeWarning, match="exit status"), pytest.raises(RuntimeError, match="20"):
         run_file(problem)
+
+
+def test_dask_raises_the_exception_and_records_what_finished(client, tmp_path):
+    def fussy(x):
+        if x[0] == 0.125:
+            time.sleep(0.5)
+            raise KeyError("mesh")
+        return 1.0
+
+    executor, journal = client.get_executor(), tmp_path / "j"
+    with pytest.raises(KeyError, match="mesh"):
+        minimize(fussy, [(0, 1)], x0=[0.125], executor=executor, journal=journal)
+    assert lines(journal) == 1 + 3
+
+
+def test_dask_keeps_to_the_workers_that_the_executor_names(client):
+    address, pid = next(iter(client.run(os.getpid).items()))
+    executor = client.get_executor(workers=[address])
+    assert minimize(lambda x: -abs(os.getpid() - pid), BOX, budget=20, executor=executor).fun == 0
