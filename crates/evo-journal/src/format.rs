@@ -143,13 +143,16 @@ fn seal(object: &impl Serialize) -> Vec<u8> {
     [&line, CHECKSUM_KEY, checksum.as_bytes()].concat()
 }
 
-fn unseal<'a, T: Deserialize<'a>>(line: &'a [u8]) -> Result<T, String> {
+pub(crate) fn is_sealed(line: &[u8]) -> bool {
     let (content, seal) = line.split_at(line.len().saturating_sub(CHECKSUM_LENGTH));
+    let digits = seal.strip_prefix(CHECKSUM_KEY).and_then(|rest| rest.strip_suffix(b"\"}"));
     let stated =
-        seal.strip_prefix(CHECKSUM_KEY).and_then(|rest| str::from_utf8(rest.get(..8)?).ok());
-    if stated.and_then(|digits| u32::from_str_radix(digits, 16).ok())
-        != Some(crc32fast::hash(content))
-    {
+        digits.and_then(|digits| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
+    stated == Some(crc32fast::hash(content))
+}
+
+fn unseal<'a, T: Deserialize<'a>>(line: &'a [u8]) -> Result<T, String> {
+    if !is_sealed(line) {
         return Err(
             "it is damaged, as its checksum shows; delete this line to do without it".into()
         );
@@ -196,15 +199,18 @@ impl Header {
     pub(crate) fn decode(line: &[u8]) -> Result<Self, String> {
         let loose: Value = serde_json::from_slice(line).unwrap_or_default();
         if loose["format"] != FORMAT {
-            return Err("this is not the header of an evo journal".into());
+            return Err(
+                "this is not the header of an evo journal, which is a line of JSON in UTF-8".into(),
+            );
         }
-        if loose["version"] != VERSION {
+        if loose["version"].as_u64().is_some_and(|version| version != VERSION) {
             return Err(format!(
                 "format version {} needs a newer release of evo",
                 loose["version"]
             ));
         }
-        let stored: StoredHeader = unseal(line).map_err(|_| "the header is damaged")?;
+        let stored: StoredHeader =
+            unseal(line).map_err(|_| "the header is damaged or edited, as its checksum shows")?;
         let restore = |stored: StoredVariable| {
             let mut variable = Variable::real(stored.lower, stored.upper);
             (variable.name, variable.start) = (stored.name, stored.start);

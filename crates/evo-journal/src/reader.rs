@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use evo_core::Algorithm;
 
-use crate::format::Line;
+use crate::format::{Line, is_sealed};
 use crate::writer::{self, Writer};
 use crate::{Entry, Error, Header, JournaledRun};
 
@@ -25,10 +25,12 @@ struct Lines {
     number: u64,
     /// The length of the file up to the last whole line.
     whole: u64,
+    /// Whether that line lacks only its line end, as an editor may leave it.
+    is_open: bool,
 }
 
 impl Lines {
-    /// The next whole line. A last one without its end was torn by a crash, and is dropped.
+    /// The next whole line. A last one without its checksum was torn by a crash, and is dropped.
     fn next(&mut self) -> Result<Option<&[u8]>, Error> {
         self.buffer.clear();
         self.number += 1;
@@ -37,12 +39,13 @@ impl Lines {
         if length == LONGEST_LINE {
             return Err(self.damaged("it is longer than 256 MB".into()));
         }
-        if !self.buffer.ends_with(b"\n") {
+        let (line, is_open) = (self.buffer.trim_ascii(), !self.buffer.ends_with(b"\n"));
+        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+        if is_open && !is_sealed(line) {
             return Ok(None);
         }
-        self.whole += length;
-        let line = self.buffer.trim_ascii();
-        Ok(Some(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)))
+        (self.whole, self.is_open) = (self.whole + length, is_open);
+        Ok(Some(line))
     }
 
     fn damaged(&self, reason: String) -> Error {
@@ -63,6 +66,7 @@ impl Reader {
             buffer: Vec::new(),
             number: 0,
             whole: 0,
+            is_open: false,
         };
         let header = Header::decode(lines.next()?.unwrap_or_default());
         Ok(Self { header: header.map_err(|reason| lines.damaged(reason))?, lines })
@@ -136,8 +140,12 @@ impl Journal {
                 }
             }
         }
-        let Lines { path, file, whole, .. } = reader.lines;
-        run.go_on(Writer::append(path, file.into_inner(), whole)?, budget, in_step, algorithm)?;
+        let Lines { path, file, whole, is_open, .. } = reader.lines;
+        let mut writer = Writer::append(path, file.into_inner(), whole)?;
+        if is_open {
+            writer.write(b"\n")?;
+        }
+        run.go_on(writer, budget, in_step, algorithm)?;
         Ok(run)
     }
 }

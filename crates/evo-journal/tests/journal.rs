@@ -165,3 +165,13 @@ fn version_1_opens_whole() {
         .map(|kind| entries.iter().filter(|entry| status(entry) == kind).count());
     assert_eq!((counts, entries[1].x[0]), ([2, 5, 5], 0.25));
 }
+
+#[test]
+fn a_last_line_that_lacks_only_its_end_is_kept() {
+    let (_folder, path) = recorded(20);
+    let text = fs::read_to_string(&path).unwrap();
+    fs::write(&path, text.trim_end()).unwrap();
+    assert_eq!(Reader::open(&path).unwrap().count(), 20);
+    assert_eq!(resume(&path, &Auto::default(), None).1, 0);
+    assert_eq!(fs::read_to_string(&path).unwrap(), text);
+}

@@ -23,7 +23,7 @@ impl Sample {
     }
 
     /// The errors as tests see them: all that are within the tolerance count as equal.
-    pub fn floored_errors(&self) -> Vec<f64> {
+    pub(crate) fn floored_errors(&self) -> Vec<f64> {
         let floor = self.task.optimum().map_or(f64::NEG_INFINITY, |_| self.task.tolerance());
         self.errors().iter().map(|error| error.max(floor)).collect()
     }
