@@ -1,5 +1,6 @@
 //! Memory does not grow with the budget, and is not allocated evaluation by evaluation.
 
+use evo_core::math::square;
 use evo_core::{Options, Problem, Run, minimize};
 
 #[test]
@@ -19,27 +20,47 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
     }
 }
 
+/// The allocations during the second `count` evaluations of a run.
+fn allocations(name: &str, dimension: usize, count: usize, f: fn(&[f64]) -> f64) -> u64 {
+    let algorithm = evo_catalog::find(name).unwrap().configure([]).unwrap();
+    let problem = Problem::new(vec![(-4.0, 5.0); dimension]);
+    let mut run = Run::new(&problem, &algorithm, &Options::new(3 * count as u64)).unwrap();
+    let mut values = Vec::with_capacity(3 * count);
+    let mut evaluate = || {
+        let mut done = 0;
+        while let Some(points) = run.ask().filter(|_| done < count) {
+            values.clear();
+            values.extend(points.map(f));
+            run.tell(&values, ()).unwrap();
+            done += values.len();
+        }
+    };
+    evaluate();
+    allocation_counter::measure(evaluate).count_total
+}
+
 #[test]
 fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
-    // These allocate in each iteration of a local search.
-    let exempt = ["auto", "quasi-newton", "coordinates"];
-    for entry in evo_catalog::entries().iter().filter(|entry| !exempt.contains(&entry.name())) {
-        let algorithm = entry.configure([]).unwrap();
-        let problem = Problem::new([(-4.0, 5.0); 30]);
-        let mut run = Run::new(&problem, &algorithm, &Options::new(60_000)).unwrap();
-        let mut values = Vec::with_capacity(60_000);
-        let mut evaluate = |count: usize| {
-            let mut done = 0;
-            while let Some(points) = run.ask().filter(|_| done < count) {
-                values.clear();
-                values.extend(points.map(|x| x.iter().map(|x| (x - 0.3).abs()).sum::<f64>()));
-                run.tell(&values, ()).unwrap();
-                done += values.len();
-            }
+    for entry in evo_catalog::entries() {
+        let count =
+            allocations(entry.name(), 30, 20_000, |x| x.iter().map(|x| (x - 0.3).abs()).sum());
+        // Each restart allocates afresh, and these restart often.
+        let most = match entry.name() {
+            "auto" | "quasi-newton" => 400,
+            "coordinates" => 1500,
+            _ => 50,
         };
-        evaluate(20_000);
-        let allocations = allocation_counter::measure(|| evaluate(20_000)).count_total;
-        // A restart may make a new population.
-        assert!(allocations < 50, "{}: {allocations}", entry.name());
+        assert!(count < most, "{}: {count}", entry.name());
     }
+}
+
+#[test]
+fn a_long_descent_allocates_nothing() {
+    let valley = |x: &[f64]| {
+        let terms = x.windows(2).map(|x| 100.0 * square(x[1] - x[0] * x[0]) + square(1.0 - x[0]));
+        terms.sum()
+    };
+    // The dense form, and the one with limited memory.
+    assert_eq!(allocations("quasi-newton", 100, 5_000, valley), 0);
+    assert_eq!(allocations("quasi-newton", 220, 12_000, valley), 0);
 }

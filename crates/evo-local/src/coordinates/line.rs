@@ -27,8 +27,11 @@ pub(crate) fn vertex([a, b, c]: [(f64, f64); 3]) -> Option<(f64, f64)> {
 }
 
 impl Line {
-    pub(super) fn new(x: f64, score: Score) -> Self {
-        Self { samples: vec![(x, score)], best: (x, score), heights: Vec::new(), refinements: 0 }
+    /// A line with one sample, and room for `more`.
+    pub(super) fn new(x: f64, score: Score, more: usize) -> Self {
+        let mut samples = Vec::with_capacity(1 + more);
+        samples.push((x, score));
+        Self { samples, best: (x, score), heights: Vec::with_capacity(1 + more), refinements: 0 }
     }
 
     pub(super) fn best(&self) -> (f64, Score) {

@@ -80,8 +80,8 @@ impl Search {
     /// Searches the lines through the best point.
     async fn explore(&mut self, rounds: usize) {
         let base = self.best.clone();
-        let mut lines: Vec<Line> = base.iter().map(|&x| Line::new(x, self.score)).collect();
-        let mut asked = Vec::new();
+        let mut lines: Vec<Line> = base.iter().map(|&x| Line::new(x, self.score, rounds)).collect();
+        let mut asked = Vec::with_capacity(base.len());
         for _ in 0..rounds {
             let batch = self.evaluator.new_batch();
             for (j, line) in lines.iter_mut().enumerate() {

@@ -1,5 +1,6 @@
 mod curvature;
 mod descent;
+mod line_search;
 mod probe;
 mod quadratic;
 mod sqp;

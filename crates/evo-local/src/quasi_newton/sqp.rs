@@ -21,9 +21,10 @@ struct Model {
 
 impl Model {
     async fn at(probe: &mut Probe, at: &Point, central: bool) -> Self {
-        let differences = probe.usual_differences(at) * if central { 100.0 } else { 1.0 };
-        let slopes = probe.slopes(at, &differences, central).await.0;
-        let (constraints, sizes) = (probe.setup.constraints, probe.magnitudes(at).add_scalar(1e-3));
+        probe.take_usual_steps(at, if central { 100.0 } else { 1.0 });
+        probe.measure(at, central).await;
+        let (n, slopes, constraints) = (probe.dimension(), &probe.slopes, probe.setup.constraints);
+        let sizes = DVector::from_fn(n, |i, _| probe.magnitude(at, i) + 1e-3);
         let mut rows = Vec::new();
         for index in 0..constraints.count() {
             // Rounding must not leave the solution a hair outside.
@@ -38,7 +39,8 @@ impl Model {
         let normals = DMatrix::from_fn(slopes.nrows(), rows.len(), |i, row| {
             rows[row].1 * slopes[(i, 1 + rows[row].0)]
         });
-        Self { gradient: slopes.column(0).into(), normals, rows, room: probe.room(at) }
+        let room = [-1.0, 1.0].map(|way| DVector::from_fn(n, |i, _| probe.room(at, i, way)));
+        Self { gradient: slopes.column(0).into(), normals, rows, room }
     }
 
     /// How much each row has to spare at a point; negative where it is broken.
@@ -102,13 +104,17 @@ pub(super) async fn run(mut probe: Probe, at: Point, first_step: f64) {
                 continue;
             }
         }
-        let step =
-            next.map(|next| sqp.probe.step_between(&std::mem::replace(&mut sqp.at, next), &sqp.at));
+        let step = next.map(|next| {
+            let last = std::mem::replace(&mut sqp.at, next);
+            DVector::from_fn(sqp.probe.dimension(), |i, _| {
+                sqp.probe.step_between(&last, &sqp.at, i)
+            })
+        });
         let model = Model::at(&mut sqp.probe, &sqp.at, stalls > 0).await;
         if let (Some(step), Some(multipliers)) = (step, multipliers) {
-            let change = model.lagrangian_gradient(&multipliers)
+            let mut change = model.lagrangian_gradient(&multipliers)
                 - sqp.model.lagrangian_gradient(&multipliers);
-            bfgs(&mut sqp.hessian, &step, &change, 0.2);
+            bfgs(&mut sqp.hessian, &step, &mut change, &mut DVector::zeros(step.len()), 0.2);
         }
         sqp.model = model;
         idle = if sqp.at.score < best { 0 } else { idle + 1 };
@@ -143,7 +149,8 @@ impl Sqp {
         }
         let mut length = 1.0;
         for attempt in 0..MOST_BACKTRACKS {
-            let trial = self.probe.along(&self.at, &direction, &[length]).await.pop()?;
+            self.probe.along(&self.at, &direction, &[length]).await;
+            let trial = self.probe.point(0);
             let change = self.merit(&trial) - before;
             if change < 1e-4 * length * slope {
                 return Some((trial, multipliers));
@@ -152,7 +159,8 @@ impl Sqp {
                 // A curved constraint can spoil a good step: aim again, allowing for the curve.
                 let limits = self.model.slack(&trial) + self.model.normals.tr_mul(&direction);
                 if let Some((corrected, _)) = self.model.solve(&factor, &limits) {
-                    let trial = self.probe.along(&self.at, &corrected, &[1.0]).await.pop()?;
+                    self.probe.along(&self.at, &corrected, &[1.0]).await;
+                    let trial = self.probe.point(0);
                     if self.merit(&trial) - before < 1e-4 * slope {
                         return Some((trial, multipliers));
                     }
@@ -183,7 +191,8 @@ impl Sqp {
                 give,
             }
             .solve()?;
-            let trial = self.probe.along(&self.at, &direction, &[1.0]).await.pop()?;
+            self.probe.along(&self.at, &direction, &[1.0]).await;
+            let trial = self.probe.point(0);
             if !trial.score.is_failed() && distance(&trial) < 0.999 * distance(&self.at) {
                 return Some(trial);
             }
