@@ -79,9 +79,9 @@ def dual_annealing(case: Case, seed: int) -> None:
 
 def differential_evolution(case: Case, seed: int) -> None:
     limits = case.limits(TOLERANCE)
-    optimize.differential_evolution(
-        case.value, case.bounds, constraints=limits, polish=not limits, rng=seed
-    )
+    # Under constraints there is no polish, so the population itself has to converge.
+    ending = {"polish": False, "tol": 1e-10} if limits else {}
+    optimize.differential_evolution(case.value, case.bounds, constraints=limits, rng=seed, **ending)
 
 
 def slsqp(case: Case, seed: int) -> None:
