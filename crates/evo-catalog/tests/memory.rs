@@ -1,4 +1,5 @@
 //! Memory does not grow with the budget, and is not allocated evaluation by evaluation.
+#![allow(clippy::unwrap_used)]
 
 use evo_core::math::square;
 use evo_core::{Options, Problem, Run, minimize};
