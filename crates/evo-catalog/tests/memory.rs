@@ -1,7 +1,6 @@
 //! Memory does not grow with the budget, and is not allocated evaluation by evaluation.
 #![allow(clippy::unwrap_used)]
 
-use evo_core::math::square;
 use evo_core::{Options, Problem, Run, minimize};
 
 #[test]
@@ -22,7 +21,7 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
 }
 
 /// The allocations during the second `count` evaluations of a run.
-fn allocations(name: &str, dimension: usize, count: usize, f: fn(&[f64]) -> f64) -> u64 {
+fn allocations(name: &str, dimension: usize, count: usize, f: impl Fn(&[f64]) -> f64) -> u64 {
     let algorithm = evo_catalog::find(name).unwrap().configure([]).unwrap();
     let problem = Problem::new(vec![(-4.0, 5.0); dimension]);
     let mut run = Run::new(&problem, &algorithm, &Options::new(3 * count as u64)).unwrap();
@@ -31,7 +30,7 @@ fn allocations(name: &str, dimension: usize, count: usize, f: fn(&[f64]) -> f64)
         let mut done = 0;
         while let Some(points) = run.ask().filter(|_| done < count) {
             values.clear();
-            values.extend(points.map(f));
+            values.extend(points.map(&f));
             run.tell(&values, ()).unwrap();
             done += values.len();
         }
@@ -57,11 +56,9 @@ fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
 
 #[test]
 fn a_long_descent_allocates_nothing() {
-    let valley = |x: &[f64]| {
-        let terms = x.windows(2).map(|x| 100.0 * square(x[1] - x[0] * x[0]) + square(1.0 - x[0]));
-        terms.sum()
-    };
     // The dense form, and the one with limited memory.
-    assert_eq!(allocations("quasi-newton", 100, 5_000, valley), 0);
-    assert_eq!(allocations("quasi-newton", 220, 12_000, valley), 0);
+    for (dimension, count) in [(100, 5_000), (220, 12_000)] {
+        let valley = evo_functions::rosenbrock(dimension);
+        assert_eq!(allocations("quasi-newton", dimension, count, |x| valley.value(x)), 0);
+    }
 }

@@ -86,7 +86,7 @@ impl Probe {
     }
 
     /// A point of the last batch.
-    pub(super) fn point(&self, index: usize) -> Point {
+    fn point(&self, index: usize) -> Point {
         let mut point = Point { x: Vec::new(), score: Score::FAILED, constraints: Vec::new() };
         self.copy_point(index, &mut point);
         point
@@ -131,6 +131,17 @@ impl Probe {
             self.setup.domain.clamp(x);
         }
         self.evaluator.evaluate().await;
+    }
+
+    /// The same for one length, with its point.
+    pub(super) async fn point_along(
+        &mut self,
+        from: &Point,
+        direction: &DVector<f64>,
+        length: f64,
+    ) -> Point {
+        self.along(from, direction, &[length]).await;
+        self.point(0)
     }
 
     /// Sets the steps to `widening` times the usual ones of a forward difference.

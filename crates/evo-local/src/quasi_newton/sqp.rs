@@ -149,8 +149,7 @@ impl Sqp {
         }
         let mut length = 1.0;
         for attempt in 0..MOST_BACKTRACKS {
-            self.probe.along(&self.at, &direction, &[length]).await;
-            let trial = self.probe.point(0);
+            let trial = self.probe.point_along(&self.at, &direction, length).await;
             let change = self.merit(&trial) - before;
             if change < 1e-4 * length * slope {
                 return Some((trial, multipliers));
@@ -159,8 +158,7 @@ impl Sqp {
                 // A curved constraint can spoil a good step: aim again, allowing for the curve.
                 let limits = self.model.slack(&trial) + self.model.normals.tr_mul(&direction);
                 if let Some((corrected, _)) = self.model.solve(&factor, &limits) {
-                    self.probe.along(&self.at, &corrected, &[1.0]).await;
-                    let trial = self.probe.point(0);
+                    let trial = self.probe.point_along(&self.at, &corrected, 1.0).await;
                     if self.merit(&trial) - before < 1e-4 * slope {
                         return Some((trial, multipliers));
                     }
@@ -191,8 +189,7 @@ impl Sqp {
                 give,
             }
             .solve()?;
-            self.probe.along(&self.at, &direction, &[1.0]).await;
-            let trial = self.probe.point(0);
+            let trial = self.probe.point_along(&self.at, &direction, 1.0).await;
             if !trial.score.is_failed() && distance(&trial) < 0.999 * distance(&self.at) {
                 return Some(trial);
             }
