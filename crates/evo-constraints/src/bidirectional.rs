@@ -82,12 +82,15 @@ pub struct Scorer {
 
 impl Scorer {
     /// Fills `factors` for `agents`, each given as its parent's score and its own.
-    /// A failed agent gets the least factors.
+    /// A failed agent gets the least factors. If all have failed, their guides count.
     pub fn score(
         &mut self,
         agents: impl Iterator<Item = (Score, Score)> + Clone,
         factors: &mut Vec<Factors>,
     ) {
+        let are_lost = agents.clone().all(|(_, own)| own.is_failed());
+        let seen = move |score: Score| if are_lost { score.guide() } else { score };
+        let agents = agents.map(move |(parent, own)| (seen(parent), seen(own)));
         let sound = || agents.clone().filter(|(_, own)| !own.is_failed());
         let kind = |own: Score| usize::from(own.is_feasible());
         let (mut fitnesses, mut growths) = ([Extent::default(); 2], [Extent::default(); 2]);

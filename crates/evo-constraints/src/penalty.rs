@@ -39,6 +39,9 @@ struct Penalized {
 }
 
 fn penalize(score: Score, weight: f64) -> Score {
+    if score.is_failed() {
+        return score;
+    }
     Score::new(score.value() + weight * score.violation(), 0.0)
 }
 

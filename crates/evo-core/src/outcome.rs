@@ -39,12 +39,29 @@ impl Constraints {
             if excess <= 0.0 { sum } else { sum + excess }
         })
     }
+
+    /// The score of a `value` to minimize, with these constraint `values`.
+    ///
+    /// A failure at which some constraints are known ranks among the failures by their violation,
+    /// which leads a search to where the objective has a value.
+    #[inline]
+    pub fn score(&self, value: f64, values: &[f64]) -> Score {
+        let score = Score::new(value, self.violation(values));
+        if score.is_failed() && !values.is_empty() { self.failure(values) } else { score }
+    }
+
+    #[cold]
+    fn failure(&self, values: &[f64]) -> Score {
+        let excesses = values.iter().enumerate().map(|(index, &value)| self.excess(index, value));
+        let known = excesses.filter(|excess| !excess.is_nan()).map(|excess| excess.max(0.0));
+        Score { value: known.reduce(|a, b| a + b).unwrap_or(f64::INFINITY), ..Score::FAILED }
+    }
 }
 
 /// The rank of an evaluation; less is better.
 ///
 /// The order is total: feasible points by value, then infeasible ones by violation (and by value
-/// where that ties), then failures.
+/// where that ties), then failures (by the violation of the constraints that are known).
 ///
 /// ```
 /// use evo_core::Score;
@@ -54,12 +71,13 @@ impl Constraints {
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Score {
+    /// For a failure, its known violation.
     value: f64,
     violation: f64,
 }
 
 impl Score {
-    /// An evaluation that gave no number.
+    /// An evaluation that gave no number at all. It ranks last.
     pub const FAILED: Self = Self { value: f64::INFINITY, violation: f64::INFINITY };
 
     /// A score of a value to minimize. If either number is NaN or infinite, it is a failure.
@@ -75,7 +93,7 @@ impl Score {
     /// The value to minimize; infinite for a failure.
     #[inline]
     pub fn value(self) -> f64 {
-        self.value
+        if self.is_failed() { f64::INFINITY } else { self.value }
     }
 
     /// The summed violation of the constraints; infinite for a failure.
@@ -91,10 +109,18 @@ impl Score {
         match (self.is_feasible(), other.is_feasible()) {
             _ if self == other => 0.0,
             (true, true) => self.value - other.value,
+            _ if self.is_failed() && other.is_failed() => self.value - other.value,
             (false, false) => self.violation - other.violation,
             (true, false) => f64::NEG_INFINITY,
             (false, true) => f64::INFINITY,
         }
+    }
+
+    /// For a failure whose constraints are known: an infeasible score that ranks as it does among
+    /// such failures. A method that needs numbers can follow these until it finds a value.
+    #[inline]
+    pub fn guide(self) -> Self {
+        if self.is_failed() { Self::new(0.0, self.value.max(f64::MIN_POSITIVE)) } else { self }
     }
 
     /// Whether it has a value and meets every constraint.
@@ -165,7 +191,7 @@ impl Outcomes {
         &self.scores
     }
 
-    /// The constraint values of point `index`. Those of a failure mean nothing.
+    /// The constraint values of point `index`. Those of a failure may be NaN.
     #[inline]
     pub fn constraints(&self, index: usize) -> &[f64] {
         &self.constraints[index * self.per_point..][..self.per_point]

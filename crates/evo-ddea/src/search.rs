@@ -141,7 +141,7 @@ impl Search {
 
     /// Steps 1, 2 and 13: lays the PAs, promotes the incumbent to one, and draws their BAs.
     async fn partition(&mut self, round: usize) {
-        let known = !self.incumbent.score.is_failed();
+        let known = self.incumbent.score != Score::FAILED;
         let zooms = if self.parameters.zoom && known { round.min(30) as u32 } else { 0 };
         let share = evo_core::math::powi(0.25, zooms);
         let window = Window { domain: &self.setup.domain, around: &self.incumbent.point, share };

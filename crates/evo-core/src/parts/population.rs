@@ -165,18 +165,21 @@ fn rank_by_counting(scores: &[Score], order: &mut Vec<usize>) {
 /// Fills `weights` with a number for each score, from 1 for the best to 0 for the worst.
 ///
 /// Feasible scores are spaced by value and infeasible ones by violation. When both kinds are
-/// present, the feasible take the upper half. Failures get 0, and equal scores get 1.
+/// present, the feasible take the upper half. Failures get 0, unless there is nothing else to go
+/// by than their [guides](Score::guide). Equal scores get 1.
 pub fn goodness(scores: &[Score], weights: &mut Vec<f64>) {
+    let are_lost = scores.iter().all(|score| score.is_failed());
+    let scores = || scores.iter().map(|&score| if are_lost { score.guide() } else { score });
     // Halved, so that no difference overflows.
-    let measure = |s: &Score| 0.5 * if s.is_feasible() { s.value() } else { s.violation() };
+    let measure = |s: Score| 0.5 * if s.is_feasible() { s.value() } else { s.violation() };
     let mut ranges = [(f64::INFINITY, f64::NEG_INFINITY); 2];
-    for score in scores.iter().filter(|score| !score.is_failed()) {
+    for score in scores().filter(|score| !score.is_failed()) {
         let (least, greatest) = &mut ranges[usize::from(score.is_feasible())];
         (*least, *greatest) = (least.min(measure(score)), greatest.max(measure(score)));
     }
     let mixed = ranges.iter().all(|(least, greatest)| least <= greatest);
     weights.clear();
-    weights.extend(scores.iter().map(|score| {
+    weights.extend(scores().map(|score| {
         let (least, greatest) = ranges[usize::from(score.is_feasible())];
         let place =
             if least < greatest { (greatest - measure(score)) / (greatest - least) } else { 1.0 };
