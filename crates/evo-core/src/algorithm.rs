@@ -1,4 +1,5 @@
-use crate::{Batch, Constraints, Domain, Error, Outcomes, Problem, Rng};
+use crate::parts::Archive;
+use crate::{Batch, Constraints, Domain, Error, Estimate, Outcomes, Problem, Rng};
 
 /// An algorithm with its parameters, from which any number of runs can start.
 pub trait Algorithm: Send + Sync {
@@ -25,6 +26,12 @@ pub trait Optimizer: Send {
     /// Read the points from `batch`, not from memory: they have been clamped to the box, and the
     /// user's start has replaced the very first one.
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes);
+
+    /// The point that it believes best, if it has found the objective to be noisy.
+    /// The run then reports this, and not the luckiest evaluation.
+    fn belief(&self) -> Option<&Estimate> {
+        None
+    }
 }
 
 /// All that an algorithm knows of its run.
@@ -37,6 +44,8 @@ pub struct Setup {
     pub constraints: Constraints,
     /// The user's starting point, in the domain.
     pub start: Option<Vec<f64>>,
+    /// Points that were evaluated before this search. One that builds models learns from them.
+    pub known: Archive,
     /// How many evaluations the run may make.
     pub budget: u64,
     /// How many points to try to ask at once.
@@ -60,13 +69,17 @@ impl Setup {
             });
             coordinates.collect()
         });
-        Ok(Self { domain, constraints: problem.constraints, start, budget, width: 1, rng })
+        let constraints = problem.constraints;
+        let known = Archive::new(domain.dimension(), constraints.count(), 0);
+        Ok(Self { domain, constraints, start, known, budget, width: 1, rng })
     }
 
-    /// A setup for a part of this run: the same problem, no start, and a stream of its own.
+    /// A setup for a part of this run: the same problem, no start, nothing known, and a stream of
+    /// its own.
     pub fn fork(&mut self) -> Self {
         let Self { constraints, budget, width, .. } = *self;
         let (domain, rng) = (self.domain.clone(), self.rng.fork());
-        Self { domain, constraints, start: None, budget, width, rng }
+        let known = Archive::new(domain.dimension(), constraints.count(), 0);
+        Self { domain, constraints, start: None, known, budget, width, rng }
     }
 }

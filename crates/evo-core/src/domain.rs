@@ -8,6 +8,8 @@ use crate::{Batch, Rng, Variable, math, vector};
 pub struct Domain {
     lower: Vec<f64>,
     upper: Vec<f64>,
+    /// The ends of the part in which points are drawn; the whole box, unless it is focused.
+    focus: [Vec<f64>; 2],
     scales: Vec<Scale>,
 }
 
@@ -29,7 +31,8 @@ impl Scale {
 impl Domain {
     /// The domain of checked variables, none of them fixed.
     pub(crate) fn new<'a>(variables: impl Iterator<Item = &'a Variable>) -> Self {
-        let mut domain = Self { lower: Vec::new(), upper: Vec::new(), scales: Vec::new() };
+        let (lower, upper, scales) = Default::default();
+        let mut domain = Self { lower, upper, focus: Default::default(), scales };
         for variable in variables {
             let (least, greatest) = variable.range();
             let scale = Scale { integer: variable.integer, log: variable.log, least, greatest };
@@ -40,7 +43,25 @@ impl Domain {
             domain.upper.push(scale.coordinate(greatest + margin).max(lower.next_up()));
             domain.scales.push(scale);
         }
+        domain.focus = [domain.lower.clone(), domain.upper.clone()];
         domain
+    }
+
+    /// Focuses coordinate `j` on the part of the box between `from` and `to`, if there is one.
+    ///
+    /// Points are then drawn there, and [`span`](Self::span) is its length. The walls stay, so a
+    /// search can still leave it. This gives a scale to bounds that only stand in for none.
+    pub fn focus(&mut self, j: usize, from: f64, to: f64) {
+        let (from, to) = (from.max(self.lower[j]), to.min(self.upper[j]));
+        if from < to {
+            (self.focus[0][j], self.focus[1][j]) = (from, to);
+        }
+    }
+
+    /// The ends of the [focus](Self::focus) along coordinate `j`; its bounds, unless one was set.
+    #[inline]
+    pub fn focused(&self, j: usize) -> (f64, f64) {
+        (self.focus[0][j], self.focus[1][j])
     }
 
     /// How many coordinates there are.
@@ -64,7 +85,7 @@ impl Domain {
     /// The length of the box along coordinate `j`.
     #[inline]
     pub fn span(&self, j: usize) -> f64 {
-        self.upper[j] - self.lower[j]
+        self.focus[1][j] - self.focus[0][j]
     }
 
     /// The length of the box along each coordinate.
@@ -88,7 +109,7 @@ impl Domain {
     /// A uniform draw along coordinate `j`.
     #[inline]
     pub fn sample_coordinate(&self, j: usize, rng: &mut Rng) -> f64 {
-        rng.between(self.lower[j], self.upper[j])
+        rng.between(self.focus[0][j], self.focus[1][j])
     }
 
     /// Adds `count` uniform points to `batch`.
@@ -97,7 +118,7 @@ impl Domain {
             #[inline(always)]
             || {
                 for _ in 0..count {
-                    let columns = [rng.uniforms(self.dimension()), &self.lower, &self.upper];
+                    let columns = [rng.uniforms(self.dimension()), &self.focus[0], &self.focus[1]];
                     vector::update(batch.add(), columns, |_, [u, lower, upper]| {
                         lower + u * (upper - lower)
                     });

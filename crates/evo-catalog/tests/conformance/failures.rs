@@ -27,6 +27,23 @@ fn infinity_for_the_first_hundred_calls() {
     }
 }
 
+/// Chance hits the ball with a value once in five million draws.
+#[test]
+fn known_constraints_lead_out_of_a_failing_region() {
+    let problem = Problem::new([(-1.0, 1.0); 6]).inequalities(1);
+    let mut lost = Vec::new();
+    for algorithm in defaults().iter().filter(|algorithm| algorithm.name() != "random") {
+        let options = Options::new(20_000).target(1.0);
+        let (best, _) = watch(algorithm, &problem, &options, |x, g| {
+            g[0] = bowl(x) - 0.012;
+            (-g[0]).sqrt()
+        });
+        assert!(best.failures > 0);
+        lost.extend((best.status != Status::Feasible).then(|| algorithm.name().to_string()));
+    }
+    assert_eq!(lost, [""; 0]);
+}
+
 #[test]
 fn nan_everywhere() {
     for algorithm in algorithms() {
@@ -60,8 +77,7 @@ fn survives(algorithm: &Configured, problem: &Problem, numbers: &[f64], width: u
         for index in 0..batch.len() {
             setup.domain.clamp(&mut batch[index]);
             let g: Vec<f64> = numbers.by_ref().take(problem.constraints.count()).collect();
-            outcomes
-                .push(Score::new(numbers.next().unwrap(), problem.constraints.violation(&g)), &g);
+            outcomes.push(problem.constraints.score(numbers.next().unwrap(), &g), &g);
         }
         optimizer.tell(&batch, &outcomes);
         spent += batch.len();

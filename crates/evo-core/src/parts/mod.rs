@@ -1,5 +1,6 @@
 //! Small parts that algorithms share.
 
+mod archive;
 pub mod check;
 mod length;
 mod levy;
@@ -8,6 +9,7 @@ mod script;
 mod sweep;
 mod walls;
 
+pub use archive::Archive;
 pub use length::Length;
 pub use levy::Levy;
 pub use population::{Population, best_of, goodness, rank};

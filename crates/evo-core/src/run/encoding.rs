@@ -9,8 +9,11 @@ pub(super) struct Encoding {
     template: Vec<f64>,
     /// The problem's points; `None` when they are the algorithm's own.
     decoded: Option<Batch>,
-    /// Until the first batch: the start in the domain, and the exact values that the user gave.
-    start: Option<(Vec<f64>, Vec<Option<f64>>)>,
+    /// Until the first batch: the start in the domain.
+    start: Option<Vec<f64>>,
+    /// For each start on a log scale: its variable, what its coordinate decodes to, and the exact
+    /// value that the user gave.
+    exact: Vec<(usize, f64, f64)>,
 }
 
 impl Encoding {
@@ -19,13 +22,17 @@ impl Encoding {
         let is_free = |&i: &usize| variables[i].range().0 < variables[i].range().1;
         let free: Vec<usize> = (0..variables.len()).filter(is_free).collect();
         let plain = free.len() == variables.len() && variables.iter().all(|v| !v.integer && !v.log);
-        let given = || variables.iter().map(|variable| variable.start).collect();
+        let exact = |(j, &i): (usize, &usize)| {
+            let given = variables[i].start.filter(|_| variables[i].log)?;
+            Some((i, setup.domain.value(j, setup.domain.coordinate(j, given)), given))
+        };
         Self {
             domain: setup.domain.clone(),
+            exact: free.iter().enumerate().filter_map(exact).collect(),
             free,
             template: variables.iter().map(|variable| variable.range().0).collect(),
             decoded: (!plain).then(|| Batch::new(variables.len())),
-            start: setup.start.clone().map(|start| (start, given())),
+            start: setup.start.clone(),
         }
     }
 
@@ -53,20 +60,28 @@ impl Encoding {
     }
 
     fn decode(&mut self, batch: &mut Batch) {
-        let (start, given) = self.start.take().unzip();
-        if let Some(start) = start {
+        if let Some(start) = self.start.take() {
             batch[0].copy_from_slice(&start);
         }
-        let Some(decoded) = &mut self.decoded else { return };
+        let Some(mut decoded) = self.decoded.take() else { return };
         decoded.clear();
-        for point in batch.iter() {
-            let x = decoded.push(&self.template);
-            for (j, (&variable, &coordinate)) in self.free.iter().zip(point).enumerate() {
-                x[variable] = self.domain.value(j, coordinate);
-            }
+        batch.iter().for_each(|point| self.fill(decoded.push(&self.template), point));
+        self.decoded = Some(decoded);
+    }
+
+    /// The problem's point for one of the domain.
+    pub(super) fn decoded(&self, point: &[f64]) -> Vec<f64> {
+        let mut x = self.template.clone();
+        self.fill(&mut x, point);
+        x
+    }
+
+    fn fill(&self, x: &mut [f64], point: &[f64]) {
+        for (j, (&variable, &coordinate)) in self.free.iter().zip(point).enumerate() {
+            x[variable] = self.domain.value(j, coordinate);
         }
-        for (x, given) in decoded[0].iter_mut().zip(given.unwrap_or_default()) {
-            *x = given.unwrap_or(*x);
+        for &(variable, rounded, given) in &self.exact {
+            x[variable] = if x[variable] == rounded { given } else { x[variable] };
         }
     }
 

@@ -70,11 +70,15 @@ pub struct Run {
     options: Options,
     deadline: Option<Instant>,
     batch: Batch,
+    /// Whether the budget has cut the batch short.
+    is_cut: bool,
     outcomes: Outcomes,
     /// Points `next..end` of the batch await their results.
     next: usize,
     end: usize,
     best: Best,
+    /// What takes the place of `best` once the optimizer has found the objective to be noisy.
+    believed: Option<Believed>,
     evaluations: u64,
     failures: u64,
     stop: Option<Stop>,
@@ -86,6 +90,11 @@ struct Best {
     constraints: Vec<f64>,
     /// The number of its evaluation, from 1.
     number: u64,
+}
+
+struct Believed {
+    best: Best,
+    uncertainty: f64,
 }
 
 impl Run {
@@ -109,10 +118,12 @@ impl Run {
             options: options.clone(),
             deadline: options.time.and_then(|time| Instant::now().checked_add(time)),
             batch,
+            is_cut: false,
             outcomes: Outcomes::default(),
             next: 0,
             end: 0,
             best: Best { score: Score::FAILED, x: Vec::new(), constraints: Vec::new(), number: 0 },
+            believed: None,
             evaluations: 0,
             failures: 0,
             stop: None,
@@ -160,11 +171,12 @@ impl Run {
 
     /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
     pub fn solution(&self) -> Solution {
-        let Best { score, x, constraints, .. } = &self.best;
+        let Best { score, x, constraints, .. } = self.reported();
         let (value, violation) = self.for_user(*score);
         Solution {
             x: x.clone(),
             value,
+            uncertainty: self.believed.as_ref().map(|believed| believed.uncertainty),
             violation,
             constraints: constraints.clone(),
             status: Status::of(*score),
@@ -172,6 +184,11 @@ impl Run {
             evaluations: self.evaluations,
             failures: self.failures,
         }
+    }
+
+    #[inline(always)]
+    fn reported(&self) -> &Best {
+        self.believed.as_ref().map_or(&self.best, |believed| &believed.best)
     }
 
     #[inline]
@@ -203,15 +220,13 @@ impl Run {
         let progress = self.evaluations as f64 / self.options.budget as f64;
         match &mut self.optimizer {
             Some(optimizer) => {
-                if !self.batch.is_empty() {
-                    optimizer.tell(&self.batch, &self.outcomes);
-                }
                 self.batch.clear();
                 optimizer.ask(&mut self.batch, progress);
             }
             None => self.batch = Batch::zeros(0, usize::from(self.evaluations == 0)),
         }
         let left = self.options.budget - self.evaluations;
+        self.is_cut = self.batch.len() as u64 > left;
         self.batch.truncate(usize::try_from(left).unwrap_or(usize::MAX));
         self.outcomes.clear();
         self.next = 0;
@@ -239,13 +254,13 @@ impl Run {
 
     #[inline(always)]
     fn record(&mut self, value: f64, constraints: &[f64], observer: &mut impl Observer) {
-        let score = Score::new(self.sign * value, self.constraints.violation(constraints));
+        let score = self.constraints.score(self.sign * value, constraints);
         let x = &self.encoding.points(&self.batch)[self.next];
         self.outcomes.push(score, constraints);
         self.next += 1;
         self.evaluations += 1;
         self.failures += u64::from(score.is_failed());
-        let improved = score < self.best.score;
+        let improved = score < self.best.score && !score.is_failed();
         if improved || self.evaluations == 1 {
             self.best.score = score;
             self.best.number = self.evaluations;
@@ -256,15 +271,37 @@ impl Run {
         let number = self.evaluations;
         let flow =
             observer.observe(&Evaluation { number, x, value, violation, constraints, improved });
+        if self.next == self.batch.len() {
+            self.tell_optimizer();
+        }
         if let Some(stop) = self.reason_to_stop().or(flow.is_break().then_some(Stop::Interrupted)) {
             self.stop.get_or_insert(stop);
         }
     }
 
     #[inline(always)]
+    fn tell_optimizer(&mut self) {
+        let Some(optimizer) = self.optimizer.as_mut().filter(|_| !self.is_cut) else { return };
+        optimizer.tell(&self.batch, &self.outcomes);
+        if let Some(belief) = optimizer.belief() {
+            let x = self.encoding.decoded(belief.point());
+            let kept = self.believed.take().filter(|believed| believed.best.x == x);
+            let best = Best {
+                score: belief.score(&self.constraints),
+                x,
+                constraints: belief.constraints().to_vec(),
+                number: kept.map_or(self.evaluations, |believed| believed.best.number),
+            };
+            let uncertainty = belief.uncertainties().next().unwrap_or(0.0);
+            self.believed = (!best.score.is_failed()).then_some(Believed { best, uncertainty });
+        }
+    }
+
+    #[inline(always)]
     fn reason_to_stop(&self) -> Option<Stop> {
         let Options { budget, target, stall, .. } = self.options;
-        let best = self.best.score;
+        let best = self.reported().score;
+        let last_gain = || self.best.number.max(self.reported().number);
         if self.next == self.end {
             if target.is_some_and(|t| best.is_feasible() && best.value() <= self.sign * t) {
                 return Some(Stop::Target);
@@ -272,7 +309,7 @@ impl Run {
             if self.evaluations == budget {
                 return Some(Stop::Budget);
             }
-            if stall.is_some_and(|stall| self.evaluations - self.best.number >= stall) {
+            if stall.is_some_and(|stall| self.evaluations - last_gain() >= stall) {
                 return Some(Stop::Stalled);
             }
         }

@@ -14,6 +14,10 @@ pub struct Solution {
     pub x: Vec<f64>,
     /// The objective at `x`; NaN if every evaluation failed.
     pub value: f64,
+    /// If the algorithm found the objective or a constraint to be noisy, the standard error of
+    /// `value`. Then `x` is the point that it believes best, and `value` and `constraints` are
+    /// means of repeated evaluations there.
+    pub uncertainty: Option<f64>,
     /// The summed violation of the constraints at `x`; NaN if every evaluation failed.
     pub violation: f64,
     /// The value of each constraint at `x`.
