@@ -3,6 +3,7 @@
 //! | algorithm | suits |
 //! | --- | --- |
 //! | [`QuasiNewton`] | smooth problems, with or without constraints |
+//! | [`TrustRegion`] | the same, when evaluations are dear or their last digits are rough |
 //! | [`NelderMead`] | a few variables, kinks |
 //! | [`CoordinateSearch`] | variables that hardly interact, however many local minima each has |
 //!
@@ -20,11 +21,16 @@
 //! # Ok::<(), evo_core::Error>(())
 //! ```
 
+mod approach;
 mod coordinates;
 mod nelder_mead;
+mod point;
+mod quadratic;
 mod quasi_newton;
 mod restarts;
+mod trust_region;
 
 pub use coordinates::CoordinateSearch;
 pub use nelder_mead::NelderMead;
 pub use quasi_newton::QuasiNewton;
+pub use trust_region::TrustRegion;

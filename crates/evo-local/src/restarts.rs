@@ -3,14 +3,14 @@
 use evo_core::parts::{Population, best_of};
 use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, math};
 
+use crate::approach::{Search, approach};
+
 /// `search`, which gets a setup with a start, once or until the budget is spent.
-pub(crate) fn local(
-    mut setup: Setup,
-    restarts: bool,
-    search: impl Fn(Setup) -> Box<dyn Optimizer> + Send + 'static,
-) -> Box<dyn Optimizer> {
+pub(crate) fn local(mut setup: Setup, restarts: bool, search: impl Search) -> Box<dyn Optimizer> {
+    let search = move |setup| approach(setup, search.clone());
     let mut first = setup.fork();
     first.start = setup.start.take().or_else(|| Some(anywhere(&mut setup)));
+    std::mem::swap(&mut first.known, &mut setup.known);
     let current = search(first);
     if !restarts {
         return current;
@@ -36,7 +36,7 @@ struct Restarting<F> {
     nearby: bool,
 }
 
-impl<F: Fn(Setup) -> Box<dyn Optimizer> + Send> Optimizer for Restarting<F> {
+impl<F: Search> Optimizer for Restarting<F> {
     fn ask(&mut self, batch: &mut Batch, progress: f64) {
         self.current.ask(batch, progress);
         if !batch.is_empty() {

@@ -56,16 +56,18 @@ impl Line {
         let typical = self.measure();
         let is_new = |x: &f64| self.samples.iter().all(|sample| snap(sample.0) != *x);
         let refining = self.samples.len() >= SPREAD && self.refinements < MOST_REFINEMENTS;
-        let refined = refining.then(|| self.refine(typical)).flatten().map(snap).filter(is_new);
+        let refined = refining.then(|| self.refine(typical).or_else(|| self.wall(domain, j)));
+        let refined = refined.flatten().map(snap).filter(is_new);
         self.refinements = if refined.is_some() { self.refinements + 1 } else { 0 };
         // Off the middle, so that no round number is hit by construction.
         let share = rng.between(0.45, 0.55);
         refined.or_else(|| {
-            let gaps = self.gaps(domain.lower()[j], domain.upper()[j], typical);
+            let (lower, upper) = domain.focused(j);
+            let gaps = self.gaps(lower, upper, typical);
             let places =
                 gaps.map(|(from, to, difficulty)| (snap(from + share * (to - from)), difficulty));
             let open = places.filter(|(x, difficulty)| {
-                difficulty.is_finite() && (!domain.is_integer(j) || is_new(x))
+                (0.0..f64::INFINITY).contains(difficulty) && (!domain.is_integer(j) || is_new(x))
             });
             open.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(x, _)| x)
         })
@@ -97,6 +99,14 @@ impl Line {
             .filter_map(|i| vertex([point(i - 1), point(i), point(i + 1)]));
         let (x, height) = vertices.min_by(|a, b| a.1.total_cmp(&b.1))?;
         (height < -1e-14 * typical).then_some(x)
+    }
+
+    /// The wall toward which all samples fall, if they do.
+    fn wall(&self, domain: &Domain, j: usize) -> Option<f64> {
+        let (lower, upper) = domain.focused(j);
+        let rises = self.heights.is_sorted_by(|a, b| a < b);
+        let falls = self.heights.is_sorted_by(|a, b| a > b);
+        (rises || falls).then_some(if rises { lower } else { upper })
     }
 
     /// Each gap between samples and to the walls, with STEP's difficulty: how sharply the

@@ -2,8 +2,9 @@
 
 use nalgebra::DVector;
 
-use super::probe::{Point, Probe};
+use super::probe::Probe;
 use crate::coordinates::vertex;
+use crate::point::Point;
 
 const MOST_STEPS: usize = 14;
 /// The search ends when a parabola promises less than this share of the gain so far.
@@ -40,7 +41,7 @@ impl LineSearch {
             .map(to_wall)
             .filter(|length| length.is_finite())
             .fold(0.0, f64::max);
-        let noise = f64::EPSILON * from.score.value().abs();
+        let noise = f64::EPSILON * from.score.value().abs() + probe.roughness[0];
         let Self { samples, best } = self;
         samples.clear();
         samples.push((0.0, 0.0));

@@ -2,7 +2,7 @@ mod curvature;
 mod descent;
 mod line_search;
 mod probe;
-mod quadratic;
+mod roughness;
 mod sqp;
 
 use evo_core::parts::{check, script};
@@ -24,7 +24,8 @@ const MOST_FOR_SQP: usize = 1200;
 /// SQP takes up to 1,200 variables and constraints in all.
 ///
 /// A gradient is one batch, and never leaves the box. The differences are forward until they stop
-/// helping, and then central. Integer variables stay where a search starts.
+/// helping, and then central. Their lengths follow the roughness of the objective and of each
+/// constraint, which is measured when a step belies its gradient. Integer variables stay where a search starts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -1,64 +1,38 @@
 //! Points and finite differences. Steps and slopes are in lengths of the box, over the real
 //! coordinates only.
 
-use std::fmt::Write;
-
 use evo_core::parts::Evaluator;
 use evo_core::{Domain, Score, Setup};
 use nalgebra::{DMatrix, DVector};
 
-/// An evaluated point.
-#[derive(Clone)]
-pub(super) struct Point {
-    pub(super) x: Vec<f64>,
-    pub(super) score: Score,
-    pub(super) constraints: Vec<f64>,
-}
+use super::roughness::{PLACES, roughness};
+use crate::point::Point;
 
 pub(super) struct Probe {
     pub(super) setup: Setup,
     evaluator: Evaluator,
     /// The real coordinates.
     reals: Vec<usize>,
+    unmeasured: Vec<usize>,
     /// The length of the next difference along each coordinate.
     pub(super) steps: DVector<f64>,
     /// Of the last gradient: a column for the value, and one for each constraint.
     pub(super) slopes: DMatrix<f64>,
     /// The value's second derivative along each coordinate, if the last gradient was central.
     pub(super) bends: DVector<f64>,
-    /// The last digit of the values in the last gradient, if they have few; else 0.
-    pub(super) resolution: f64,
-    /// Before the first gradient nothing is known of the curvature, so its steps are found by trial.
-    is_first: bool,
-    /// Where `resolution` prints values.
-    printed: String,
+    /// How far the value and each constraint scatter; 0 while that is no more than rounding.
+    pub(super) roughness: DVector<f64>,
 }
 
 /// The widest difference that is still called a slope.
-const WIDEST_DIFFERENCE: f64 = 1e-3;
+const WIDEST_DIFFERENCE: f64 = 0.02;
 /// Beyond 256 variables, a gradient comes in several batches of about this many coordinates.
 const MOST_COORDINATES: usize = 1 << 16;
-
-/// The last digit of values that were printed with few digits, or computed in single precision,
-/// as a simulator's often are. It is 0 for values of full precision.
-fn resolution(values: impl Iterator<Item = f64>, printed: &mut String) -> f64 {
-    const FULL_DIGITS: usize = 13;
-    let mut finest = f64::INFINITY;
-    for value in values.filter(|value| value.is_normal()) {
-        printed.clear();
-        let _ = write!(printed, "{:e}", value.abs());
-        let (digits, exponent) = printed.split_once('e').unwrap_or_default();
-        let decimals = digits.len().saturating_sub(2);
-        finest = finest.min(match decimals + 1 {
-            ..FULL_DIGITS => {
-                evo_core::math::pow(10.0, exponent.parse().unwrap_or(0.0) - decimals as f64)
-            }
-            _ if f64::from(value as f32) == value => f64::from(f32::EPSILON) * value.abs(),
-            _ => return 0.0,
-        });
-    }
-    if finest.is_finite() { finest } else { 0.0 }
-}
+/// The spacings at which roughness is sought, as shares of each coordinate's size. A wider one is
+/// tried while an output stays level.
+const SPACINGS: [f64; 3] = [3e-7, 5e-5, 2e-3];
+/// Scatter counts as roughness from so many rounding errors on.
+const ROUNDINGS: f64 = 100.0;
 
 impl Probe {
     /// Evaluates the start. There is nothing to do if it fails, or if all variables are integers.
@@ -66,30 +40,22 @@ impl Probe {
         let start = setup.start.take()?;
         let reals: Vec<usize> = (0..start.len()).filter(|&j| !setup.domain.is_integer(j)).collect();
         let mut probe = Self {
+            unmeasured: Vec::with_capacity(reals.len()),
             steps: DVector::zeros(reals.len()),
             slopes: DMatrix::zeros(reals.len(), 1 + setup.constraints.count()),
             bends: DVector::zeros(reals.len()),
-            resolution: 0.0,
-            is_first: true,
-            printed: String::new(),
+            roughness: DVector::zeros(1 + setup.constraints.count()),
             setup,
             evaluator,
             reals,
         };
         probe.evaluator.evaluate_one(&start).await;
-        let start = probe.point(0);
+        let start = Point::of(&probe.evaluator, 0);
         (!start.score.is_failed() && probe.dimension() > 0).then_some((probe, start))
     }
 
     pub(super) fn dimension(&self) -> usize {
         self.reals.len()
-    }
-
-    /// A point of the last batch.
-    fn point(&self, index: usize) -> Point {
-        let mut point = Point { x: Vec::new(), score: Score::FAILED, constraints: Vec::new() };
-        self.copy_point(index, &mut point);
-        point
     }
 
     pub(super) fn copy_point(&self, index: usize, to: &mut Point) {
@@ -141,78 +107,123 @@ impl Probe {
         length: f64,
     ) -> Point {
         self.along(from, direction, &[length]).await;
-        self.point(0)
+        Point::of(&self.evaluator, 0)
+    }
+
+    pub(super) fn is_rough(&self) -> bool {
+        self.roughness.max() > 0.0
+    }
+
+    /// The length against which a step along coordinate `i` is small.
+    fn size(&self, at: &Point, i: usize) -> f64 {
+        self.magnitude(at, i).clamp(if self.is_rough() { 0.1 } else { 1e-3 }, 1e6)
+    }
+
+    /// How much an output changes over the sizes of all coordinates, by the last slopes.
+    pub(super) fn sway(&self, at: &Point, output: usize) -> f64 {
+        (0..self.dimension()).map(|i| self.slopes[(i, output)].abs() * self.size(at, i)).sum()
+    }
+
+    /// Measures the roughness near a point, and says whether it is far from what was assumed.
+    pub(super) async fn measure_roughness(&mut self, at: &Point) -> bool {
+        let shares = self.setup.rng.uniforms(self.reals.len()).to_vec();
+        let direction = DVector::from_fn(self.dimension(), |i, _| {
+            let way = if self.room(at, i, 1.0) > self.room(at, i, -1.0) { 1.0 } else { -1.0 };
+            way * (0.5 + shares[i]) * self.size(at, i).min(1.0)
+        });
+        let mut found = vec![None; self.roughness.len()];
+        for spacing in SPACINGS {
+            self.along(at, &direction, &PLACES.map(|place| place * spacing)).await;
+            for (output, found) in found.iter_mut().enumerate() {
+                let values = std::array::from_fn(|point| self.output(point, output));
+                let slope = (values[4] - values[0]).abs() / (spacing * (PLACES[4] - PLACES[0]));
+                let rounding = ROUNDINGS * f64::EPSILON * (values[0].abs() + slope);
+                *found = found.or(roughness(values).map(|r| if r > rounding { r } else { 0.0 }));
+            }
+            if !found.contains(&None) {
+                break;
+            }
+        }
+        let mut is_news = false;
+        for (assumed, found) in self.roughness.iter_mut().zip(found) {
+            let found = found.unwrap_or(*assumed);
+            is_news |= found.max(*assumed) > 10.0 * found.min(*assumed);
+            *assumed = found;
+        }
+        is_news
     }
 
     /// Sets the steps to `widening` times the usual ones of a forward difference.
     pub(super) fn take_usual_steps(&mut self, at: &Point, widening: f64) {
-        let precision = self.resolution / at.score.value().abs().max(self.resolution).max(1e-300);
-        // Not a round number, which would give round values.
-        let share = (0.9 * f64::EPSILON.max(precision)).sqrt();
-        let least_size = if self.resolution > 0.0 { 0.1 } else { 1e-3 };
+        let precisions = (self.roughness.iter().enumerate())
+            .map(|(output, rough)| rough / (self.sway(at, output) + rough).max(1e-300));
+        let share = precisions.fold(f64::EPSILON, f64::max).sqrt();
         for i in 0..self.dimension() {
-            self.steps[i] = share * self.magnitude(at, i).max(least_size) * widening;
+            self.steps[i] = share * self.size(at, i) * widening;
+        }
+    }
+
+    /// Sets steps that will do for any roughness, when it has shown the last slopes to be worthless.
+    pub(super) fn take_wide_steps(&mut self, at: &Point) {
+        for i in 0..self.dimension() {
+            self.steps[i] = WIDEST_DIFFERENCE / 2.0 * self.size(at, i).min(1.0);
         }
     }
 
     /// Measures the slopes at a point, and with `central` the bends.
     pub(super) async fn measure(&mut self, at: &Point, central: bool) {
-        self.steps.apply(|step| *step = step.min(WIDEST_DIFFERENCE));
-        loop {
-            self.differences(at, 1 + usize::from(central)).await;
-            let noise = self.resolution.max(f64::EPSILON * at.score.value().abs());
-            let is_blind = (0..self.dimension())
-                .all(|i| (self.slopes[(i, 0)] * self.steps[i]).abs() < 100.0 * noise);
-            if !(is_blind && self.is_first) || self.steps.min() >= WIDEST_DIFFERENCE {
-                self.is_first = false;
-                return;
-            }
-            self.steps.apply(|step| *step = (*step * 300.0).clamp(1e-7, WIDEST_DIFFERENCE));
-        }
-    }
-
-    async fn differences(&mut self, at: &Point, sides: usize) {
         let n = self.dimension();
         let at_once = (MOST_COORDINATES / at.x.len()).max(1).next_multiple_of(self.setup.width);
         for first in (0..n).step_by(at_once) {
-            let (part, batch) = (first..n.min(first + at_once), self.evaluator.new_batch());
-            let domain = &self.setup.domain;
-            for i in part.clone() {
-                let (h, j) = (self.steps[i], self.reals[i]);
-                let offsets = match [-1.0, 1.0].map(|heading| room(domain, &at.x, j, heading) >= h)
-                {
-                    [true, true] => [h, -h],
-                    [false, _] => [h, 2.0 * h],
-                    [_, false] => [-h, -2.0 * h],
-                };
-                for offset in &offsets[..sides] {
-                    batch.push(&at.x)[j] += offset * domain.span(j);
-                }
-            }
-            self.evaluator.evaluate().await;
-            for i in part {
-                let points = [0, sides - 1].map(|side| sides * (i - first) + side);
-                // The value comes last, so that its bend is the one that stays.
-                for output in (0..self.slopes.ncols()).rev() {
-                    let secants = points.map(|point| self.secant(at, point, self.reals[i], output));
-                    (self.slopes[(i, output)], self.bends[i]) = slope_and_bend(secants);
-                }
+            self.unmeasured.clear();
+            self.unmeasured.extend(first..n.min(first + at_once));
+            self.differences(at, 1 + usize::from(central), 1.0).await;
+            if !central {
+                self.differences(at, 1, -1.0).await;
             }
         }
-        let values = self.evaluator.scores().iter().map(|score| score.value());
-        self.resolution = resolution(values.chain([at.score.value()]), &mut self.printed);
+    }
+
+    /// Takes differences along the unmeasured coordinates, first toward `heading`.
+    /// Those along which the objective fails stay unmeasured.
+    async fn differences(&mut self, at: &Point, sides: usize, heading: f64) {
+        let widest = if self.is_rough() { WIDEST_DIFFERENCE } else { 1e-3 };
+        let (batch, domain) = (self.evaluator.new_batch(), &self.setup.domain);
+        for &i in &self.unmeasured {
+            let (h, j) = (self.steps[i].min(widest), self.reals[i]);
+            let offsets = match [-1.0, 1.0].map(|way| room(domain, &at.x, j, way) >= h) {
+                [true, true] => [heading * h, -heading * h],
+                [false, _] => [h, 2.0 * h],
+                [_, false] => [-h, -2.0 * h],
+            };
+            for offset in &offsets[..sides] {
+                batch.push(&at.x)[j] += offset * domain.span(j);
+            }
+        }
+        self.evaluator.evaluate().await;
+        for (place, &i) in self.unmeasured.iter().enumerate() {
+            let points = [0, sides - 1].map(|side| sides * place + side);
+            // The value comes last, so that its bend is the one that stays.
+            for output in (0..self.slopes.ncols()).rev() {
+                let secants = points.map(|point| self.secant(at, point, self.reals[i], output));
+                (self.slopes[(i, output)], self.bends[i]) = slope_and_bend(secants);
+            }
+        }
+        let mut scores = self.evaluator.scores().iter();
+        self.unmeasured.retain(|_| scores.next().is_some_and(|score| score.is_failed()));
+    }
+
+    /// The value, or a constraint, at a point of the batch.
+    fn output(&self, point: usize, output: usize) -> f64 {
+        let constraints = self.evaluator.outcomes().constraints(point);
+        output.checked_sub(1).map_or(self.score(point).value(), |index| constraints[index])
     }
 
     /// The offset of a point of the batch along coordinate `j`, and the slope of an output there.
     fn secant(&self, at: &Point, point: usize, j: usize, output: usize) -> Option<(f64, f64)> {
-        let (outcomes, score) = (self.evaluator.outcomes(), self.evaluator.scores()[point]);
         let offset = (self.evaluator.batch()[point][j] - at.x[j]) / self.setup.domain.span(j);
-        let change = match output.checked_sub(1) {
-            None => score.value() - at.score.value(),
-            Some(index) => outcomes.constraints(point)[index] - at.constraints[index],
-        };
-        Some((offset, change / offset))
-            .filter(|(_, slope)| !score.is_failed() && slope.abs() < 1e150)
+        let change = self.output(point, output) - at.output(output);
+        Some((offset, change / offset)).filter(|(_, slope)| slope.abs() < 1e150)
     }
 }
 
@@ -242,13 +253,5 @@ mod tests {
         assert_eq!(slope_and_bend([Some((1.0, 4.0)), Some((-1.0, 2.0))]), (3.0, 2.0));
         assert_eq!(slope_and_bend([Some((1.0, 4.0)), Some((2.0, 5.0))]), (3.0, 2.0));
         assert_eq!(slope_and_bend([None, Some((2.0, 5.0))]), (5.0, 0.0));
-    }
-
-    #[test]
-    fn few_digits_are_noticed() {
-        let of = |values: &[f64]| resolution(values.iter().copied(), &mut String::new());
-        assert_eq!(of(&[12.5, -12.375, 0.0, f64::INFINITY]), 1e-3);
-        assert_eq!(of(&[12.5, 1.0 / 3.0]), 0.0);
-        assert!((1e-8..1e-7).contains(&of(&[f64::from(1.0_f32 / 3.0)])));
     }
 }

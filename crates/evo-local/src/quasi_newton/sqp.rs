@@ -3,8 +3,9 @@
 use nalgebra::{Cholesky, DMatrix, DVector};
 
 use super::curvature::bfgs;
-use super::probe::{Point, Probe};
-use super::quadratic::Program;
+use super::probe::Probe;
+use crate::point::Point;
+use crate::quadratic::Program;
 
 const MOST_BACKTRACKS: usize = 10;
 /// So many steps in a row without a better point end the search.
@@ -21,14 +22,14 @@ struct Model {
 
 impl Model {
     async fn at(probe: &mut Probe, at: &Point, central: bool) -> Self {
-        probe.take_usual_steps(at, if central { 100.0 } else { 1.0 });
+        let widening = if probe.is_rough() { 5.0 } else { 100.0 };
+        probe.take_usual_steps(at, if central { widening } else { 1.0 });
         probe.measure(at, central).await;
         let (n, slopes, constraints) = (probe.dimension(), &probe.slopes, probe.setup.constraints);
-        let sizes = DVector::from_fn(n, |i, _| probe.magnitude(at, i) + 1e-3);
         let mut rows = Vec::new();
         for index in 0..constraints.count() {
-            // Rounding must not leave the solution a hair outside.
-            let margin = 1e-13 * slopes.column(1 + index).abs().dot(&sizes);
+            // Rounding and roughness must not leave the solution a hair outside.
+            let margin = 1e-13 * probe.sway(at, 1 + index) + 2.0 * probe.roughness[1 + index];
             if index < constraints.inequalities {
                 rows.push((index, 1.0, -margin));
             } else {
@@ -79,6 +80,10 @@ struct Sqp {
 }
 
 pub(super) async fn run(mut probe: Probe, at: Point, first_step: f64) {
+    if probe.measure_roughness(&at).await && probe.is_rough() {
+        probe.take_wide_steps(&at);
+        probe.measure(&at, false).await;
+    }
     let model = Model::at(&mut probe, &at, false).await;
     let fresh = |model: &Model| {
         let (n, slope) = (model.gradient.len(), model.gradient.norm());
@@ -96,7 +101,7 @@ pub(super) async fn run(mut probe: Probe, at: Point, first_step: f64) {
         if next.is_none() {
             stalls += 1;
             match stalls {
-                1 => {}
+                1 => _ = sqp.probe.measure_roughness(&sqp.at).await,
                 2 | 3 => (sqp.hessian, sqp.prices) = (fresh(&sqp.model), &sqp.prices * 0.0),
                 _ => return,
             }
@@ -141,7 +146,7 @@ impl Sqp {
             .zip_map(&(&multipliers * 1.5), |old, needed| needed.max((old + needed) / 2.0));
         let before = self.merit(&self.at);
         let slope = self.model.gradient.dot(&direction) - before;
-        let rounding = 10.0 * f64::EPSILON * self.at.score.value().abs();
+        let rounding = 10.0 * f64::EPSILON * self.at.score.value().abs() + self.probe.roughness[0];
         if !(slope < -rounding || (slope < 0.0 && !self.at.score.is_feasible()))
             || direction.amax() < 1e-16
         {

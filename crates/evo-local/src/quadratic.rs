@@ -6,14 +6,14 @@
 use nalgebra::{DMatrix, DVector};
 
 /// Minimize gᵀ d + dᵀ L Lᵀ d / 2, with `normals`ᵀ d ≤ `limits` and -`room[0]` ≤ d ≤ `room[1]`.
-pub(super) struct Program<'a> {
-    pub(super) factor: &'a DMatrix<f64>,
-    pub(super) gradient: &'a DVector<f64>,
-    pub(super) normals: &'a DMatrix<f64>,
-    pub(super) limits: &'a DVector<f64>,
-    pub(super) room: &'a [DVector<f64>; 2],
+pub(crate) struct Program<'a> {
+    pub(crate) factor: &'a DMatrix<f64>,
+    pub(crate) gradient: &'a DVector<f64>,
+    pub(crate) normals: &'a DMatrix<f64>,
+    pub(crate) limits: &'a DVector<f64>,
+    pub(crate) room: &'a [DVector<f64>; 2],
     /// If positive, a row may be broken at a quadratic price; the less this is, the dearer.
-    pub(super) give: f64,
+    pub(crate) give: f64,
 }
 
 /// An active row. The rows are the general ones, then the lower bounds, then the upper bounds.
@@ -58,7 +58,7 @@ fn back_substitute(active: &[Active], values: &mut [f64]) {
 
 impl Program<'_> {
     /// The step and the multipliers of the general rows, unless the rows contradict each other.
-    pub(super) fn solve(&self) -> Option<(DVector<f64>, DVector<f64>)> {
+    pub(crate) fn solve(&self) -> Option<(DVector<f64>, DVector<f64>)> {
         let (n, m) = self.normals.shape();
         let lengths: Vec<f64> = self.normals.column_iter().map(|normal| normal.norm()).collect();
         let mut p = self.lift(-self.gradient)?;

@@ -1,0 +1,87 @@
+//! The ellipsoid in which the models are trusted. Its own coordinates z make it the unit ball.
+
+use evo_core::Domain;
+use nalgebra::{DMatrix, DVector};
+
+pub(super) struct Region {
+    /// The real coordinates of the domain.
+    pub(super) reals: Vec<usize>,
+    /// A step z moves them by `axes` z.
+    axes: DMatrix<f64>,
+    inverse: DMatrix<f64>,
+}
+
+/// `left` times `right`, summed in the same order on every CPU.
+pub(super) fn product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    let mut result = DMatrix::zeros(left.nrows(), right.ncols());
+    for (mut column, factors) in result.column_iter_mut().zip(right.column_iter()) {
+        column.gemv(1.0, left, &factors, 0.0);
+    }
+    result
+}
+
+impl Region {
+    /// A ball whose `radius` is a share of the box.
+    pub(super) fn new(domain: &Domain, radius: f64) -> Self {
+        let reals: Vec<usize> =
+            (0..domain.dimension()).filter(|&j| !domain.is_integer(j)).collect();
+        let lengths = DVector::from_fn(reals.len(), |i, _| radius * domain.span(reals[i]));
+        Self {
+            axes: DMatrix::from_diagonal(&lengths),
+            inverse: DMatrix::from_diagonal(&lengths.map(f64::recip)),
+            reals,
+        }
+    }
+
+    /// The step from `centre` to `x`.
+    pub(super) fn step_to(&self, centre: &[f64], x: &[f64]) -> DVector<f64> {
+        let mut step = DVector::zeros(self.reals.len());
+        for (column, &j) in self.inverse.column_iter().zip(&self.reals) {
+            step.axpy(x[j] - centre[j], &column, 1.0);
+        }
+        step
+    }
+
+    /// The point at `step` from `centre`, or the nearest one in the box.
+    pub(super) fn point_at(
+        &self,
+        centre: &[f64],
+        step: &DVector<f64>,
+        domain: &Domain,
+    ) -> Vec<f64> {
+        let mut x = centre.to_vec();
+        self.reals.iter().zip(&(&self.axes * step)).for_each(|(&j, way)| x[j] += way);
+        domain.clamp(&mut x);
+        x
+    }
+
+    /// For each real coordinate, its index and how far the region reaches along it.
+    pub(super) fn reaches(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.reals.iter().zip(self.axes.row_iter()).map(|(&j, row)| (j, row.norm()))
+    }
+
+    /// The walls that a step from `centre` can reach: a normal, and the room along it.
+    pub(super) fn walls(&self, centre: &[f64], domain: &Domain) -> Vec<(DVector<f64>, f64)> {
+        let mut walls = Vec::new();
+        for ((j, reach), row) in self.reaches().zip(self.axes.row_iter()) {
+            let rooms =
+                [(-1.0, centre[j] - domain.lower()[j]), (1.0, domain.upper()[j] - centre[j])];
+            let near = rooms.into_iter().filter(|(_, room)| *room < 1.1 * reach);
+            walls.extend(near.map(|(sign, room)| (row.transpose() * (sign / reach), room / reach)));
+        }
+        walls
+    }
+
+    /// Takes the orthogonal columns of `change` as its new axes.
+    pub(super) fn deform(&mut self, change: &DMatrix<f64>) {
+        let mut undo = change.transpose();
+        undo.row_iter_mut().for_each(|mut row| row /= row.norm_squared());
+        self.axes = product(&self.axes, change);
+        self.inverse = product(&undo, &self.inverse);
+    }
+
+    pub(super) fn scale(&mut self, factor: f64) {
+        self.axes *= factor;
+        self.inverse /= factor;
+    }
+}
