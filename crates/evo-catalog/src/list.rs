@@ -1,6 +1,6 @@
 use evo_auto::Auto;
 use evo_bat::Bat;
-use evo_cmaes::Cmaes;
+use evo_cmaes::{Cmaes, SurrogateCmaes};
 use evo_core::RandomSearch;
 use evo_cuckoo::Cuckoo;
 use evo_ddea::Ddea;
@@ -11,7 +11,7 @@ use evo_fea::Fea;
 use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
 use evo_gsa::Gsa;
-use evo_local::{CoordinateSearch, NelderMead, QuasiNewton};
+use evo_local::{CoordinateSearch, NelderMead, QuasiNewton, TrustRegion};
 use evo_pso::Pso;
 
 use crate::Entry;
@@ -27,6 +27,12 @@ pub fn entries() -> Vec<Entry> {
     vec![
         Entry::new("auto", "the default: a portfolio with nothing to tune", Auto::default(), []),
         Entry::new("cmaes", "active CMA-ES with restarts", Cmaes::default(), []),
+        Entry::new(
+            "surrogate-cmaes",
+            "CMA-ES that ranks most of its samples by a model",
+            SurrogateCmaes::default(),
+            [],
+        ),
         Entry::new("de", "classic differential evolution", De::default(), []),
         Entry::new("shade", "differential evolution that learns its F and CR", De::shade(), []),
         Entry::new("l-shade", "SHADE with a shrinking population", De::l_shade(), []),
@@ -35,6 +41,12 @@ pub fn entries() -> Vec<Entry> {
             "quasi-newton",
             "finite-difference BFGS, or SQP under constraints",
             QuasiNewton::default(),
+            [],
+        ),
+        Entry::new(
+            "trust-region",
+            "quadratic models of the objective and the constraints",
+            TrustRegion::default(),
             [],
         ),
         Entry::new("nelder-mead", "the simplex method", NelderMead::default(), []),

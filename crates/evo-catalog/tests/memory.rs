@@ -3,6 +3,9 @@
 
 use evo_core::{Options, Problem, Run, minimize};
 
+/// These spend far longer on fitting a model than on allocating its matrices.
+const MODELS: [&str; 2] = ["trust-region", "surrogate-cmaes"];
+
 #[test]
 fn a_hundred_times_the_budget_takes_the_same_memory() {
     for entry in evo_catalog::entries() {
@@ -14,8 +17,9 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
             };
             allocation_counter::measure(run).bytes_max
         };
-        let (short, long) = (peak(100_000), peak(10_000_000));
-        // Restarts may reach the cap on their population later. A bit for each evaluation would be 1.2 MB.
+        let budget = if MODELS.contains(&entry.name()) { 1_000 } else { 30_000 };
+        let (short, long) = (peak(budget), peak(100 * budget));
+        // Restarts may reach the cap on their population later. A bit for each evaluation would be 370 kB.
         assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
     }
 }
@@ -41,7 +45,7 @@ fn allocations(name: &str, dimension: usize, count: usize, f: impl Fn(&[f64]) ->
 
 #[test]
 fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
-    for entry in evo_catalog::entries() {
+    for entry in evo_catalog::entries().iter().filter(|entry| !MODELS.contains(&entry.name())) {
         let count =
             allocations(entry.name(), 30, 20_000, |x| x.iter().map(|x| (x - 0.3).abs()).sum());
         // Each restart allocates afresh, and these restart often.

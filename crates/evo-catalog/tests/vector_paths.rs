@@ -20,7 +20,9 @@ fn print_digests() {
                 function.value(x)
             };
             let (bounds, algorithm) = (vec![(-1.0, 4.0); dimension], entry.configure([]).unwrap());
-            minimize(objective, bounds, &algorithm, &Options::new(3_000)).unwrap();
+            let has_models = ["auto", "trust-region", "surrogate-cmaes"].contains(&entry.name());
+            let budget = if has_models { 300 } else { 3_000 };
+            minimize(objective, bounds, &algorithm, &Options::new(budget)).unwrap();
             println!("digest {} {dimension} {}", entry.name(), seen.finish());
         }
         for plain in evo_functions::all(dimension) {

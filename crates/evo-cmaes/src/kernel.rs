@@ -1,5 +1,7 @@
 //! The one product that sampling, the update and the factorization spend their time in.
 
+use evo_core::vector;
+
 /// Sets `target[i]` to the sum over k of `factors[k] * rows[k * stride + i]`.
 ///
 /// Each element is summed in the order of k, so the bits do not depend on the width of a block.
@@ -27,4 +29,30 @@ fn in_blocks<const WIDTH: usize>(target: &mut [f64], rows: &[f64], stride: usize
         }
         target[start..][..WIDTH].copy_from_slice(&sums);
     }
+}
+
+/// Cholesky's method, column by column: from the lower triangle of `matrix` to that of `factor`.
+/// `sums` holds a number for each row. It returns false unless the matrix is positive.
+#[inline(always)]
+pub(crate) fn cholesky(
+    matrix: &[f64],
+    factor: &mut [f64],
+    sums: &mut [f64],
+    factors: &mut Vec<f64>,
+) -> bool {
+    let n = sums.len();
+    for (j, column) in matrix.chunks_exact(n).enumerate() {
+        let (done, rest) = factor.split_at_mut(j * n);
+        factors.clear();
+        factors.extend(done.chunks_exact(n).map(|column| column[j]));
+        combine(&mut sums[j..], &done[j..], n, factors);
+        let pivot = (column[j] - sums[j]).sqrt();
+        if !pivot.is_normal() {
+            return false;
+        }
+        vector::update(&mut rest[j..n], [&column[j..], &sums[j..]], |_, [c, sum]| {
+            (c - sum) / pivot
+        });
+    }
+    true
 }

@@ -4,7 +4,8 @@
 //! It uses only their order, and learns any rotation and scaling of the variables.
 //!
 //! Hansen, "The CMA Evolution Strategy: A Tutorial", 2016; IPOP: Auger and Hansen, 2005; BIPOP:
-//! Hansen, 2009; the diagonal form: Ros and Hansen, 2008.
+//! Hansen, 2009; the diagonal form: Ros and Hansen, 2008. [`SurrogateCmaes`] saves evaluations by
+//! ranking most samples with a model.
 //!
 //! ```
 //! use evo_cmaes::Cmaes;
@@ -26,11 +27,14 @@
 
 mod fold;
 mod kernel;
+mod noise;
 mod parameters;
 mod rates;
 mod restarts;
 mod shape;
 mod stagnation;
 mod strategy;
+mod surrogate;
 
 pub use parameters::{Cmaes, Covariance, Restarts};
+pub use surrogate::SurrogateCmaes;

@@ -24,6 +24,9 @@ pub struct Cmaes {
     /// Whether samples come in pairs, opposite each other about the mean. That cancels some of
     /// the noise in a step, which pays on rugged problems.
     pub mirrored: bool,
+    /// Whether to evaluate one sample of each generation twice. While the two rank far apart, the
+    /// step grows, so that the search sees through the noise.
+    pub noisy: bool,
 }
 
 /// What happens when a search has converged.
@@ -60,6 +63,7 @@ impl Default for Cmaes {
             restarts: Restarts::Bipop,
             covariance: Covariance::Automatic,
             mirrored: false,
+            noisy: false,
         }
     }
 }
@@ -89,7 +93,7 @@ impl Algorithm for Cmaes {
         Ok(Box::new(Restarting::new(
             self,
             population,
-            Form { full, mirrored: self.mirrored },
+            Form { full, mirrored: self.mirrored, noisy: self.noisy },
             setup,
         )))
     }

@@ -3,7 +3,7 @@
 use evo_core::{Batch, vector};
 use nalgebra::DMatrix;
 
-use crate::kernel::combine;
+use crate::kernel::{cholesky, combine};
 
 /// How many rows of the factor are taken together, less the columns that are zero in all of them.
 const BAND: usize = 16;
@@ -66,6 +66,22 @@ impl Shape {
         }
     }
 
+    /// Turns a y back into its z, in place.
+    pub(crate) fn whiten(&self, y: &mut [f64]) {
+        match self {
+            Self::Full { factor, .. } => {
+                for (j, column) in factor.as_slice().chunks_exact(y.len()).enumerate() {
+                    y[j] /= column[j];
+                    let (done, rest) = y.split_at_mut(j + 1);
+                    vector::add_scaled(rest, -done[j], &column[j + 1..]);
+                }
+            }
+            Self::Diagonal { deviations, .. } => {
+                vector::update(y, [deviations], |y, [deviation]| y / deviation);
+            }
+        }
+    }
+
     /// C = `kept` C + Σ w y yᵀ.
     #[inline(always)]
     pub(crate) fn update(&mut self, kept: f64, steps: &Batch, weights: &[f64]) {
@@ -101,23 +117,8 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn factorize(&mut self) -> bool {
         match self {
-            // Cholesky's method, column by column.
             Self::Full { covariance, factor, sums, factors } => {
-                let n = sums.len();
-                for (j, column) in covariance.as_slice().chunks_exact(n).enumerate() {
-                    let (done, rest) = factor.as_mut_slice().split_at_mut(j * n);
-                    factors.clear();
-                    factors.extend(done.chunks_exact(n).map(|column| column[j]));
-                    combine(&mut sums[j..], &done[j..], n, factors);
-                    let pivot = (column[j] - sums[j]).sqrt();
-                    if !pivot.is_normal() {
-                        return false;
-                    }
-                    vector::update(&mut rest[j..n], [&column[j..], &sums[j..]], |_, [c, sum]| {
-                        (c - sum) / pivot
-                    });
-                }
-                true
+                cholesky(covariance.as_slice(), factor.as_mut_slice(), sums, factors)
             }
             Self::Diagonal { variances, deviations } => {
                 deviations

@@ -5,6 +5,7 @@ use evo_core::parts::rank;
 use evo_core::{Batch, Score, Setup, vector};
 
 use crate::fold::Fold;
+use crate::noise::{self, Noise};
 use crate::rates::Rates;
 use crate::shape::Shape;
 use crate::stagnation::Stagnation;
@@ -18,6 +19,7 @@ const WIDEST: f64 = 0.25;
 pub(crate) struct Form {
     pub(crate) full: bool,
     pub(crate) mirrored: bool,
+    pub(crate) noisy: bool,
 }
 
 pub(crate) struct Strategy {
@@ -43,7 +45,8 @@ pub(crate) struct Strategy {
     /// Scratch: a weight for each sample.
     weights: Vec<f64>,
     pub(crate) stagnation: Stagnation,
-    mirrored: bool,
+    form: Form,
+    noise: Noise,
     collapsed: bool,
 }
 
@@ -71,7 +74,8 @@ impl Strategy {
             order: Vec::new(),
             weights: Vec::new(),
             stagnation: Stagnation::new(n, population),
-            mirrored: form.mirrored,
+            form,
+            noise: Noise::default(),
             collapsed: false,
             setup,
         }
@@ -81,11 +85,25 @@ impl Strategy {
         self.collapsed || self.stagnation.is_over()
     }
 
+    /// The mean, in the box.
+    pub(crate) fn centre(&self) -> impl Iterator<Item = f64> {
+        self.folds.iter().zip(&self.mean).map(|(fold, &mean)| fold.apply(mean))
+    }
+
+    /// Adds `point` to `into`, in coordinates in which the samples are standard normal.
+    pub(crate) fn whiten(&self, point: &[f64], into: &mut Batch) {
+        let z = into.push(point);
+        for ((z, centre), scale) in z.iter_mut().zip(self.centre()).zip(&self.scales) {
+            *z = (*z - centre) / (self.step * scale);
+        }
+        self.shape.whiten(z);
+    }
+
     /// Eqs. 38-40.
     pub(crate) fn sample(&mut self, batch: &mut Batch) {
         self.normals.clear();
         let (n, size) = (self.mean.len(), self.rates.weights.len());
-        let drawn = if self.mirrored { size.div_ceil(2) } else { size };
+        let drawn = if self.form.mirrored { size.div_ceil(2) } else { size };
         for _ in 0..drawn {
             self.normals.push(self.setup.rng.normals(n));
         }
@@ -98,6 +116,9 @@ impl Strategy {
         // The driver puts the start first, and the start is the mean.
         if self.setup.start.take().is_some() {
             self.normals[0].fill(0.0);
+        }
+        if self.form.noisy {
+            self.normals.as_flat_mut().copy_within(..n, (size - 1) * n);
         }
         vector::dispatch(
             #[inline(always)]
@@ -135,6 +156,11 @@ impl Strategy {
                 }
             },
         );
+        let twins_tie = scores[0] == scores[scores.len() - 1];
+        if self.form.noisy && self.noise.observe(&self.order, twins_tie) {
+            self.step *= noise::WIDENING;
+            self.stagnation = Stagnation::new(self.mean.len(), scores.len());
+        }
         self.check_spreads();
     }
 
@@ -145,7 +171,7 @@ impl Strategy {
         let Rates { ref weights, step_path: cs, shape_path: cc, normal_length, .. } = self.rates;
         let better = || self.order.iter().zip(weights).take(weights.len() / 2);
         // A sample and its image cancel. Unless the paths allow for that, the step shrinks too soon.
-        let drawn = if self.mirrored { weights.len().div_ceil(2) } else { weights.len() };
+        let drawn = if self.form.mirrored { weights.len().div_ceil(2) } else { weights.len() };
         self.weights.clear();
         self.weights.resize(drawn, 0.0);
         for (&sample, weight) in better() {

@@ -7,7 +7,8 @@ use evo_functions::{Function, ackley, sphere};
 fn median_error(algorithm: &dyn Algorithm, new: fn(usize) -> Function) -> f64 {
     let errors = [1, 2, 3, 4, 5, 6, 7].map(|seed| {
         let function = new(6).shifted(seed);
-        let best = function.solve(algorithm, &Options::new(20_000).seed(seed)).unwrap();
+        let options = Options::new(20_000).seed(seed).target(function.optimum() + 1e-3);
+        let best = function.solve(algorithm, &options).unwrap();
         assert!(function.error(best.value) >= 0.0);
         function.error(best.value)
     });

@@ -1,0 +1,59 @@
+mod process;
+mod search;
+
+use evo_core::parts::{check, script};
+use evo_core::{Algorithm, Error, Optimizer, Setup};
+use serde::{Deserialize, Serialize};
+
+use crate::Cmaes;
+
+/// Beyond these, the model has too few points to learn from, or too many outputs.
+const MOST_VARIABLES: usize = 100;
+const MOST_CONSTRAINTS: usize = 500;
+/// A third of a generation is evaluated, so it is that much larger than the usual one.
+const SAMPLES_AN_EVALUATION: usize = 3;
+
+/// The parameters of CMA-ES with a surrogate: of each generation it evaluates the third that a model
+/// likes best, and lets the model rank the rest. It takes up to 100 variables and 500 constraints.
+///
+/// The model is fitted to the evaluated points near the mean, in the search's own metric. It is a
+/// quadratic, as in Hansen's lq-CMA-ES (2019), plus a radial basis function and noise, whose sizes
+/// follow their likelihood, as in Bajer et al.'s DTS-CMA-ES (2019). Each constraint has such a
+/// model, and so has failure.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SurrogateCmaes {
+    /// The samples λ of a generation, before any restart. Without it, three times 4 + 3 ln D, or
+    /// three times the width.
+    pub population: Option<usize>,
+    /// The first standard deviation, as a share of the box.
+    pub step: f64,
+    /// Whether to start again with twice the population, once it has converged.
+    pub restarts: bool,
+}
+
+impl Default for SurrogateCmaes {
+    fn default() -> Self {
+        Self { population: None, step: 0.2, restarts: true }
+    }
+}
+
+impl Algorithm for SurrogateCmaes {
+    fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
+        let n = setup.domain.dimension();
+        let usual =
+            SAMPLES_AN_EVALUATION * Cmaes::usual_population(n).next_multiple_of(setup.width);
+        let population = self.population.unwrap_or(usual);
+        check::population("population", population, 4, n)?;
+        check::within("step", self.step, 1e-100..=10.0)?;
+        check::within("the number of variables", n, 1..=MOST_VARIABLES)?;
+        check::within(
+            "the number of constraints",
+            setup.constraints.count(),
+            0..=MOST_CONSTRAINTS,
+        )?;
+        let parameters = self.clone();
+        Ok(script(n, move |evaluator| search::run(parameters, population, setup, evaluator)))
+    }
+}
