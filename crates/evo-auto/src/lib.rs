@@ -1,8 +1,9 @@
 //! The default solver: bounds and a budget in, nothing to tune.
 //!
 //! No one method wins everywhere, so it runs several, one *episode* at a time, and moves the
-//! budget to those that pay. Every decision rests on the order of outcomes or on ratios of their
-//! differences, so the objective's scale and offset do not matter. It never stops by itself.
+//! budget to those that pay. It plans by the budget, and measures whether the objective is rough,
+//! noisy or a sum. Decisions rest on the order of outcomes or on ratios of their differences, so
+//! the objective's scale does not matter.
 //!
 //! ```
 //! use evo_auto::Auto;
@@ -15,12 +16,19 @@
 //! # Ok::<(), evo_core::Error>(())
 //! ```
 
+mod centre;
 mod episode;
+mod findings;
 mod launch;
 mod parameters;
+mod patience;
+mod plan;
 mod policy;
 mod portfolio;
+mod ray;
+mod referee;
 mod survey;
+mod view;
 mod warp;
 
 pub use parameters::{Auto, Method};

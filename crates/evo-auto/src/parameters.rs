@@ -29,14 +29,26 @@ pub enum Method {
     Cmaes,
     /// L-SHADE.
     Evolution,
+    /// A trust-region search with quadratic models, from the best point.
+    Model,
+    /// CMA-ES that ranks most of its samples by a model. It stands in for `Cmaes` in a small budget.
+    Surrogate,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Polish, Self::Restart, Self::Hop, Self::Coordinates, Self::Cmaes, Self::Evolution];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Polish,
+        Self::Restart,
+        Self::Hop,
+        Self::Coordinates,
+        Self::Cmaes,
+        Self::Evolution,
+        Self::Model,
+        Self::Surrogate,
+    ];
 
     pub(crate) fn is_descent(self) -> bool {
-        matches!(self, Self::Polish | Self::Restart | Self::Hop)
+        matches!(self, Self::Polish | Self::Restart | Self::Hop | Self::Model)
     }
 }
 

@@ -2,19 +2,42 @@
 
 use std::collections::VecDeque;
 
-use evo_core::{Score, Setup, math};
+use evo_core::{Score, math};
 
+use crate::episode::Episode;
+use crate::findings::Findings;
+use crate::patience::End;
+use crate::plan::Plan;
 use crate::{Auto, Method};
 
 /// A method that has just set a record weighs this much more than its share.
 const BOOST: f64 = 4.0;
 /// What is left of the others' credit then.
 const FADE: f64 = 0.15;
+/// Restarts and hops begin with this credit.
+const FIRST_CREDIT: f64 = 0.6;
 /// As shares of the typical gap between optima: a gain that counts, and a gap that does not.
 const SIGNIFICANT: f64 = 0.003;
 const NEGLIGIBLE: f64 = 0.001;
-/// A turn ends after so many evaluations for each variable, or this share of the run so far.
-const TURN: (u64, f64) = (300, 0.45);
+/// A gain counts only beyond so many standard deviations of the noise.
+const BEYOND_NOISE: f64 = 5.0;
+/// A turn lasts so many evaluations a variable or this share of the budget, but at least the
+/// last so many a variable.
+const TURN: (u64, f64) = (300, 0.25);
+const LEAST_TURN: u64 = 90;
+/// It also lasts this share of the run so far.
+const TURN_OF_THE_PAST: f64 = 0.45;
+/// The share of a scan along the coordinates after it has won. It halves each time it does not.
+const WINNING_SCAN: f64 = 0.6;
+/// Scans and L-SHADE need budgets of so many evaluations a variable.
+const FOR_SCANS: u64 = 100;
+const FOR_EVOLUTION: u64 = 1000;
+/// In so few variables, a short scan or evolution can find a narrow basin.
+const FEW_VARIABLES: u64 = 8;
+/// What is left of the share of a method that noise or an edge holds back.
+const SIDELINED: f64 = 0.1;
+/// At an edge it also waits for so many evaluations a variable, or this share of the budget.
+const BLOCKED_UNTIL: (u64, f64) = (500, 0.8);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Account {
@@ -32,50 +55,73 @@ pub(crate) struct Account {
     pub(crate) last_cost: u64,
 }
 
+/// A method's share, and the evaluation at which it opens.
+fn claim(method: Method, plan: Plan) -> (f64, Option<u64>) {
+    let after = |each, share| Some(plan.lesser((each, share)));
+    let may_evolve = f64::from(plan.budget >= FOR_EVOLUTION * plan.dimension);
+    match (method, plan.is_constrained) {
+        (Method::Polish, _) => (1.0, None),
+        (Method::Model, _) => (f64::from(plan.has_model), None),
+        (Method::Restart | Method::Hop, true) => (1.0, Some(0)),
+        (Method::Restart, false) => (0.25, Some(0)),
+        (Method::Hop, false) => (0.12, Some(0)),
+        (Method::Surrogate, _) => (f64::from(plan.has_surrogate), Some(0)),
+        (Method::Cmaes, _) => (f64::from(!plan.has_surrogate), after(240, 0.12)),
+        (Method::Evolution, true) => (may_evolve, after(600, 0.8)),
+        (Method::Evolution, false) if plan.dimension > FEW_VARIABLES => {
+            (0.6 * may_evolve, after(2500, 1.0))
+        }
+        (Method::Evolution, false) => (0.6 * may_evolve, after(2500, 0.8)),
+        (Method::Coordinates, true) => (0.03, after(3000, 1.0)),
+        (Method::Coordinates, false) if plan.dimension > FEW_VARIABLES => {
+            (0.1, after(3000, 0.5).max(Some(FOR_SCANS * plan.dimension)))
+        }
+        (Method::Coordinates, false) => {
+            (0.3, after(3000, 0.05).max(Some(FOR_SCANS * plan.dimension)))
+        }
+    }
+}
+
 pub(crate) struct Policy {
+    plan: Plan,
+    pub(crate) findings: Findings,
     accounts: [Account; Method::ALL.len()],
     /// The methods that have been called, and go before all others.
     agenda: VecDeque<Method>,
     /// Whose turn it is, and since which evaluation.
     turn: Option<(Method, u64)>,
-    dimension: u64,
     /// A running geometric mean of how far episodes end from the record.
     typical_gap: f64,
 }
 
 impl Policy {
-    pub(crate) fn new(auto: &Auto, setup: &Setup) -> Self {
-        let dimension = setup.domain.dimension() as u64;
+    pub(crate) fn new(auto: &Auto, plan: Plan) -> Self {
         let account = |method: Method| {
-            // The share, and the evaluations for each variable after which it opens.
-            let (share, opens_at) = match (method, setup.constraints.count() > 0) {
-                (Method::Polish, _) => (1.0, None),
-                (Method::Restart | Method::Hop, true) => (1.0, Some(0)),
-                (Method::Restart, false) => (0.25, Some(0)),
-                (Method::Hop, false) => (0.12, Some(0)),
-                (Method::Cmaes, _) => (1.0, Some(240)),
-                (Method::Evolution, true) => (1.0, Some(600)),
-                (Method::Evolution, false) => (0.6, Some(2500)),
-                (Method::Coordinates, _) => (0.03, Some(3000)),
-            };
+            let (share, opens_at) = claim(method, plan);
             Account {
                 share: if auto.without.contains(&method) { 0.0 } else { share },
-                opens_at: opens_at.map(|each| each * dimension),
-                charged: 0.0,
-                credit: if matches!(method, Method::Restart | Method::Hop) { 0.6 } else { 0.0 },
+                opens_at,
+                // In a scarce budget, a global search goes before the first restart.
+                charged: f64::from(method.is_descent() && plan.is_scarce),
+                credit: if matches!(method, Method::Restart | Method::Hop) {
+                    FIRST_CREDIT
+                } else {
+                    0.0
+                },
                 running_since: None,
                 episodes: 0,
                 last_cost: 0,
             }
         };
         let mut policy = Self {
+            plan,
+            findings: Findings::default(),
             accounts: Method::ALL.map(account),
             agenda: VecDeque::new(),
             turn: None,
-            dimension,
             typical_gap: 0.0,
         };
-        policy.call(Method::Polish);
+        policy.call(plan.opener());
         policy
     }
 
@@ -87,27 +133,59 @@ impl Policy {
         NEGLIGIBLE * self.typical_gap
     }
 
-    /// Whether the first turn is over.
-    pub(crate) fn has_opened(&self, spent: u64) -> bool {
-        let polish = self.account(Method::Polish);
-        spent > TURN.0 * self.dimension || polish.share == 0.0 || polish.last_cost > 0
-    }
-
     fn call(&mut self, method: Method) {
         if self.account(method).share > 0.0 && !self.agenda.contains(&method) {
             self.agenda.push_back(method);
         }
     }
 
-    pub(crate) fn found_separable(&mut self) {
-        let account = &mut self.accounts[Method::Coordinates as usize];
-        (account.share, account.opens_at) = (account.share.ceil(), Some(0));
-        self.call(Method::Coordinates);
+    /// Gives the turn to `method` at once.
+    pub(crate) fn hand_to(&mut self, method: Method, spent: u64) {
+        if self.account(method).share > 0.0 {
+            self.turn = Some((method, spent));
+        }
     }
 
     pub(crate) fn leave_out(&mut self, method: Method) {
         self.accounts[method as usize].share = 0.0;
         self.turn = self.turn.filter(|&(current, _)| current != method);
+    }
+
+    pub(crate) fn found_separable(&mut self) {
+        self.findings.is_separable = true;
+        let account = &mut self.accounts[Method::Coordinates as usize];
+        (account.share, account.opens_at) = (account.share.ceil(), Some(0));
+        self.call(Method::Coordinates);
+        if self.plan.is_scarce && self.agenda.back() == Some(&Method::Coordinates) {
+            self.agenda.rotate_right(1);
+        }
+    }
+
+    /// Only the methods that average over many points see through loud noise.
+    pub(crate) fn found_loud(&mut self) {
+        self.findings.is_loud = true;
+        self.accounts[Method::Cmaes as usize].opens_at = Some(0);
+        if self.account(Method::Cmaes).share + self.account(Method::Surrogate).share > 0.0 {
+            self.accounts[Method::Restart as usize].share *= SIDELINED;
+            for method in [Method::Hop, Method::Evolution] {
+                self.leave_out(method);
+            }
+            if !self.findings.is_separable {
+                self.leave_out(Method::Coordinates);
+            }
+        }
+    }
+
+    /// CMA-ES follows an edge that it cannot see, and the others get stuck on it.
+    fn found_blocked(&mut self) {
+        self.call(if self.plan.has_surrogate { Method::Surrogate } else { Method::Cmaes });
+        if !std::mem::replace(&mut self.findings.is_blocked, true) {
+            for method in [Method::Restart, Method::Hop, Method::Coordinates] {
+                let account = &mut self.accounts[method as usize];
+                account.share *= SIDELINED;
+                account.opens_at = account.opens_at.max(Some(self.plan.lesser(BLOCKED_UNTIL)));
+            }
+        }
     }
 
     /// The methods in the order in which they may fill the next batch: the one whose turn it is,
@@ -135,7 +213,8 @@ impl Policy {
         order.sort_by_key(|&method| {
             (!is_open(self.account(method)), self.account(method).charged.to_bits())
         });
-        let longest = (TURN.0 * self.dimension).max((TURN.1 * spent as f64) as u64);
+        let usual = self.plan.lesser(TURN).max(LEAST_TURN * self.plan.dimension);
+        let longest = usual.max((TURN_OF_THE_PAST * spent as f64) as u64);
         self.turn = self.turn.filter(|&(_, since)| spent - since <= longest);
         if self.turn.is_none() {
             self.turn =
@@ -158,16 +237,23 @@ impl Policy {
         account.charged += evaluations as f64 / (account.share * (1.0 + BOOST * account.credit));
     }
 
-    /// An episode has ended with this `best`, after `cost` evaluations.
-    pub(crate) fn ended(&mut self, method: Method, best: Score, cost: u64, record: Score) {
+    /// An episode has come to its `end`. `noise` is the standard deviation at the `record`.
+    pub(crate) fn ended(
+        &mut self,
+        method: Method,
+        episode: &Episode,
+        end: End,
+        record: Score,
+        noise: f64,
+    ) {
         let account = &mut self.accounts[method as usize];
-        let gain = account.running_since.take().unwrap_or(record).gap_to(best);
-        let is_opening = method == Method::Polish && account.episodes == 1;
-        account.last_cost = cost;
+        let gain = account.running_since.take().unwrap_or(record).gap_to(episode.best);
+        account.last_cost = episode.spent;
         self.turn = self.turn.filter(|&(current, _)| current != method);
 
-        let has_won = best == record && gain > SIGNIFICANT * self.typical_gap;
-        if gain.is_finite() && !is_opening {
+        let leads = episode.best <= record;
+        let has_won = leads && gain > (SIGNIFICANT * self.typical_gap).max(BEYOND_NOISE * noise);
+        if gain.is_finite() && self.findings.has_descended {
             self.note_gap(gain.abs());
         }
         if has_won && self.account(method).opens_at.is_some() {
@@ -175,7 +261,38 @@ impl Policy {
             self.accounts[method as usize].credit = 1.0;
         }
         if has_won && !method.is_descent() {
-            self.call(Method::Polish);
+            self.call(self.plan.polisher());
+        }
+        if method == Method::Coordinates && !self.findings.is_separable {
+            let share = &mut self.accounts[method as usize].share;
+            *share = if has_won && *share > 0.0 { WINNING_SCAN } else { *share / 2.0 };
+            if has_won {
+                self.call(method);
+            }
+        }
+        if leads && method.is_descent() {
+            self.seek_second_opinion(method, end);
+        }
+        if leads && end == End::Blocked {
+            self.found_blocked();
+        }
+        self.findings.has_descended |= method.is_descent();
+    }
+
+    /// Models and differences are misled by different things, so each gets to check the other.
+    fn seek_second_opinion(&mut self, method: Method, end: End) {
+        let other = match method {
+            Method::Model => Method::Polish,
+            Method::Polish => Method::Model,
+            _ => return,
+        };
+        let is_needed = match end {
+            End::Slow => true,
+            End::Over => self.account(other).episodes == 0 && !self.findings.is_loud,
+            End::Blocked | End::Settled => false,
+        };
+        if is_needed {
+            self.call(other);
         }
     }
 

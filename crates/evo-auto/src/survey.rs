@@ -3,28 +3,47 @@
 
 use evo_core::{Batch, Score, Setup};
 
+/// So many swaps have to pass. The first that fails ends the test.
 const SWAPS: usize = 2;
+/// A swap passes within this share of the differences between the values.
+const TOLERANCE: f64 = 1e-6;
 
-/// Two random points, and after them each pair that a swap makes.
-pub(crate) fn points(setup: &mut Setup, batch: &mut Batch) {
-    let first = batch.len();
-    setup.domain.sample(2, batch, &mut setup.rng);
-    let pair = [batch[first].to_vec(), batch[first + 1].to_vec()];
-    let mut coordinates: Vec<usize> = (0..batch.dimension()).collect();
-    for _ in 0..SWAPS {
+pub(crate) struct Survey {
+    pair: [Vec<f64>; 2],
+    /// The values of the pair, and then of the points that swaps made.
+    values: Vec<f64>,
+}
+
+impl Survey {
+    /// A test between an evaluated point and a random one.
+    pub(crate) fn new(point: &[f64], score: Score) -> Self {
+        Self { pair: [point.to_vec(), Vec::new()], values: vec![score.value()] }
+    }
+
+    /// Adds the points of the next swap.
+    pub(crate) fn ask(&mut self, setup: &mut Setup, batch: &mut Batch) {
+        if self.pair[1].is_empty() {
+            setup.domain.sample(1, batch, &mut setup.rng);
+            self.pair[1] = batch[batch.len() - 1].to_vec();
+        }
+        let mut coordinates: Vec<usize> = (0..batch.dimension()).collect();
         setup.rng.shuffle(&mut coordinates);
-        for (kept, taken) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])] {
+        let [first, second] = &self.pair;
+        for (kept, taken) in [(first, second), (second, first)] {
             let point = batch.push(kept);
             coordinates[..coordinates.len() / 2].iter().for_each(|&j| point[j] = taken[j]);
         }
     }
-}
 
-/// Whether the scores of [`points`] are those of a sum.
-pub(crate) fn is_separable(scores: &[Score]) -> bool {
-    let value = |index: usize| scores[index].value() - scores[0].value();
-    let spread: f64 = (0..scores.len()).map(|index| value(index).abs()).sum();
-    (1..=SWAPS).all(|swap| (value(2 * swap) + value(2 * swap + 1) - value(1)).abs() < 1e-6 * spread)
+    /// Takes their scores, and says whether f is a sum once that is settled.
+    pub(crate) fn tell(&mut self, scores: &[Score]) -> Option<bool> {
+        self.values.extend(scores.iter().map(|score| score.value()));
+        let (value, last) =
+            (|index: usize| self.values[index] - self.values[0], self.values.len() - 1);
+        let spread: f64 = (0..=last).map(|index| value(index).abs()).sum();
+        let passes = (value(last - 1) + value(last) - value(1)).abs() < TOLERANCE * spread;
+        (!passes || last > 2 * SWAPS).then_some(passes)
+    }
 }
 
 #[cfg(test)]
@@ -34,10 +53,15 @@ mod tests {
     #[test]
     fn a_sum_passes_and_a_product_does_not() {
         let mut setup = Setup::new(&evo_core::Problem::new([(1.0, 2.0); 3]), 1, 0).unwrap();
-        let mut batch = Batch::new(3);
-        points(&mut setup, &mut batch);
-        let test = |f: fn(&[f64]) -> f64| {
-            is_separable(&batch.iter().map(|x| Score::new(f(x), 0.0)).collect::<Vec<_>>())
+        let mut test = |f: fn(&[f64]) -> f64| {
+            let score = |x: &[f64]| Score::new(f(x), 0.0);
+            let mut survey = Survey::new(&[1.1, 1.5, 1.2], score(&[1.1, 1.5, 1.2]));
+            let swap = || {
+                let mut batch = Batch::new(3);
+                survey.ask(&mut setup, &mut batch);
+                survey.tell(&batch.iter().map(score).collect::<Vec<_>>())
+            };
+            std::iter::repeat_with(swap).flatten().next().unwrap()
         };
         assert!(test(|x| 1e6 + x[0] * x[0] + x[1].sqrt() - x[2]));
         assert!(!test(|x| x[0] * x[1] * x[2]) && !test(|_| f64::NAN));

@@ -42,12 +42,8 @@ impl Warp {
                 (near, far) => far / near,
             };
             let ((near, far), stretch) = (walls(j), math::ln(ratio).min(MOST_STRETCH));
-            (ratio >= WIDE_RATIO && !domain.is_integer(j)).then_some(Axis {
-                j,
-                near,
-                way: far - near,
-                stretch,
-            })
+            (ratio >= WIDE_RATIO && !domain.is_integer(j) && domain.span(j) == (far - near).abs())
+                .then_some(Axis { j, near, way: far - near, stretch })
         };
         Self((0..domain.dimension()).filter_map(axis).collect())
     }

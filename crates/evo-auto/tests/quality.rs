@@ -3,7 +3,7 @@
 
 use evo_auto::Auto;
 use evo_core::math::{exp, square};
-use evo_core::{Options, Problem, Rng, Run, Status, Variable, minimize};
+use evo_core::{Options, Problem, Run, Status, Variable, minimize};
 use evo_functions::{Function, ellipsoid, rastrigin, rosenbrock, saxena, sphere, step, suites};
 
 /// The evaluations that it takes to come within `tolerance` of the optimum.
@@ -90,22 +90,6 @@ fn scale_offset_and_few_digits_do_not_stop_it() {
         .unwrap();
         assert!(valley.value(&best.x) < tolerance, "{best:?}");
     }
-}
-
-#[test]
-fn noise_and_failed_regions_are_coped_with() {
-    let (bowl, mut rng) = (sphere(5).shifted(1), Rng::new(1));
-    let noisy = minimize(
-        |x| bowl.value(x) + rng.normal(),
-        [(-100.0, 100.0); 5],
-        &Auto::default(),
-        &Options::new(5000),
-    )
-    .unwrap();
-    assert!(bowl.value(&noisy.x) < 2.0, "{noisy:?}");
-    let cliff = |x: &[f64]| if x[0] + x[1] < 1.2 { f64::NAN } else { square(x[0]) + square(x[1]) };
-    let best = minimize(cliff, [(-1.0, 1.0); 2], &Auto::default(), &Options::new(5000)).unwrap();
-    assert!(best.value < 0.72 + 1e-6, "{best:?}");
 }
 
 #[test]

@@ -1,0 +1,32 @@
+//! Where a population has been since it last gained. Noise averages out in that mean, so it is
+//! nearer to the optimum than any one point that was evaluated.
+
+use evo_core::{Batch, Score, vector};
+
+/// A population has gained when its median has fallen by this share of its spread.
+const GAIN: f64 = 0.5;
+
+#[derive(Default)]
+pub(crate) struct Centre {
+    pub(crate) point: Vec<f64>,
+    /// The generations in the mean, and the median score of the first of them.
+    count: f64,
+    level: Option<Score>,
+}
+
+impl Centre {
+    /// Takes a generation, with its best and its median score.
+    pub(crate) fn follow(&mut self, batch: &Batch, best: Score, median: Score) {
+        if self.level.is_none_or(|level| level.gap_to(median) > GAIN * median.gap_to(best)) {
+            (self.count, self.level) = (0.0, Some(median));
+        }
+        self.count += 1.0;
+        // The weights rise with the generation's number, since the search may still be drifting.
+        let weight = 2.0 / (self.count + 1.0);
+        self.point.resize(batch.dimension(), 0.0);
+        self.point.iter_mut().for_each(|x| *x *= 1.0 - weight);
+        for point in batch.iter() {
+            vector::add_scaled(&mut self.point, weight / batch.len() as f64, point);
+        }
+    }
+}

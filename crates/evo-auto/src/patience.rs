@@ -1,0 +1,102 @@
+//! When an episode loses its turn.
+
+use evo_core::Score;
+
+/// A descent has settled when its best point moves less than this share of the box in a window.
+const SETTLED: f64 = 0.01;
+/// It is blocked if it has settled, and more than this share of its points fail for no known reason.
+const BLOCKED: f64 = 0.15;
+/// It is over after so many windows without a gain.
+const MOST_IDLE: u32 = 3;
+
+/// Why an episode asks for no more points.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum End {
+    /// It has converged, or is hopeless.
+    Over,
+    /// A descent is only adding digits. It can go on later.
+    Settled,
+    /// It is still on its way, and another descent may be faster.
+    Slow,
+    /// It keeps running into points that fail.
+    Blocked,
+}
+
+/// What an episode is measured against.
+#[derive(Clone, Copy)]
+pub(crate) struct Standard {
+    /// The best score of the run.
+    pub(crate) record: Score,
+    /// A gap that is too small to tell two optima apart.
+    pub(crate) negligible: f64,
+    pub(crate) is_noisy: bool,
+}
+
+/// How an episode has done since its last review.
+pub(crate) struct Review {
+    pub(crate) spent: u64,
+    pub(crate) best: Score,
+    /// How much its best has gained, or its last batch is spread.
+    pub(crate) movement: f64,
+    /// How far its best point has moved, as a share of the box.
+    pub(crate) travel: Option<f64>,
+    /// The share of its points that failed for no known reason.
+    pub(crate) failing: f64,
+    /// The reviews in a row that have found no gain.
+    pub(crate) idle: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    /// The evaluations between two reviews.
+    pub(crate) window: u64,
+    /// While it trails, it has to move by this share of its gap to the record in a window.
+    pub(crate) share: f64,
+    pub(crate) is_descent: bool,
+    /// Whether it is also given up when it is only finding the best point again.
+    pub(crate) may_return: bool,
+    /// From which of its evaluations on it ends once it has settled, and if it has not.
+    pub(crate) rests_from: u64,
+    pub(crate) yields_from: u64,
+    /// By which of them it has to have taken the lead.
+    pub(crate) leads_by: u64,
+}
+
+impl Patience {
+    pub(crate) fn new(window: u64, share: f64) -> Self {
+        let never = u64::MAX;
+        Self {
+            window,
+            share,
+            is_descent: false,
+            may_return: false,
+            rests_from: never,
+            yields_from: never,
+            leads_by: never,
+        }
+    }
+
+    /// Lets a descent go on until it converges.
+    pub(crate) fn see_through(&mut self) {
+        (self.rests_from, self.yields_from) = (u64::MAX, u64::MAX);
+    }
+
+    pub(crate) fn judge(&self, review: &Review, standard: Standard) -> Option<End> {
+        let Review { spent, best, movement, travel, failing, idle } = *review;
+        // Between an infeasible episode and a feasible record, the violation is what is left to do.
+        let gap = Some(best.gap_to(standard.record))
+            .filter(|gap| gap.is_finite())
+            .unwrap_or(best.violation());
+        let has_returned = self.may_return && gap > 0.0 && movement.max(gap) < standard.negligible;
+        let is_descending = self.is_descent && !best.is_failed();
+        match travel.map(|travel| travel < SETTLED) {
+            Some(true) if is_descending && failing > BLOCKED => Some(End::Blocked),
+            _ if is_descending && idle >= MOST_IDLE => Some(End::Over),
+            _ if has_returned || movement < self.share * gap => Some(End::Over),
+            _ if gap > 0.0 && spent >= self.leads_by => Some(End::Over),
+            Some(true) if spent >= self.rests_from => Some(End::Settled),
+            Some(false) if spent >= self.yields_from => Some(End::Slow),
+            _ => None,
+        }
+    }
+}

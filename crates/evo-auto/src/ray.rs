@@ -1,0 +1,38 @@
+//! A test for a single basin: on the way from the best point to a random one, a bowl or a cone
+//! rises no faster at first than it does on the whole. Ripples and pits do.
+
+use evo_core::{Batch, Score, Setup};
+
+/// The places of the points, as shares of the way.
+const PLACES: [f64; 3] = [1.0, 0.1, 0.02];
+/// A cone whose tip has not quite been found may rise so many times faster at first.
+const LEEWAY: f64 = 1.3;
+
+/// Adds the points of a ray from `best`.
+pub(crate) fn points(best: &[f64], setup: &mut Setup, batch: &mut Batch) {
+    setup.domain.sample(1, batch, &mut setup.rng);
+    let far = batch[batch.len() - 1].to_vec();
+    for place in &PLACES[1..] {
+        batch.push(best).iter_mut().zip(&far).for_each(|(x, far)| *x += place * (far - *x));
+    }
+}
+
+/// Whether the scores of [`points`] are those of a single basin about `record`.
+pub(crate) fn is_single_basin(record: Score, scores: &[Score]) -> bool {
+    let slope = |k: usize| scores[k].gap_to(record) / PLACES[k];
+    (1..PLACES.len()).all(|k| slope(k).is_finite() && slope(k) <= LEEWAY * slope(k - 1).max(0.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bowl_and_a_cone_pass_and_a_pit_does_not() {
+        let test = |f: fn(f64) -> f64| {
+            is_single_basin(Score::new(f(0.0), 0.0), &PLACES.map(|t| Score::new(f(t), 0.0)))
+        };
+        assert!(test(|t| 7.0 + t * t) && test(|t| 3.0 * t));
+        assert!(!test(|t| t.min(0.2)) && !test(f64::sqrt) && !test(|t| (0.01 - t).sqrt()));
+    }
+}
