@@ -76,7 +76,7 @@ impl Summary<'_> {
             .map(|(text, slack)| json!({ "constraint": text, "slack": slack }))
             .collect();
         let (best, options) = (self.best, &self.run.header().options);
-        json!({
+        let mut summary = json!({
             "status": best.status,
             "stop": best.stop,
             "value": best.value,
@@ -90,14 +90,25 @@ impl Summary<'_> {
             "width": options.width,
             "budget": self.run.budget(),
             "journal": self.journal.map(Path::to_string_lossy),
-        })
+        });
+        if let Some(uncertainty) = best.uncertainty {
+            summary["uncertainty"] = json!(uncertainty);
+        }
+        summary
     }
 
     pub(crate) fn headline(&self) -> String {
         let (best, goal) =
             (self.best, if self.file.problem().maximize { "largest" } else { "least" });
         match best.status {
-            Status::Feasible => format!("The {goal} value found is {}.", shown(best.value)),
+            Status::Feasible => match best.uncertainty {
+                None => format!("The {goal} value found is {}.", shown(best.value)),
+                Some(uncertainty) => format!(
+                    "The results are noisy. At the point believed best, the value is {} ± {}.",
+                    number(best.value, 6),
+                    number(uncertainty, 2)
+                ),
+            },
             Status::Infeasible => format!(
                 "No point met every constraint. This one breaks them least, by {} in all; its value is {}.",
                 number(best.violation, 3),
@@ -145,6 +156,12 @@ impl Summary<'_> {
             String::new()
         };
         let mut lines = Vec::new();
+        if best.uncertainty.is_some() {
+            lines.push(
+                "The value is a mean of repeated evaluations there, with its standard error."
+                    .into(),
+            );
+        }
         if self.variable_rows().iter().any(|[.., remark]| !remark.is_empty()) {
             lines.push(
                 "Where a variable is at a bound, a wider range may hold a better point.".into(),

@@ -24,6 +24,8 @@ pub struct JournaledRun {
     best: Solution,
     /// The best's score, segment and number: of equal scores the earliest wins, as in a plain run.
     best_key: Option<(Score, u64, u64)>,
+    /// What an earlier segment believed best under noise.
+    believed: Option<Solution>,
 }
 
 impl JournaledRun {
@@ -47,6 +49,7 @@ impl JournaledRun {
             deadline: None,
             best,
             best_key: None,
+            believed: None,
         };
         run.start_clock();
         Ok(run)
@@ -97,8 +100,12 @@ impl JournaledRun {
 
     /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
     pub fn solution(&self) -> Solution {
-        let mut best = self.best.clone();
-        best.stop = match self.segment.run.solution().stop {
+        let current = self.segment.run.solution();
+        let believed =
+            Some(&current).filter(|it| it.uncertainty.is_some()).or(self.believed.as_ref());
+        let mut best = believed.unwrap_or(&self.best).clone();
+        (best.evaluations, best.failures) = (self.best.evaluations, self.best.failures);
+        best.stop = match current.stop {
             Stop::Interrupted if self.is_late() => Stop::Time,
             stop => stop,
         };
@@ -196,7 +203,7 @@ impl JournaledRun {
         budget: u64,
         algorithm: &dyn Algorithm,
     ) -> Result<(), Error> {
-        let (mut header, best) = (self.header.clone(), &self.best);
+        let (mut header, best) = (self.header.clone(), self.solution());
         let is_known = best.evaluations > 0;
         header
             .problem
@@ -213,6 +220,7 @@ impl JournaledRun {
         if is_known {
             self.segment.tell(1, best.value, &best.constraints)?;
         }
+        self.believed = best.uncertainty.is_some().then_some(best);
         Ok(())
     }
 

@@ -97,6 +97,23 @@ fn an_algorithm_that_asks_for_other_points_keeps_every_evaluation() {
 }
 
 #[test]
+fn a_noisy_run_reports_its_belief_in_every_segment() {
+    let (folder, mut noise) = (tempfile::tempdir().unwrap(), Rng::new(1));
+    let path = folder.path().join("run.jsonl");
+    let header = Header::new(Problem::new([(-9.0, 9.0); 2]), Options::new(600));
+    let mut noisy =
+        |x: &[f64], _: &mut [f64]| (x[0] - 1.0).abs() + (x[1] - 2.0).abs() + noise.normal();
+    let first =
+        JournaledRun::create(&path, header, &Auto::default()).unwrap().solve(&mut noisy).unwrap();
+    assert!(first.value > -4.0 * first.uncertainty.unwrap(), "{first:?}");
+    assert_eq!(resume(&path, &Auto::default(), None).0, first);
+    let mut longer = Journal::open(&path).unwrap().resume(&Auto::default(), Some(900)).unwrap();
+    assert_eq!((longer.solution().x, longer.solution().value), (first.x, first.value));
+    let second = longer.solve(&mut noisy).unwrap();
+    assert!(second.evaluations == 900 && second.value > -4.0 * second.uncertainty.unwrap());
+}
+
+#[test]
 fn damage_is_named_by_line_and_changes_nothing() {
     let (_folder, path) = recorded(20);
     let text = fs::read_to_string(&path).unwrap();

@@ -156,6 +156,7 @@ impl Run {
         let best = run.solution();
         fields.set_item("x", PyArray1::from_vec(py, best.x))?;
         fields.set_item("fun", best.value)?;
+        fields.set_item("uncertainty", best.uncertainty)?;
         fields.set_item("violation", best.violation)?;
         fields.set_item("nfev", best.evaluations)?;
         fields.set_item("failures", best.failures)?;

@@ -187,3 +187,13 @@ def test_the_package_is_typed_and_needs_no_scipy():
     assert (Path(evo_optim.__file__).parent / "py.typed").exists()
     code = "import sys, evo_optim; assert not {'scipy', 'distributed'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_noise_is_named_and_its_value_is_a_mean():
+    noise = np.random.default_rng(0)
+    result = evo_optim.minimize(
+        lambda x: ((x - 1.3) ** 2).sum() + noise.normal(), [(-5, 5)] * 3, budget=2000, seed=1
+    )
+    assert "noisy" in result.message and 0.1 < result.uncertainty < 0.4
+    assert abs(result.fun - ((result.x - 1.3) ** 2).sum()) < 4 * result.uncertainty
+    assert evo_optim.minimize(lambda x: x[0], [(0, 1)], budget=50).uncertainty is None

@@ -11,6 +11,10 @@ _STATUSES = {
     "infeasible": "No point met every constraint; x is the least violating one. ",
     "failed": "No evaluation gave a finite number. ",
 }
+_NOISY = (
+    " The results are noisy: x is the point believed best, and fun is the mean of repeated"
+    " evaluations there, {fun:.6g} ± {uncertainty:.2g}."
+)
 _STOPS = {
     "budget": "The budget is spent.",
     "time": "The time is up.",
@@ -51,6 +55,9 @@ class Result:
     width: int
     variables: dict[str, float] = field(default_factory=dict)
     """``x`` by name, for a problem file."""
+    uncertainty: float | None = None
+    """If the results were found to be noisy, the standard error of ``fun``. Then ``x`` is the
+    point believed best, and ``fun`` the mean of repeated evaluations there."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -59,4 +66,6 @@ class Result:
 def result_of(run: Run, batches: int) -> Result:
     fields = run.solution()
     message = _STATUSES[fields["status"]] + _STOPS[fields["stop"]]
+    if fields["uncertainty"] is not None:
+        message += _NOISY.format_map(fields)
     return Result(success=fields["status"] == "feasible", message=message, nit=batches, **fields)
