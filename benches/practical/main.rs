@@ -1,4 +1,4 @@
-//! `cargo bench -p evo-benches --bench practical`: how good the returned point truly is, on
+//! `cargo xtask bench practical`: how good the returned point truly is, on
 //! problems of the kinds that simulators pose. Scores run from 0 to 1.
 
 mod case;

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from . import applied, solvers, suites
+from . import applied, noise, solvers, suites
 from .solvers import Array
 
 UNCONSTRAINED = ["auto", "pycma-bipop", "scipy-dual-annealing", "scipy-de", "pygmo-sade"]
 CONSTRAINED = ["auto", "scipy-slsqp", "scipy-de"]
+FRUGAL = ["auto", "trust-region", "surrogate-cmaes", "scipy-cobyqa", "pycma-bipop"]
+SUITES = ["few", "noise", "bbob", "cec", "applied"]
 SETTINGS = ["5x2000", "10x2000", "20x2000", "5x10000", "20x10000"]
 
 
@@ -53,6 +55,29 @@ def bbob(names: list[str], seeds: range, settings: list[str], plot: Path | None)
         row(name, *cells)
     if plot is not None:
         draw(curves, plot)
+
+
+def few_evaluations(names: list[str], seeds: range) -> None:
+    sizes = [(5, 20), (10, 20), (5, 100), (10, 100)]
+    header("targets (f15 to f19)", *[f"{d}-D, {each} D" for d, each in sizes])
+    for name in names:
+        cells = []
+        for d, each in sizes:
+            jobs = [(name, f, d, i, d * each) for f in range(1, 25) for i in seeds]
+            by_function = np.isfinite(hits(suites.bbob, jobs)).reshape(24, -1).mean(axis=1)
+            cells.append(f"{by_function.mean():.3f} ({by_function[14:19].mean():.3f})")
+        row(name, *cells)
+
+
+def under_noise(names: list[str], seeds: range) -> None:
+    header("targets at the returned point", *noise.KINDS, "bias under additive noise, SD")
+    for name in names:
+        found = {
+            kind: hits(noise.run, [(name, kind, f, i) for f in noise.FUNCTIONS for i in seeds])
+            for kind in noise.KINDS
+        }
+        bias = np.median(found["additive"][:, 1])
+        row(name, *[f"{runs[:, 0].mean():.3f}" for runs in found.values()], f"{bias:.2f}")
 
 
 def draw(curves: dict[tuple[int, int], dict[str, Array]], path: Path) -> None:
@@ -96,15 +121,19 @@ def fits_and_energies(names: list[str], seeds: range) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="cargo xtask bench scores", description=__doc__)
-    parser.add_argument("--suites", nargs="+", choices=["bbob", "cec", "applied"])
-    parser.add_argument("--solvers", nargs="+", choices=list(solvers.SOLVERS), metavar="NAME")
+    parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
+    parser.add_argument("--solvers", nargs="+", choices=[*solvers.SOLVERS, *noise.SOLVERS], metavar="NAME")
     parser.add_argument("--bbob", nargs="+", default=SETTINGS, metavar="DxBUDGET")
     parser.add_argument("--first", type=int, default=1, help="the first instance or seed")
-    parser.add_argument("--count", type=int, default=3, help="how many of them")
+    parser.add_argument("--count", type=int, help="how many: 10 for few and noise, else 3")
     parser.add_argument("--plot", type=Path, help="where to write the ECDF plot")
     given = parser.parse_args()
-    seeds = range(given.first, given.first + given.count)
-    chosen = given.suites or ["bbob", "cec", "applied"]
+    chosen = given.suites
+    seeds, more_seeds = (range(given.first, given.first + (given.count or n)) for n in (3, 10))
+    if "few" in chosen:
+        few_evaluations(given.solvers or FRUGAL, more_seeds)
+    if "noise" in chosen:
+        under_noise(given.solvers or noise.SOLVERS, more_seeds)
     if "bbob" in chosen:
         bbob(given.solvers or UNCONSTRAINED, seeds, given.bbob, given.plot)
     if "cec" in chosen:

@@ -84,6 +84,13 @@ def differential_evolution(case: Case, seed: int) -> None:
     optimize.differential_evolution(case.value, case.bounds, constraints=limits, rng=seed, **ending)
 
 
+def cobyqa(case: Case, seed: int) -> None:
+    options = {"scale": True, "initial_tr_radius": 0.4, "final_tr_radius": 1e-9}
+    optimize.minimize(
+        case.value, case.start(seed), method="COBYQA", bounds=case.bounds, options=options
+    )
+
+
 def slsqp(case: Case, seed: int) -> None:
     optimize.minimize(
         case.value,
@@ -109,13 +116,15 @@ def pygmo_sade(case: Case, seed: int) -> None:
     pygmo.algorithm(pygmo.sade(case.budget, ftol=1e-10, xtol=1e-10, seed=seed)).evolve(population)
 
 
-METHODS = ["polish", "restart", "hop", "coordinates", "cmaes", "evolution"]
+METHODS = ["polish", "model", "restart", "hop", "coordinates", "cmaes", "surrogate", "evolution"]
+OURS = ["auto", "cmaes", "surrogate-cmaes", "jso", "quasi-newton", "trust-region"]
 SOLVERS: dict[str, Callable[[Case, int], None]] = {
-    **{name: partial(evo, name, {}) for name in ("auto", "cmaes", "jso", "quasi-newton")},
+    **{name: partial(evo, name, {}) for name in OURS},
     **{f"auto-without-{name}": partial(evo, "auto", {"without": [name]}) for name in METHODS},
     "pycma-bipop": pycma_bipop,
     "scipy-dual-annealing": dual_annealing,
     "scipy-de": differential_evolution,
+    "scipy-cobyqa": cobyqa,
     "scipy-slsqp": slsqp,
     "pygmo-sade": pygmo_sade,
 }

@@ -15,6 +15,8 @@ const PEERS_MANIFEST: &str = "--manifest-path=benches/peers/Cargo.toml";
 pub(crate) enum Benchmark {
     /// The quality of `auto` beside Python's optimizers, on COCO, CEC 2006, fits and energies
     Scores,
+    /// `auto` beside three algorithms alone, on rough, noisy and failing problems
+    Practical,
     /// The cost of an evaluation beside Rust's optimizers
     Speed,
     /// Workers, resuming, Python's overhead, Dask, and CMA-ES beside pycma
@@ -59,6 +61,11 @@ pub(crate) fn lint() -> Result<()> {
 }
 
 pub(crate) fn bench(benchmark: Benchmark, arguments: &[String]) -> Result<()> {
+    if benchmark == Benchmark::Practical {
+        return run(cargo()
+            .args(["bench", "--package=evo-benches", "--bench=practical", "--"])
+            .args(arguments));
+    }
     if benchmark == Benchmark::Speed {
         return run(cargo()
             .args(["run", "--release", "--target-dir=target/peers", PEERS_MANIFEST, "--"])
