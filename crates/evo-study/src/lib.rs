@@ -16,8 +16,6 @@
 
 mod audit;
 mod compare;
-mod error;
-pub mod report;
 mod runner;
 mod sample;
 mod task;
@@ -26,7 +24,7 @@ mod versus;
 
 pub use audit::Audit;
 pub use compare::{Budget, Results, Study};
-pub use error::Error;
+pub use evo_report::{self as report, Error};
 pub use runner::{Record, Series, run_all};
 pub use sample::Sample;
 pub use task::Task;

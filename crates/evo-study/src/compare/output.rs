@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Component, Path};
 
+use super::store::io_error;
 use super::{Results, ioh};
 use crate::report::{Axis, Chart, Page, number};
 use crate::task::Source;
@@ -164,7 +165,7 @@ fn replace_files(folder: &Path, files: &[(String, String)]) -> Result<(), Error>
         let path = folder.join(name);
         fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| fs::write(&path, text))
-            .map_err(Error::io(&path))?;
+            .map_err(io_error(&path))?;
     }
     Ok(())
 }

@@ -35,7 +35,7 @@ impl Store {
         tasks: Vec<Fingerprint>,
     ) -> Result<Self, Error> {
         let folder = folder.join("runs");
-        fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
+        fs::create_dir_all(&folder).map_err(io_error(&folder))?;
         let algorithms = study
             .contestants
             .iter()
@@ -55,11 +55,15 @@ impl Store {
     }
 }
 
+pub(super) fn io_error(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
+    move |cause| Error::Io { path: path.into(), cause }
+}
+
 /// The stored run, if there is one. A file that a power cut left broken counts as none.
 pub(super) fn load(place: &Path) -> Result<Option<Record>, Error> {
     let bytes = match fs::read(place) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        read => read.map_err(Error::io(place))?,
+        read => read.map_err(io_error(place))?,
     };
     let loose: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
     if loose["version"].as_u64().is_some_and(|version| version > VERSION) {
@@ -78,9 +82,7 @@ pub(super) fn load(place: &Path) -> Result<Option<Record>, Error> {
 pub(super) fn save(place: &Path, series: usize, record: &Record) -> Result<(), Error> {
     let Record { seed, evaluations, trace, .. } = record.clone();
     let text = serde_json::to_string(&Stored { version: VERSION, seed, evaluations, trace })
-        .map_err(Error::render)?;
+        .map_err(|cause| Error::Render(cause.to_string()))?;
     let draft = place.with_extension(format!("{series}.part"));
-    fs::write(&draft, text + "\n")
-        .and_then(|()| fs::rename(&draft, place))
-        .map_err(Error::io(place))
+    fs::write(&draft, text + "\n").and_then(|()| fs::rename(&draft, place)).map_err(io_error(place))
 }

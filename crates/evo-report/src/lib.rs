@@ -1,7 +1,7 @@
 //! Tables, plots and pages. Whatever text goes in stays text in every format.
 //!
 //! ```
-//! use evo_study::report::{Axis, Chart, Curve, Page, Table};
+//! use evo_report::{Axis, Chart, Curve, Page, Table};
 //!
 //! let mut table = Table::new(["algorithm", "error"]);
 //! table.row(["<b>".into(), 0.000_123_4.into()]);
@@ -10,18 +10,21 @@
 //! let mut page = Page::new("Results");
 //! page.table(&table).charts(&[chart])?;
 //! assert!(page.to_html()?.contains("&lt;b&gt;"));
-//! # Ok::<(), evo_study::Error>(())
+//! # Ok::<(), evo_report::Error>(())
 //! ```
 
 mod axis;
 mod chart;
 mod draw;
+mod error;
+mod latex;
 mod number;
 mod page;
 mod table;
 
 pub use axis::Axis;
 pub use chart::{Chart, Curve};
+pub use error::Error;
 pub use number::{grouped, number};
 pub use page::Page;
 pub use table::{Cell, Table, Tone, spreadsheet_text};

@@ -1,4 +1,4 @@
-/// Why a study could not be run or shown.
+/// Why a report could not be made, or the study behind it run. `evo-study` has the same type.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -29,15 +29,12 @@ pub enum Error {
         /// The system's reason.
         cause: std::io::Error,
     },
-    /// The flag of [`Study::cancelled_by`](crate::Study::cancelled_by) was set.
+    /// The flag of `Study::cancelled_by` was set.
     #[error("the study was cancelled")]
     Cancelled,
 }
 
 impl Error {
-    pub(crate) fn io(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Self {
-        move |cause| Self::Io { path: path.into(), cause }
-    }
     pub(crate) fn render(cause: impl std::fmt::Display) -> Self {
         Self::Render(cause.to_string())
     }

@@ -1,5 +1,6 @@
 use serde::Serialize;
 
+use super::latex::latex_char;
 use super::{grouped, number};
 use crate::Error;
 
@@ -178,22 +179,6 @@ fn escape(text: &str, special: fn(char) -> Option<String>) -> String {
 
 fn markdown_char(c: char) -> Option<String> {
     "\\`*_[]<>|&~$".contains(c).then(|| format!("\\{c}"))
-}
-
-fn latex_char(c: char) -> Option<String> {
-    let command = match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => return Some(format!("\\{c}")),
-        // At the start of a row, these would be read as arguments of the line break before them.
-        '[' | '*' => return Some(format!("{{{c}}}")),
-        '\\' => "textbackslash",
-        '~' => "textasciitilde",
-        '^' => "textasciicircum",
-        '<' => "textless",
-        '>' => "textgreater",
-        '|' => "textbar",
-        _ => return None,
-    };
-    Some(format!("\\{command}{{}}"))
 }
 
 #[cfg(test)]
