@@ -16,6 +16,7 @@ pub(crate) fn run(arguments: arguments::Compare) -> Result<Exit> {
     let watch = Watch { cancel: signals::interruption()?, fault: Default::default() };
     let study =
         document.parse(|top| study_file::read(top, path.parent().unwrap_or(path), &watch))?;
+    study.warning().iter().for_each(|warning| note(format!("warning: {warning}")));
     let beside = || {
         path.with_file_name(format!("{}-results", path.file_stem().unwrap_or_default().display()))
     };

@@ -30,9 +30,17 @@ def p_value(result):
 
 def cases():
     for kind in ("plain", "tied", "failed"):
-        for m, n in [(1, 1), (1, 5), (2, 2), (3, 4), (8, 8), (8, 40), (9, 9), (30, 30)]:
+        for m, n in [(1, 1), (1, 5), (2, 2), (3, 4), (8, 8), (8, 40), (9, 9), (30, 30), (31, 31)]:
             a, b = sample(m, kind), sample(n, kind, 0.8)
-            result = stats.mannwhitneyu(a, b)
+            if m + n > 60:
+                method = "asymptotic"
+            elif kind == "plain":
+                method = "exact"
+            elif m > 1 and m + n <= 18:
+                method = stats.PermutationMethod(n_resamples=np.inf)
+            else:
+                continue  # SciPy cannot list these permutations.
+            result = stats.mannwhitneyu(a, b, method=method)
             yield {
                 "test": "mann-whitney",
                 "rows": [stored(a), stored(b)],

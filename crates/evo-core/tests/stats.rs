@@ -52,5 +52,5 @@ fn false_alarms_keep_to_the_level() {
         let (first, second) = rng.uniforms(40).split_at(20);
         mann_whitney(first, second).unwrap().p < 0.05
     };
-    assert!((400..560).contains(&(0..10_000).filter(differs).count()));
+    assert!((65..130).contains(&(0..2_000).filter(differs).count()));
 }

@@ -59,7 +59,8 @@ pub(crate) fn latex_char(c: char) -> Option<String> {
         '<' => "textless",
         '>' => "textgreater",
         '|' => "textbar",
-        '\0'..='ž' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' if !MISSING.contains(c) => {
+        '\0'..='ž' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' if !MISSING.contains(c) =>
+        {
             return None;
         }
         _ => {

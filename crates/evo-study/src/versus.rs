@@ -46,3 +46,27 @@ pub fn versus(pairs: &[(Vec<f64>, Vec<f64>)]) -> Vec<Versus> {
     let judge = |((p, raw_p), a12)| Versus { p, raw_p, a12, winner: Winner::of(p, a12 > 0.5) };
     holm(&p_values).into_iter().zip(p_values).zip(effects).map(judge).collect()
 }
+
+/// If no one of so many `tests` can pass with so many `runs` a sample, a sentence that says so.
+pub(crate) fn too_few_runs(runs: usize, tests: usize) -> Option<String> {
+    let can_pass = |runs: usize| {
+        let ranks: Vec<usize> = (0..2 * runs.min(100)).collect();
+        let (better, worse) = ranks.split_at(ranks.len() / 2);
+        mann_whitney(better, worse).is_some_and(|test| test.p * (tests as f64) < LEVEL)
+    };
+    let needed = (runs..100).find(|&runs| can_pass(runs)).filter(|&needed| needed > runs)?;
+    Some(format!(
+        "There are too few runs for any test on a single problem to pass: {tests} tests need at least {needed} runs, and this study has {runs}."
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    /// With r runs, the least p-value is 2 / C(2r, r): 0.1, 0.029 and 0.0079 from 3 to 5.
+    #[test]
+    fn the_runs_needed_follow_the_number_of_tests() {
+        let needs = |runs, tests| super::too_few_runs(runs, tests).unwrap_or_default();
+        assert!(needs(3, 1).contains("at least 4 runs") && needs(3, 2).contains("at least 5 runs"));
+        assert!(needs(4, 1).is_empty() && needs(9, 180).is_empty());
+    }
+}

@@ -1,4 +1,4 @@
-//! Rank tests, all two-sided. Each picks between an exact and an approximate p-value as SciPy does.
+//! Rank tests, all two-sided. Their p-values are exact for small samples.
 
 use std::f64::consts::SQRT_2;
 
@@ -6,6 +6,8 @@ use num_traits::ToPrimitive;
 
 use super::{floats, ranks::Ranks};
 use crate::math::{erfc, exp, gamma, pow, square};
+
+const MOST_FOR_EXACT: usize = 60;
 
 /// The result of [`mann_whitney`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,8 +22,8 @@ pub struct MannWhitney {
 
 /// The Mann-Whitney U test of two independent samples, unless one is empty.
 ///
-/// It is exact when there are no ties and a sample has at most 8 values. Otherwise it uses the
-/// normal approximation, corrected for ties and continuity.
+/// It is exact, ties included, for up to 60 values in all; and when there are no ties and a sample has
+/// at most 8. Otherwise it uses the normal approximation, corrected for ties and continuity.
 pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhitney> {
     if first.is_empty() || second.is_empty() {
         return None;
@@ -30,7 +32,13 @@ pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhi
     let (m, n) = (first.len() as f64, second.len() as f64);
     let wins = ranks.of[first.len()..].iter().sum::<f64>() - n * (n + 1.0) / 2.0;
     let u = wins.min(m * n - wins);
-    let p = if ranks.ties == 0.0 && m.min(n) <= 8.0 {
+    let p = if ranks.of.len() <= MOST_FOR_EXACT {
+        // Turned so that the first sample has the small ranks. Doubled, shared ranks are whole.
+        let turned = |rank: &f64| if 2.0 * wins < m * n { m + n + 1.0 - rank } else { *rank };
+        let doubled: Vec<usize> =
+            ranks.of.iter().map(|rank| (2.0 * turned(rank)) as usize).collect();
+        2.0 * exact_sum_at_most(&doubled, first.len())
+    } else if ranks.ties == 0.0 && m.min(n) <= 8.0 {
         2.0 * exact_u_at_most(
             u as usize,
             first.len().min(second.len()),
@@ -41,6 +49,22 @@ pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhi
         both_normal_tails(m * n / 2.0 - u - 0.5, variance)
     };
     Some(MannWhitney { p: p.min(1.0), a12: wins / (m * n) })
+}
+
+/// The chance that `count` of the `ranks`, drawn at random, sum to no more than the first do.
+fn exact_sum_at_most(ranks: &[usize], count: usize) -> f64 {
+    let most: usize = ranks[..count].iter().sum();
+    // For each number of ranks taken, the ways to reach each sum.
+    let mut ways = vec![vec![0.0; most + 1]; count + 1];
+    ways[0][0] = 1.0;
+    for &rank in ranks.iter().filter(|&&rank| rank <= most) {
+        for taken in (0..count).rev() {
+            let (fewer, more) = ways.split_at_mut(taken + 1);
+            more[0][rank..].iter_mut().zip(&fewer[taken]).for_each(|(ways, from)| *ways += from);
+        }
+    }
+    let draws: f64 = (0..count).map(|k| (ranks.len() - k) as f64 / (k + 1) as f64).product();
+    ways[count].iter().sum::<f64>() / draws
 }
 
 /// The counts of U are the coefficients of the Gaussian binomial Π (1 - q^(n+i)) / (1 - q^i).

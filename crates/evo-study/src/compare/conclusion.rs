@@ -11,6 +11,7 @@ impl Results {
             |&other: &usize| self.pairs.iter().position(|pair| *pair == [ranking[0], other]);
         let mut sentences: Vec<String> =
             ranking[1..].iter().filter_map(against).map(|pair| self.on_pair(pair)).collect();
+        sentences.extend(self.too_few_runs());
         // Wilcoxon's least p-value is 2 / 2^n, and Holm multiplies it by the number of pairs.
         let needed = (2.0 * self.pairs.len() as f64 / LEVEL).max(1.0) as u64;
         let needed = needed.ilog2() as usize + 1;

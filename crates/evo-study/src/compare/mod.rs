@@ -21,6 +21,7 @@ pub use results::Results;
 use store::Store;
 
 use crate::runner::run_each;
+use crate::versus::too_few_runs;
 use crate::{Error, Series, Task};
 
 /// The label of the floor that every study has.
@@ -153,6 +154,13 @@ impl Study {
         })?;
         let algorithms = self.contestants.into_iter().map(|c| (c.label, c.parameters)).collect();
         Ok(Results::new(algorithms, samples, reused.into_inner()))
+    }
+
+    /// What its user should know before it runs: that it has too few runs to find anything.
+    pub fn warning(&self) -> Option<String> {
+        let count =
+            1 + self.contestants.iter().filter(|contestant| contestant.label != RANDOM).count();
+        too_few_runs(self.seeds.len(), self.tasks.len() * count * (count - 1) / 2)
     }
 
     /// A series for each task and algorithm, task by task, all known to start.

@@ -72,6 +72,10 @@ impl Results {
         self.reused
     }
 
+    pub(super) fn too_few_runs(&self) -> Option<String> {
+        crate::versus::too_few_runs(self.samples.first()?.records.len(), self.on_each.len())
+    }
+
     pub(super) fn label(&self, algorithm: usize) -> &str {
         &self.algorithms[algorithm].0
     }

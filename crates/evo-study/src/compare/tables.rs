@@ -10,11 +10,13 @@ fn problem(sample: &Sample) -> [Cell; 2] {
 
 impl Results {
     /// The table for a paper: a row for each problem, and each algorithm's median error (or value,
-    /// where the optimum is unknown). Those that no other beats significantly stand out.
+    /// where the optimum is unknown). Those that no other beats significantly stand out, unless
+    /// there are too few runs to tell.
     pub fn medians(&self) -> Table {
         let mut table = Table::new(["problem", "D"].into_iter().chain(self.labels()));
+        let is_blind = self.too_few_runs().is_some();
         for (row, tests) in self.samples().zip(self.on_each.chunks(self.pairs.len())) {
-            let mut beaten = vec![false; row.len()];
+            let mut beaten = vec![is_blind; row.len()];
             for (&[first, second], test) in self.pairs.iter().zip(tests) {
                 beaten[first] |= test.winner == Winner::Second;
                 beaten[second] |= test.winner == Winner::First;
