@@ -12,8 +12,12 @@ pub(crate) struct Colony {
     best: Population,
     sweep: Sweep,
     local_step: Vec<f64>,
+    progress: f64,
+    /// The mean loudness, and the pulse rate of a bat that has none of its own.
     loudness: f64,
     pulse_rate: f64,
+    /// If they are individual: each bat's moves, loudness and pulse rate.
+    voices: Vec<(u64, f64, f64)>,
 }
 
 impl Colony {
@@ -25,8 +29,13 @@ impl Colony {
             best: Population::new(dimension),
             sweep: Sweep::new(parameters.population, parameters.update, setup.width),
             local_step,
+            progress: 0.0,
             loudness: parameters.loudness,
             pulse_rate: parameters.pulse_rate,
+            voices: vec![
+                (0, parameters.loudness, parameters.pulse_rate);
+                if parameters.individual { parameters.population } else { 0 }
+            ],
             parameters,
             setup,
         }
@@ -39,7 +48,7 @@ impl Colony {
             let (candidate, frequency) =
                 (batch.add(), rng.between(0.0, self.parameters.max_frequency));
             fly(candidate, &mut self.velocities[bat], self.bats.point(bat), best, frequency);
-            if !rng.chance(self.pulse_rate) {
+            if !rng.chance(self.voices.get(bat).map_or(self.pulse_rate, |voice| voice.2)) {
                 step_locally(
                     candidate,
                     best,
@@ -83,7 +92,11 @@ impl Optimizer for Colony {
                 &mut self.setup.rng,
             );
         }
-        if self.sweep.at_start() && self.sweep.generation() > 0 {
+        self.progress = progress;
+        if self.sweep.at_start() && self.parameters.individual {
+            self.loudness =
+                self.voices.iter().map(|voice| voice.1).sum::<f64>() / self.voices.len() as f64;
+        } else if self.sweep.at_start() && self.sweep.generation() > 0 {
             (self.loudness, self.pulse_rate) =
                 schedule(&self.parameters, self.sweep.generation(), progress);
         }
@@ -100,8 +113,15 @@ impl Optimizer for Colony {
         }
         for ((point, &score), bat) in batch.iter().zip(outcomes.scores()).zip(self.sweep.members())
         {
-            if score <= self.bats.scores()[bat] && self.setup.rng.chance(self.loudness) {
+            let loudness = self.voices.get(bat).map_or(self.loudness, |voice| voice.1);
+            if score <= self.bats.scores()[bat] && self.setup.rng.chance(loudness) {
                 self.bats.replace(bat, point, score);
+                if let Some((moves, loudness, pulse_rate)) = self.voices.get_mut(bat) {
+                    *moves += 1;
+                    *loudness = schedule(&self.parameters, *moves, self.progress).0;
+                    *pulse_rate =
+                        schedule(&self.parameters, self.sweep.generation() + 1, self.progress).1;
+                }
             }
             self.best.offer(0, point, score);
         }
@@ -125,6 +145,21 @@ mod tests {
         let mut candidate = [0.0; 2];
         step_locally(&mut candidate, &[1.0, 1.0], 0.5, &[10.0, 4.0], &[0.75, 0.25]);
         assert_eq!(candidate, [3.5, 0.0]);
+    }
+
+    #[test]
+    fn only_a_bat_that_moves_grows_quieter() {
+        let bat = Bat { population: 2, loudness: 1.0, individual: true, ..Bat::cao() };
+        let setup = Setup::new(&evo_core::Problem::new([(0.0, 1.0)]), 9, 0).unwrap();
+        let mut colony = Colony::new(bat, setup, vec![1.0]);
+        for values in [&[5.0, 5.0][..], &[4.0], &[6.0]] {
+            let (mut batch, mut outcomes) = (Batch::new(1), Outcomes::default());
+            colony.ask(&mut batch, 0.0);
+            values.iter().for_each(|&value| outcomes.push(evo_core::Score::new(value, 0.0), &[]));
+            colony.tell(&batch, &outcomes);
+        }
+        colony.ask(&mut Batch::new(1), 0.0);
+        assert_eq!((colony.voices[0].1, colony.voices[1].1, colony.loudness), (0.9, 1.0, 0.95));
     }
 
     #[test]

@@ -18,7 +18,7 @@
 //!
 //! # Departures from Yang
 //! - All bats share one loudness and one pulse rate, which change every generation. Yang changes
-//!   them for each bat when it moves; that form misses Cao's sphere results by 42 decades.
+//!   them for each bat when it moves, as [`Bat::individual`] does; that is far from Cao's sphere results.
 //! - The local step has a length of its own, [`Bat::local_step`], so that it can follow the box.
 //!
 //! The velocity keeps its printed sign, which points away from the best.

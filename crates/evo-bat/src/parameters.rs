@@ -26,6 +26,9 @@ pub struct Bat {
     pub local_step: Length,
     /// When a new best starts to guide.
     pub update: Update,
+    /// Whether each bat has its own loudness and pulse rate, which change when it moves, as Yang
+    /// has it. Otherwise all share them, and they change every generation.
+    pub individual: bool,
 }
 
 impl Default for Bat {
@@ -39,6 +42,7 @@ impl Default for Bat {
             pulse_growth: 0.9,
             local_step: Length::Relative(0.5),
             update: Update::Immediate,
+            individual: false,
         }
     }
 }

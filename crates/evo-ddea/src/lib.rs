@@ -23,6 +23,7 @@
 //!
 //! # Departures from the paper
 //! - The BAs stay in the pool from which the next ones are chosen.
+//! - They are chosen feasible first and then by value, unless [`Ddea::by_superiority`] is set.
 //! - A PA's own fitness, which its BAs' growth refers to, is taken at a random point of its cell.
 //!   The centre of an odd grid is the optimum of most test functions, and would solve them at once.
 //! - The promoted PA keeps the range that the best point had. With the size of a cell, most runs

@@ -25,6 +25,9 @@ pub struct Ddea {
     /// Whether each round covers a box four times narrower, around the best point.
     /// It helps where the box is far larger than the optimum's basin.
     pub zoom: bool,
+    /// Whether the next basic agents are chosen by their potential superiority (eq. 11), as the
+    /// paper has it, so that a forbidden agent can outrank a feasible one.
+    pub by_superiority: bool,
 }
 
 /// How constraints are handled.
@@ -60,6 +63,7 @@ impl Default for Ddea {
             max_partitions: 25,
             plan: Plan::Budget,
             zoom: false,
+            by_superiority: false,
         }
     }
 }

@@ -207,7 +207,11 @@ impl Search {
         let (alpha, pool) = (self.parameters.learning_factor, &self.agents.list);
         self.order.clear();
         self.order.extend(0..pool.len());
-        self.order.sort_unstable_by_key(|&index| (pool[index].partition, pool[index].score, index));
+        let rank = |index: usize| match self.parameters.by_superiority {
+            true => Score::new(-self.factors[index].combined(reliability), 0.0),
+            false => pool[index].score,
+        };
+        self.order.sort_unstable_by_key(|&index| (pool[index].partition, rank(index), index));
         self.spare.clear();
         for members in self.order.chunk_by(|&a, &b| pool[a].partition == pool[b].partition) {
             let (best, factors) = (pool[members[0]], self.factors[members[0]]);

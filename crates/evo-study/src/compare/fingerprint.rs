@@ -8,6 +8,9 @@ use crate::task::Source;
 
 pub(super) type Fingerprint = [u8; 32];
 
+/// Parameters that are younger than the format. While they are off, the run is the one that was stored.
+const LATER_SWITCHES: [&str; 3] = ["noisy", "individual", "by_superiority"];
+
 fn add(hash: &mut Sha256, numbers: &[f64]) {
     // A NaN's bits differ between CPUs.
     numbers.iter().for_each(|x| hash.update(if x.is_nan() { f64::NAN } else { *x }.to_le_bytes()));
@@ -16,7 +19,10 @@ fn add(hash: &mut Sha256, numbers: &[f64]) {
 /// Its parameters, and the points that it asks for on two small problems, which tell when its code
 /// has changed.
 pub(super) fn of_algorithm(algorithm: &dyn Algorithm, parameters: &str) -> Fingerprint {
-    let mut hash = Sha256::new_with_prefix(parameters);
+    let without = |text: String, name: &&str| {
+        text.replace(&format!(", {name}: false"), "").replace(&format!(",\"{name}\":false"), "")
+    };
+    let mut hash = Sha256::new_with_prefix(LATER_SWITCHES.iter().fold(parameters.into(), without));
     for inequalities in [0, 1] {
         let problem = Problem::new([(-2.0, 3.0); 4]).inequalities(inequalities);
         let trial = |x: &[f64], g: &mut [f64]| {
@@ -72,4 +78,15 @@ pub(super) fn of_task(task: &Task) -> Fingerprint {
         add(&mut hash, &g);
     }
     hash.finalize().into()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_later_switch_counts_only_when_it_is_on() {
+        let of = |parameters| super::of_algorithm(&evo_core::RandomSearch::default(), parameters);
+        assert_eq!(of(r#"x {"step":1,"noisy":false}"#), of(r#"x {"step":1}"#));
+        assert_eq!(of("X { step: 1, noisy: false }"), of("X { step: 1 }"));
+        assert_ne!(of("X { step: 1, noisy: true }"), of("X { step: 1 }"));
+    }
 }
