@@ -67,6 +67,7 @@ impl Algorithm for Irpeo {
             order: Vec::new(),
             best: Population::new(dimension),
             sweep: Sweep::new(self.population, self.update, setup.width),
+            copies: 0,
             drawn: Vec::new(),
             setup,
         }))
@@ -84,6 +85,8 @@ struct Search {
     order: Vec<usize>,
     /// The best point so far, as a population of one.
     best: Population,
+    /// At least so many members are copies of it.
+    copies: usize,
     sweep: Sweep,
     /// The members whose mutants are out for evaluation.
     drawn: Vec<usize>,
@@ -118,6 +121,14 @@ impl Search {
         self.order.insert(place, member);
     }
 
+    /// How many members will be copies of the best point, once the `worst` is overwritten.
+    fn count_copies(&self, worst: usize) -> usize {
+        let is_copy =
+            |&member: &usize| member == worst || self.members[member] == *self.best.best_point();
+        // The second worst is the last to become one.
+        self.order.iter().rev().take_while(|member| is_copy(member)).count()
+    }
+
     fn overwrite_worst(&mut self) {
         self.order.rotate_right(1);
         self.members[self.order[0]].copy_from_slice(self.best.best_point());
@@ -133,7 +144,12 @@ impl Optimizer for Search {
         }
         self.drawn.clear();
         for _ in self.sweep.members() {
-            let member = self.order[self.order.len() - 1 - rng.weighted_index(&self.rank_law)];
+            let from_worst = match self.copies >= self.order.len() {
+                // Whichever is drawn, it is the same point.
+                true => rng.weighted_index(&self.rank_law[..1]),
+                false => rng.weighted_index(&self.rank_law),
+            };
+            let member = self.order[self.order.len() - 1 - from_worst];
             let mutant = batch.push(&self.members[member]);
             if self.variant == Variant::Printed {
                 mutate_as_printed(mutant, &self.coordinate_law, domain, rng);
@@ -153,9 +169,17 @@ impl Optimizer for Search {
             return self.best.push(&batch[self.order[0]], self.scores[self.order[0]]);
         }
         for (index, (point, &score)) in batch.iter().zip(outcomes.scores()).enumerate() {
-            self.accept(self.drawn[index], point, score);
+            let member = self.drawn[index];
+            // In the repair, all members are soon copies of the best, and a worse mutant is
+            // overwritten at once. Their order then means nothing, and nothing changes.
+            if self.copies >= self.order.len() && self.best.best_score() < score {
+                continue;
+            }
+            self.accept(member, point, score);
             if self.variant == Variant::Repaired {
-                self.best.offer(0, point, score);
+                let is_record = self.best.offer(0, point, score);
+                let is_worst = self.order.last() == Some(&member);
+                self.copies = if is_record || !is_worst { 0 } else { self.count_copies(member) };
                 self.overwrite_worst();
             }
         }
