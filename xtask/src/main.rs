@@ -25,7 +25,7 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
-    /// Copy the accepted replication tables and the last full run's figures into docs/
+    /// Copy the papers' summaries and the last full run's figures into docs/
     Docs,
 }
 

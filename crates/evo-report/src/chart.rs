@@ -56,7 +56,6 @@ impl Curve {
 
     /// Leaves out what lies before `x`.
     #[must_use]
-    #[must_use]
     pub fn starting_at(mut self, x: f64) -> Self {
         self.points.retain(|point| point.0 >= x);
         self.band.retain(|edges| edges.0 >= x);
@@ -64,7 +63,6 @@ impl Curve {
     }
 
     /// Shades a band, given as x and the two edges there.
-    #[must_use]
     #[must_use]
     pub fn with_band(self, mut band: Vec<(f64, f64, f64)>) -> Self {
         band.retain(|(x, a, b)| x.is_finite() && a.is_finite() && b.is_finite());

@@ -7,7 +7,6 @@ use evo_catalog::Configured;
 use evo_study::{Sample, Series, Task};
 use serde_json::Value;
 
-use super::papers::Paper;
 use super::published::Published;
 
 /// The study of a paper's own experiments.
@@ -17,20 +16,31 @@ pub(crate) const EQUAL: &str = "equal budgets";
 /// Its problems with the optimum moved.
 pub(crate) const SHIFTED: &str = "shifted";
 
+/// Its algorithm without one of its parts.
+pub(crate) const ABLATION: &str = "ablation";
+/// The same as [`SHIFTED`] but for the shift, where no other study has that.
+pub(crate) const TWIN: &str = "unshifted twin";
 /// Its problems for our default solver, which is no part of the paper.
 pub(crate) const AUTO: &str = "auto";
 
-const AUTO_BUDGET: u64 = 20_000;
-const AUTO_RUNS: u64 = 10;
+/// The default budget for formulas, for each variable and at least.
+const AUTO_BUDGET: (u64, u64) = (2000, 10_000);
+const AUTO_RUNS: u64 = 5;
 
 /// An algorithm under the paper's label, and our reading of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Who(pub(crate) &'static str, pub(crate) &'static str);
 
+impl Who {
+    pub(crate) fn is_reconstructed(self) -> bool {
+        self.1.starts_with("reconstructed")
+    }
+}
+
 impl std::fmt::Display for Who {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.1 {
-            "printed" | "ours" => write!(f, "{}", self.0),
+            "ours" => write!(f, "{}", self.0),
             reading => write!(f, "{}, {reading}", self.0),
         }
     }
@@ -51,21 +61,17 @@ pub(crate) struct Experiment {
 
 /// The experiments on one paper.
 pub(crate) struct Plan {
-    pub(crate) paper: &'static Paper,
+    /// The paper's runs of a cell.
+    runs: u64,
     pub(crate) published: Vec<Published>,
     pub(crate) first_seed: u64,
     pub(crate) experiments: Vec<Experiment>,
 }
 
 impl Plan {
-    pub(crate) fn new(paper: &'static Paper, seed_set: u32) -> Result<Self> {
+    pub(crate) fn new(tables: &str, runs: u64, seed_set: u32) -> Result<Self> {
         let first_seed = 1000 * u64::from(seed_set) + 1;
-        Ok(Self {
-            paper,
-            published: Published::read(paper.tables)?,
-            first_seed,
-            experiments: Vec::new(),
-        })
+        Ok(Self { runs, published: Published::read(tables)?, first_seed, experiments: Vec::new() })
     }
 
     /// Adds the paper's number of runs. The study [`SHIFTED`] shifts the task.
@@ -78,7 +84,7 @@ impl Plan {
         budget: u64,
     ) -> &mut Experiment {
         let task = if study == SHIFTED { task.clone().shifted() } else { task.clone() };
-        let series = Series::new(Arc::new(algorithm), task, budget, self.seeds(self.paper.runs));
+        let series = Series::new(Arc::new(algorithm), task, budget, self.seeds(self.runs));
         let place = self.experiments.len();
         self.experiments.push(Experiment { study, who, series, setting: None });
         &mut self.experiments[place]
@@ -101,7 +107,7 @@ impl Plan {
                 Who("auto", "ours"),
                 algorithm("auto", Value::Null)?,
                 &task,
-                AUTO_BUDGET,
+                (AUTO_BUDGET.0 * task.dimension() as u64).max(AUTO_BUDGET.1),
             )
             .series
             .seeds = self.seeds(AUTO_RUNS);
@@ -119,7 +125,7 @@ impl Plan {
     }
 }
 
-fn is_about(row: &Published, task: &Task) -> bool {
+pub(crate) fn is_about(row: &Published, task: &Task) -> bool {
     row.function == task.label() && row.dimension == task.dimension()
 }
 
@@ -160,4 +166,33 @@ impl Finished {
         let records = &self.sample.records;
         records.iter().map(|record| record.evaluations).sum::<u64>() / records.len().max(1) as u64
     }
+}
+
+/// All finished experiments on one paper.
+pub(crate) struct Cells(pub(crate) Vec<Finished>);
+
+impl Cells {
+    pub(crate) fn study(&self, study: &str) -> Vec<&Finished> {
+        self.0.iter().filter(|cell| cell.experiment.study == study).collect()
+    }
+}
+
+/// The cells of each problem, in their order.
+pub(crate) fn by_problem<'a>(cells: &[&'a Finished]) -> Vec<Vec<&'a Finished>> {
+    grouped(cells, |cell| (cell.function(), cell.dimension()))
+}
+
+/// Groups of cells with an equal key, in the order in which the keys first appear.
+pub(crate) fn grouped<'a, K: PartialEq>(
+    cells: &[&'a Finished],
+    key: impl Fn(&'a Finished) -> K,
+) -> Vec<Vec<&'a Finished>> {
+    let mut groups: Vec<Vec<&Finished>> = Vec::new();
+    for &cell in cells {
+        match groups.iter_mut().find(|group| key(group[0]) == key(cell)) {
+            Some(group) => group.push(cell),
+            None => groups.push(vec![cell]),
+        }
+    }
+    groups
 }

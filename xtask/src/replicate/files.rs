@@ -3,29 +3,25 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use evo_study::report::{Cell, Page, Table};
+use evo_study::report::{Cell, Table};
 
-use super::chapter::{Chapter, Report};
+use super::chapter::Chapter;
+use super::evidence::Question;
 use super::experiment::{Finished, PAPER};
 use super::published::STATISTICS;
-use super::{Arguments, QUICK_RUNS, claim, tables};
+use super::verdict::Verdict;
+use super::{page, tables};
 
-const READINGS: [&str; 4] = [
-    "printed: the paper's text, with its gaps filled and its misprints mended. An algorithm without a label is this.",
-    "repaired: a stated departure from the text.",
-    "fitted: tuned to the paper's own table, so a match is weak evidence.",
-    "reconstructed: no formulas were available, so the numbers say little about the original.",
-];
-
-pub(crate) fn write(out: &Path, chapters: &[Chapter], arguments: &Arguments) -> Result<()> {
-    let report = report(chapters, arguments)?;
+pub(crate) fn write(out: &Path, chapters: &[Chapter], seed_set: u32) -> Result<()> {
+    let report = page::report(chapters, seed_set)?;
     let files = [
         ("index.html", report.page.to_html()?),
         ("cells.csv", cells(chapters).to_csv()?),
         ("runs.csv", runs(chapters, true).to_csv()?),
-        ("studies.csv", tables::further_studies(chapters).to_csv()?),
+        ("studies.csv", tables::further_studies(chapters, true).to_csv()?),
         ("study_runs.csv", runs(chapters, false).to_csv()?),
         ("claims.csv", comparisons(chapters).to_csv()?),
+        ("verdicts.csv", verdicts(chapters).to_csv()?),
     ];
     let figures =
         report.figures.into_iter().map(|(name, svg)| (out.join("figures").join(name), svg));
@@ -34,28 +30,6 @@ pub(crate) fn write(out: &Path, chapters: &[Chapter], arguments: &Arguments) -> 
         std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(())
-}
-
-fn report(chapters: &[Chapter], arguments: &Arguments) -> Result<Report> {
-    let mut page = Page::new("Published optimizers, rerun");
-    if arguments.quick {
-        page.text(format!("This was a quick run: a part of every paper, with {QUICK_RUNS} runs a cell. Do not cite its verdicts."));
-    }
-    page.text("What did each paper claim, and does that hold when every algorithm gets the same number of evaluations?");
-    page.table(&tables::claims(chapters)).contents();
-    page.section("How to read this").text(claim::METHOD);
-    page.text("A shifted problem has its optimum at a random place in the inner 80% of the box, another for each run.");
-    page.text(format!("The audits have two parts. {}", evo_study::Audit::METHOD));
-    page.text("Where a paper leaves room, we name our reading:").list(READINGS);
-    page.text(format!(
-        "Made by evo {} with seed set {}. The CSV files beside this page hold every run.",
-        env!("CARGO_PKG_VERSION"),
-        arguments.seed
-    ));
-    page.heading("How many published cells we reproduce").table(&tables::verdict_counts(chapters));
-    let mut report = Report { page, figures: Vec::new() };
-    chapters.iter().try_for_each(|chapter| chapter.write(&mut report))?;
-    Ok(report)
 }
 
 const KEY: [&str; 5] = ["paper", "algorithm", "reading", "function", "dimension"];
@@ -67,10 +41,10 @@ fn key(chapter: &Chapter, cell: &Finished) -> impl Iterator<Item = Cell> {
 
 fn cells(chapters: &[Chapter]) -> Table {
     let names = ["runs", "evaluations", "statistic", "published", "ours", "verdict", "successes"];
-    let mut table = Table::new(KEY.into_iter().chain(names).chain(STATISTICS));
+    let mut table = Table::new(KEY.into_iter().chain(names).chain(STATISTICS).chain(["strict"]));
     for chapter in chapters {
         let ruling = chapter.paper.statistic;
-        for cell in chapter.study(PAPER) {
+        for cell in chapter.cells.study(PAPER) {
             let (ours, published) = (cell.sample.figures(), cell.published.as_ref());
             let judged = [
                 cell.sample.records.len().into(),
@@ -78,10 +52,16 @@ fn cells(chapters: &[Chapter]) -> Table {
                 STATISTICS[ruling].into(),
                 published.map_or(f64::NAN, |row| row.figures()[ruling]).into(),
                 ours[ruling].into(),
-                chapter.verdict(cell).to_string().into(),
+                chapter.matched(cell).0.to_string().into(),
                 cell.sample.successes().into(),
             ];
-            table.row(key(chapter, cell).chain(judged).chain(ours.map(Cell::from)));
+            table.row(
+                key(chapter, cell).chain(judged).chain(ours.map(Cell::from)).chain([chapter
+                    .matched(cell)
+                    .1
+                    .to_string()
+                    .into()]),
+            );
         }
     }
     table
@@ -93,7 +73,7 @@ fn runs(chapters: &[Chapter], own: bool) -> Table {
     let mut table =
         Table::new(KEY.into_iter().chain(["seed", "evaluations", "best"]).chain(further));
     for chapter in chapters {
-        for cell in chapter.finished.iter().filter(|cell| (cell.experiment.study == PAPER) == own) {
+        for cell in chapter.cells.0.iter().filter(|cell| (cell.experiment.study == PAPER) == own) {
             for record in &cell.sample.records {
                 let run = [record.seed.into(), record.evaluations.into(), record.best().into()];
                 let study = [
@@ -118,14 +98,19 @@ fn comparisons(chapters: &[Chapter]) -> Table {
         "rival_median",
         "a12",
         "p_holm",
+        "measure",
+        "question",
     ];
     let mut table = Table::new(KEY.into_iter().chain(names));
     for chapter in chapters {
         for (claim, evidence) in &chapter.evidence {
-            for comparison in evidence.iter().flat_map(|evidence| &evidence.comparisons) {
-                let [hero, rival] = comparison.pair.map(|index| &chapter.finished[index]);
+            let with_runs = evidence.iter().filter(|evidence| evidence.question != Question::Twin);
+            for (question, comparison) in with_runs
+                .flat_map(|it| it.comparisons.iter().map(|comparison| (it.question, comparison)))
+            {
+                let [hero, rival] = comparison.pair.map(|index| &chapter.cells.0[index]);
                 let terms = [
-                    claim.text.into(),
+                    claim.text.as_str().into(),
                     hero.experiment.study.into(),
                     hero.sample.budget.into(),
                     rival.who().0.into(),
@@ -135,7 +120,59 @@ fn comparisons(chapters: &[Chapter]) -> Table {
                     .medians
                     .into_iter()
                     .chain([comparison.result.a12, comparison.result.p]);
-                table.row(key(chapter, hero).chain(terms).chain(numbers.map(Cell::from)));
+                table.row(
+                    key(chapter, hero)
+                        .chain(terms)
+                        .chain(numbers.map(Cell::from))
+                        .chain([claim.measure.name().into(), question.name().into()]),
+                );
+            }
+        }
+    }
+    table
+}
+
+fn verdicts(chapters: &[Chapter]) -> Table {
+    let mut table = Table::new([
+        "paper",
+        "claim",
+        "section",
+        "question",
+        "verdict",
+        "why",
+        "ahead",
+        "level",
+        "behind",
+        "a12",
+        "a12_lower",
+        "a12_upper",
+    ]);
+    for chapter in chapters {
+        for (claim, evidence) in &chapter.evidence {
+            for evidence in evidence {
+                let [verdict, why] = match evidence.verdict {
+                    _ if chapter.is_quick => [""; 2],
+                    Verdict::NotTestable(why) => [evidence.verdict.word(), why],
+                    verdict => [verdict.word(), ""],
+                };
+                let words = [
+                    chapter.paper.key,
+                    &claim.text,
+                    claim.section,
+                    evidence.question.name(),
+                    verdict,
+                    why,
+                ];
+                let effect = evidence
+                    .effect
+                    .map_or([f64::NAN; 3], |(a12, (lower, upper))| [a12, lower, upper]);
+                table.row(
+                    words
+                        .map(Cell::from)
+                        .into_iter()
+                        .chain(evidence.counts.map(Cell::from))
+                        .chain(effect.map(Cell::from)),
+                );
             }
         }
     }

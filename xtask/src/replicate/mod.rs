@@ -2,8 +2,13 @@
 
 mod chapter;
 mod claim;
+mod evidence;
 mod experiment;
+mod figures;
 mod files;
+mod matching;
+mod page;
+mod paper;
 mod papers;
 mod published;
 mod snapshots;
@@ -18,9 +23,12 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use chapter::Chapter;
 use evo_study::Audit;
-use experiment::{Finished, Plan, Who};
-use papers::{PAPERS, Paper};
+use experiment::{Cells, Finished, Plan, Who};
+use paper::Paper;
+use papers::PAPERS;
 
+/// The figures of the report that the docs show.
+pub(crate) const SHOWN_FIGURES: [&str; 2] = ["cao-figure-3-1.svg", "gao-figure-2-7-2.svg"];
 /// The runs of a cell under `--quick`.
 const QUICK_RUNS: usize = 8;
 
@@ -51,21 +59,29 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     std::fs::create_dir_all(out.join("figures"))
         .with_context(|| format!("cannot write to {}", out.display()))?;
     let chapters = replicate(arguments)?;
-    files::write(&out, &chapters, arguments)?;
-    println!(
-        "{}\n{}",
-        tables::verdict_counts(&chapters).to_markdown(),
-        tables::claims(&chapters).to_markdown()
-    );
+    files::write(&out, &chapters, arguments.seed)?;
+    println!("{}", tables::match_counts(&chapters).to_markdown());
     if arguments.quick {
-        println!("This was a quick run: a part of every paper, with fewer runs.");
+        println!(
+            "This was a quick run: a part of every paper, with fewer runs. It gives no verdicts."
+        );
+    } else if arguments.seed == 0 {
+        chapters
+            .iter()
+            .for_each(|chapter| println!("{}. {}\n", chapter.notes.title, chapter.notes.summary));
     }
     println!("The report is {}", out.join("index.html").display());
     if arguments.check {
-        snapshots::check(&chapters, arguments.quick, &out)?;
+        snapshots::check(&chapters, arguments.quick, &out, &SHOWN_FIGURES)?;
         println!("The results equal the committed snapshots.");
     }
     Ok(())
+}
+
+/// Each paper's title and summary, for the docs.
+pub(crate) fn summaries() -> Result<Vec<(String, String)>> {
+    let notes = PAPERS.iter().map(|paper| toml::from_str::<chapter::Notes>(paper.notes));
+    notes.map(|notes| Ok(notes.map(|notes| (notes.title, notes.summary))?)).collect()
 }
 
 fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
@@ -74,7 +90,7 @@ fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
     };
     let mut plans = Vec::new();
     for &paper in PAPERS.iter().filter(chosen) {
-        let mut plan = Plan::new(paper, arguments.seed)?;
+        let mut plan = Plan::new(paper.tables, paper.runs, arguments.seed)?;
         (paper.plan)(&mut plan)?;
         plan.add_auto()?;
         if arguments.quick {
@@ -83,11 +99,11 @@ fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
                 .iter_mut()
                 .for_each(|experiment| experiment.series.seeds.truncate(QUICK_RUNS));
         }
-        plans.push(plan);
+        plans.push((paper, plan));
     }
 
     let all: Vec<_> =
-        plans.iter().flat_map(|plan| &plan.experiments).map(|e| e.series.clone()).collect();
+        plans.iter().flat_map(|(_, plan)| &plan.experiments).map(|e| e.series.clone()).collect();
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?;
     let work = all.iter().map(|series| series.budget * series.seeds.len() as u64).sum();
     let bar = ProgressBar::new(work).with_style(style).with_finish(ProgressFinish::AndClear);
@@ -96,16 +112,23 @@ fn replicate(arguments: &Arguments) -> Result<Vec<Chapter>> {
     let mut samples =
         evo_study::run_all(&all, threads, &|series| bar.inc(series.budget))?.into_iter();
 
-    let chapter = |plan: Plan| {
+    let chapter = |(paper, plan): (&'static Paper, Plan)| {
         let pairs = plan.experiments.into_iter().zip(samples.by_ref());
         let finished =
             pairs.map(|(experiment, sample)| Finished::new(experiment, sample, &plan.published));
+        let cells = Cells(finished.collect());
         let audit = |&(who, name, preset): &(Who, &str, &str)| {
             let algorithm = experiment::algorithm(name, serde_json::json!({ "preset": preset }))?;
             Ok((who, Audit::of(algorithm, threads)?))
         };
-        let audited = plan.paper.audited.iter().take(if arguments.quick { 1 } else { usize::MAX });
-        Chapter::new(plan.paper, finished.collect(), audited.map(audit).collect::<Result<_>>()?)
+        let audited = paper.audited.iter().take(if arguments.quick { 1 } else { usize::MAX });
+        Chapter::new(
+            paper,
+            plan.published,
+            cells,
+            audited.map(audit).collect::<Result<_>>()?,
+            arguments.quick,
+        )
     };
     plans.into_iter().map(chapter).collect()
 }

@@ -23,6 +23,10 @@ pub(crate) struct Published {
 /// The names of [`Published::figures`] and of [`evo_study::Sample::figures`].
 pub(crate) const STATISTICS: [&str; 5] = ["best", "median", "mean", "worst", "sd"];
 
+pub(crate) const MEDIAN: usize = 1;
+pub(crate) const MEAN: usize = 2;
+pub(crate) const SD: usize = 4;
+
 impl Published {
     pub(crate) fn read(data: &str) -> Result<Vec<Self>> {
         let reader = csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(data.as_bytes());
@@ -44,13 +48,4 @@ pub(crate) fn last_place(printed: &str) -> f64 {
     let (digits, exponent) = printed.split_once('e').unwrap_or((printed, "0"));
     let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
     evo_core::math::pow(10.0, exponent.parse().unwrap_or(0.0) - decimals as f64)
-}
-
-#[test]
-fn every_published_row_is_there_with_the_figure_that_its_rule_needs() {
-    for (paper, rows) in super::papers::PAPERS.into_iter().zip([72, 24, 83, 3, 0]) {
-        let published = Published::read(paper.tables).unwrap();
-        assert_eq!(published.len(), rows, "{}", paper.key);
-        assert!(published.iter().all(|row| row.figures()[paper.statistic].is_finite()));
-    }
 }

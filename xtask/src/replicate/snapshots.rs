@@ -7,29 +7,32 @@ use anyhow::{Result, ensure};
 
 use super::chapter::Chapter;
 use super::experiment::PAPER;
-use super::papers::PAPERS;
 use super::tables;
-use crate::{docs, in_workspace};
+use crate::in_workspace;
 
 fn snapshots(chapters: &[Chapter], quick: bool) -> Vec<(String, String)> {
     let size = if quick { "quick" } else { "full" };
     let of_paper = |chapter: &Chapter| {
         let alone = slice::from_ref(chapter);
+        let answers = chapter.evidence.iter().map(|(claim, evidence)| {
+            format!(
+                "{} ({})\n\n{}\n",
+                claim.text,
+                claim.section,
+                tables::answers(chapter, evidence).to_markdown()
+            )
+        });
+        // The rows of `auto` are left out: a later release may search better.
         let parts = [
-            tables::claims(alone),
-            tables::side_by_side(chapter, &chapter.study(PAPER)),
+            tables::match_counts(alone),
+            tables::side_by_side(chapter, &chapter.cells.study(PAPER)),
             tables::audits(alone),
-            tables::further_studies(alone),
+            tables::further_studies(alone, false),
         ];
-        (format!("{size}-{}", chapter.paper.key), parts.map(|table| table.to_markdown()).join("\n"))
+        let text = answers.collect::<String>() + &parts.map(|table| table.to_markdown()).join("\n");
+        (format!("{size}-{}", chapter.paper.key), text)
     };
-    let mut all: Vec<_> = chapters.iter().map(of_paper).collect();
-    if !quick && chapters.len() == PAPERS.len() {
-        let parts =
-            [tables::claims(chapters), tables::verdict_counts(chapters), tables::audits(chapters)];
-        all.push(("full-overview".into(), parts.map(|table| table.to_markdown()).join("\n")));
-    }
-    all
+    chapters.iter().map(of_paper).collect()
 }
 
 /// `insta` prints the difference, and reports it by a panic.
@@ -43,14 +46,15 @@ fn matches(name: &str, text: &str) -> bool {
     std::panic::catch_unwind(compare).is_ok()
 }
 
-pub(crate) fn check(chapters: &[Chapter], quick: bool, out: &Path) -> Result<()> {
+/// `shown` names the figures that the docs hold a copy of.
+pub(crate) fn check(chapters: &[Chapter], quick: bool, out: &Path, shown: &[&str]) -> Result<()> {
     let mut differing = snapshots(chapters, quick);
     differing.retain(|(name, text)| !matches(name, text));
     let names: Vec<String> = differing.into_iter().map(|(name, _)| name).collect();
     ensure!(names.is_empty(), "the results differ from these snapshots: {}", names.join(", "));
     let was_drawn =
         |name: &&str| !quick && chapters.iter().any(|chapter| name.starts_with(chapter.paper.key));
-    for name in docs::FIGURES.into_iter().filter(was_drawn) {
+    for name in shown.iter().copied().filter(was_drawn) {
         let (ours, shown) =
             (out.join("figures").join(name), in_workspace("docs/figures").join(name));
         ensure!(

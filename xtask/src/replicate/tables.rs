@@ -3,55 +3,114 @@
 use evo_study::Winner;
 use evo_study::report::{Cell, Table, Tone};
 
-use super::chapter::{Chapter, by_problem, grouped};
-use super::claim::{Claim, Evidence, Kind};
-use super::experiment::{AUTO, Finished, PAPER};
+use super::chapter::Chapter;
+use super::claim::Claim;
+use super::evidence::{Evidence, Question};
+use super::experiment::{AUTO, Finished, PAPER, by_problem, grouped};
+use super::matching::Match;
 use super::published::STATISTICS;
 use super::verdict::Verdict;
 
-pub(crate) fn claims(chapters: &[Chapter]) -> Table {
-    let mut table =
-        Table::new(["paper", "claim", "on its own problems", "with the optimum shifted"]);
-    for chapter in chapters {
-        for (claim, evidence) in &chapter.evidence {
-            let verdicts = evidence
-                .iter()
-                .map(Evidence::summary)
-                .map(|(text, tone)| Cell::from(text).toned(tone));
-            table.row([chapter.paper.name.into(), claim.text.into()].into_iter().chain(verdicts));
-        }
+/// The counts and the effect, without the verdict.
+pub(crate) fn figures_of(evidence: &Evidence) -> String {
+    let [ahead, level, behind] = evidence.counts;
+    match evidence.effect {
+        _ if evidence.counts == [0; 3] => String::new(),
+        None => format!("{ahead} ahead, {level} level, {behind} behind"),
+        Some((a12, (lower, upper))) => format!(
+            "A12 {a12:.2} ({lower:.2} to {upper:.2}); {ahead} won, {level} tied, {behind} lost"
+        ),
     }
-    table
 }
 
-pub(crate) fn verdict_counts(chapters: &[Chapter]) -> Table {
-    let mut table =
-        Table::new(["paper", "algorithm", "reading", "match", "better", "worse", "unpublished"]);
+/// A row for each claim, and its verdict in a word for each question.
+pub(crate) fn claims(chapters: &[Chapter]) -> Table {
+    let shown = |question: &Question| *question != Question::Twin;
+    let questions = Question::ALL.into_iter().filter(shown).map(Question::name);
+    let mut table = Table::new(["paper", "claim"].into_iter().chain(questions));
     for chapter in chapters {
-        for cells in grouped(&chapter.study(PAPER), Finished::who) {
-            let count = |verdict| {
-                cells.iter().filter(|cell| chapter.verdict(cell) == verdict).count().into()
-            };
-            let counts =
-                [Verdict::Match, Verdict::Better, Verdict::Worse, Verdict::Unpublished].map(count);
+        for (claim, evidence) in &chapter.evidence {
+            let verdicts = evidence.iter().filter(|evidence| shown(&evidence.question));
+            let verdicts =
+                verdicts.map(|it| Cell::from(it.verdict.word()).toned(it.verdict.tone()));
             table.row(
-                [chapter.paper.name, cells[0].who().0, cells[0].who().1]
-                    .map(Cell::from)
-                    .into_iter()
-                    .chain(counts),
+                [chapter.paper.name.into(), claim.text.as_str().into()].into_iter().chain(verdicts),
             );
         }
     }
     table
 }
 
+/// One claim's questions, each with its verdict and its figures.
+pub(crate) fn answers(chapter: &Chapter, evidence: &[Evidence]) -> Table {
+    let mut table = Table::new(
+        ["question", "figures"].into_iter().chain((!chapter.is_quick).then_some("verdict")),
+    );
+    for evidence in evidence {
+        let verdict = match evidence.verdict {
+            Verdict::NotTestable(why) => format!("not testable: {why}"),
+            verdict => verdict.word().into(),
+        };
+        table.row([
+            evidence.question.name().into(),
+            figures_of(evidence).into(),
+            Cell::from(verdict).toned(evidence.verdict.tone()),
+        ]);
+    }
+    table
+}
+
+pub(crate) fn match_counts(chapters: &[Chapter]) -> Table {
+    let mut table = Table::new([
+        "paper",
+        "algorithm",
+        "reading",
+        "match",
+        "resampled",
+        "strict",
+        "better",
+        "worse",
+        "unpublished",
+        "rivals' cells",
+        "matched",
+        "strictly",
+    ]);
+    for chapter in chapters {
+        for cells in grouped(&chapter.cells.study(PAPER), Finished::who) {
+            let own: Vec<_> = cells.iter().map(|cell| chapter.matched(cell)).collect();
+            let rivals: Vec<_> =
+                cells.iter().flat_map(|cell| chapter.matched_with_rivals(cell)).collect();
+            let count = |all: &[(Match, bool)], wanted| {
+                Cell::from(all.iter().filter(|it| it.0 == wanted).count())
+            };
+            let strict = |all: &[(Match, bool)]| Cell::from(all.iter().filter(|it| it.1).count());
+            let (least, most) = chapter.range_of_matches(&cells);
+            table.row([
+                chapter.paper.name.into(),
+                cells[0].who().0.into(),
+                cells[0].who().1.into(),
+                count(&own, Match::Within),
+                format!("{least:.0} to {most:.0}").into(),
+                strict(&own),
+                count(&own, Match::Better),
+                count(&own, Match::Worse),
+                count(&own, Match::Unpublished),
+                rivals.len().into(),
+                count(&rivals, Match::Within),
+                strict(&rivals),
+            ]);
+        }
+    }
+    table
+}
+
 pub(crate) fn comparisons(chapter: &Chapter, claim: &Claim, evidence: &Evidence) -> Table {
-    let measure = if claim.kind == Kind::Faster { "median evaluations" } else { "median error" };
+    let measure = claim.measure.name();
     let mut table = Table::new([
         "function", "D", "budget", "first", measure, "second", measure, "A12", "p (Holm)", "better",
     ]);
     for comparison in &evidence.comparisons {
-        let [hero, rival] = comparison.pair.map(|index| &chapter.finished[index]);
+        let [hero, rival] = comparison.pair.map(|index| &chapter.cells.0[index]);
         let (winner, tone) = match comparison.result.winner {
             Winner::First => ("first", Tone::Good),
             Winner::Second => ("second", Tone::Bad),
@@ -84,7 +143,7 @@ pub(crate) fn side_by_side(chapter: &Chapter, cells: &[&Finished]) -> Table {
     let shown: Vec<usize> = [ruling].into_iter().chain(others).collect();
     let with_ratio = is_given(ruling) && STATISTICS[ruling] != "mean";
 
-    let mut header = ["function", "D", "algorithm", "verdict"].map(String::from).to_vec();
+    let mut header = ["function", "D", "algorithm", "outcome"].map(String::from).to_vec();
     for &i in &shown {
         header.extend(is_given(i).then(|| format!("paper's {}", STATISTICS[i])));
         header.push(format!("our {}", STATISTICS[i]));
@@ -92,15 +151,17 @@ pub(crate) fn side_by_side(chapter: &Chapter, cells: &[&Finished]) -> Table {
     }
     let mut table = Table::new(header.into_iter().chain(["evaluations".into()]));
     for cell in cells {
-        let (verdict, ours) = (chapter.verdict(cell), cell.sample.figures());
+        let ((verdict, is_strict), ours) = (chapter.matched(cell), cell.sample.figures());
         let theirs = cell.published.as_ref().map_or([f64::NAN; 5], |row| row.figures());
         let tone = match verdict {
-            Verdict::Match => Tone::Good,
-            Verdict::Better => Tone::Mixed,
-            Verdict::Worse => Tone::Bad,
-            Verdict::Unpublished => Tone::Plain,
+            Match::Within => Tone::Good,
+            Match::Better => Tone::Mixed,
+            Match::Worse => Tone::Bad,
+            Match::Unpublished => Tone::Plain,
         };
-        let verdict = Cell::from(verdict.to_string()).toned(tone);
+        let verdict =
+            Cell::from(if is_strict { "strict match".into() } else { verdict.to_string() })
+                .toned(tone);
         let mut row = vec![
             cell.function().into(),
             cell.dimension().into(),
@@ -123,31 +184,6 @@ pub(crate) fn side_by_side(chapter: &Chapter, cells: &[&Finished]) -> Table {
 fn significant_digits(printed: &str) -> usize {
     let digits = printed.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit);
     digits.skip_while(|&c| c == '0').count()
-}
-
-/// A row for each problem, and a column for each algorithm.
-pub(crate) fn median_errors(cells: &[&Finished]) -> Table {
-    let columns: Vec<_> =
-        grouped(cells, Finished::who).iter().map(|cells| cells[0].who()).collect();
-    let names = columns.iter().map(ToString::to_string);
-    let mut table =
-        Table::new(["function", "D", "budget"].map(String::from).into_iter().chain(names));
-    for cells in by_problem(cells) {
-        let error = |who| {
-            cells
-                .iter()
-                .find(|cell| cell.who() == who)
-                .map_or(f64::NAN, |cell| cell.median_error())
-                .into()
-        };
-        let problem = [
-            cells[0].function().into(),
-            cells[0].dimension().into(),
-            cells[0].sample.budget.into(),
-        ];
-        table.row(problem.into_iter().chain(columns.iter().copied().map(error)));
-    }
-    table
 }
 
 pub(crate) fn audits(chapters: &[Chapter]) -> Table {
@@ -179,7 +215,7 @@ pub(crate) fn auto_beside_best(chapter: &Chapter) -> Table {
         "its evaluations",
     ];
     let mut table = Table::new(names);
-    for cells in by_problem(&[chapter.study(AUTO), chapter.study(PAPER)].concat()) {
+    for cells in by_problem(&[chapter.cells.study(AUTO), chapter.cells.study(PAPER)].concat()) {
         let best = cells[1..].iter().min_by(|a, b| a.median_error().total_cmp(&b.median_error()));
         let (auto, solved) = (
             cells[0],
@@ -200,8 +236,9 @@ pub(crate) fn auto_beside_best(chapter: &Chapter) -> Table {
     table
 }
 
-/// Every experiment that is not the paper's own.
-pub(crate) fn further_studies(chapters: &[Chapter]) -> Table {
+/// Every experiment that is not the paper's own; those of `auto` only `with_auto`.
+pub(crate) fn further_studies(chapters: &[Chapter], with_auto: bool) -> Table {
+    let is_listed = |study| study != PAPER && (with_auto || study != AUTO);
     let names = [
         "paper",
         "study",
@@ -216,7 +253,7 @@ pub(crate) fn further_studies(chapters: &[Chapter]) -> Table {
     ];
     let mut table = Table::new(names.into_iter().chain(STATISTICS));
     for chapter in chapters {
-        for cell in chapter.finished.iter().filter(|cell| cell.experiment.study != PAPER) {
+        for cell in chapter.cells.0.iter().filter(|cell| is_listed(cell.experiment.study)) {
             let labels = [chapter.paper.key, cell.experiment.study, cell.who().0, cell.who().1]
                 .map(Cell::from);
             let terms = [

@@ -1,127 +1,81 @@
-//! The rules by which our numbers match a paper's.
+//! What was shown of a claim.
 
-use std::fmt;
+use evo_study::report::Tone;
 
-use super::published::{Published, last_place};
+pub(crate) const METHOD: [&str; 3] = [
+    "Between two sets of runs, the effect is A12: the chance that a run of the first beats a run of the second, averaged over \
+     the problems. Its 95% interval comes from resampling the runs. A claim is supported if the interval lies above 0.5, and \
+     contradicted if below; otherwise no difference was found. For “better or similar” the mark is 0.44, the edge of a small \
+     effect. The counts are Mann-Whitney tests on each problem, under Holm's correction at the level 0.05. Errors within a \
+     problem's tolerance count as equal.",
+    "Published tables give no runs to test. There we count the cells in which the first is ahead, level and behind, by the \
+     paper's own statistic, and the majority decides.",
+    "A claim is not testable where a verdict would rest on our reconstruction of an algorithm, or on a budget that the paper \
+     does not give. The figures are shown even so.",
+];
+
+/// An A12 above this is no worse than a small effect (Vargha and Delaney, 2000).
+const SIMILAR: f64 = 0.44;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Verdict {
-    Match,
-    Better,
-    Worse,
-    Unpublished,
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
+    Supported,
+    NoDifference,
+    Contradicted,
+    NotTestable(&'static str),
 }
 
 impl Verdict {
-    /// For a figure in which less is better.
-    fn between(ours: f64, least: f64, greatest: f64) -> Self {
-        match (ours < least, ours <= greatest) {
-            (true, _) => Self::Better,
-            (_, true) => Self::Match,
-            _ => Self::Worse,
+    pub(crate) fn of_interval((lower, upper): (f64, f64), or_similar: bool) -> Self {
+        let mark = if or_similar { SIMILAR } else { 0.5 };
+        match (lower > mark, upper < mark) {
+            (true, _) => Self::Supported,
+            (_, true) => Self::Contradicted,
+            _ => Self::NoDifference,
+        }
+    }
+
+    pub(crate) fn of_cells([ahead, level, behind]: [usize; 3], or_similar: bool) -> Self {
+        match (ahead + if or_similar { level } else { 0 }).cmp(&behind) {
+            std::cmp::Ordering::Greater => Self::Supported,
+            std::cmp::Ordering::Equal => Self::NoDifference,
+            std::cmp::Ordering::Less => Self::Contradicted,
+        }
+    }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Supported => "supported",
+            Self::NoDifference => "no difference found",
+            Self::Contradicted => "contradicted",
+            Self::NotTestable(_) => "not testable",
+        }
+    }
+
+    pub(crate) fn tone(self) -> Tone {
+        match self {
+            Self::Supported => Tone::Good,
+            Self::NoDifference => Tone::Mixed,
+            Self::Contradicted => Tone::Bad,
+            Self::NotTestable(_) => Tone::Plain,
         }
     }
 }
 
-/// Our best, median, mean, worst and SD, and the way from a value to its error.
-pub(crate) struct Ours<'a> {
-    pub(crate) figures: [f64; 5],
-    pub(crate) error: &'a dyn Fn(f64) -> f64,
-}
-
-/// Cao: our median lies between their best and worst. Under 2e-14, three functions are at the
-/// floor of their rounding.
-pub(crate) fn median_in_range(published: &Published, ours: &Ours) -> Verdict {
-    let floor = if ["f3", "f5", "f6"].contains(&published.function.as_str()) { 2e-14 } else { 0.0 };
-    let [best, _, _, worst, _] = published.figures();
-    Verdict::between(ours.figures[1].max(floor), best.max(floor), worst.max(floor))
-}
-
-/// The means are equal at `place`, or their gaps to the optimum are within `factor`.
-fn means_agree(published: &Published, ours: &Ours, place: f64, factor: f64) -> Verdict {
-    let (theirs, mean) = (published.figures()[2], ours.figures[2]);
-    if (mean - theirs).abs() <= place / 2.0 {
-        return Verdict::Match;
-    }
-    let gap = (ours.error)(theirs);
-    Verdict::between((ours.error)(mean), gap / factor, gap * factor)
-}
-
-/// Gao: equal means at four decimals. The two rivals are underspecified, and get a factor of 10.
-pub(crate) fn four_decimals(published: &Published, ours: &Ours) -> Verdict {
-    let place = if published.function == "needle" { 0.1 } else { 1e-4 };
-    let factor = if published.algorithm.ends_with("ddea") { 1.0 } else { 10.0 };
-    means_agree(published, ours, place, factor)
-}
-
-/// Zeng: mean gaps within a factor of 2, or equal means as printed. A printed 0.000e+00 is an
-/// exact zero, as that notation would show any other number.
-pub(crate) fn mean_gap_within_two(published: &Published, ours: &Ours) -> Verdict {
-    let place = if published.figures()[2] == 0.0 { 0.0 } else { last_place(&published.mean) };
-    means_agree(published, ours, place, 2.0)
-}
-
-/// Saxena: standard deviations within a factor of 2.
-pub(crate) fn sd_within_two(published: &Published, ours: &Ours) -> Verdict {
-    let sd = published.figures()[4];
-    Verdict::between(ours.figures[4], sd / 2.0, sd * 2.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Verdict::*, *};
-
-    fn judge<const N: usize>(
-        rule: fn(&Published, &Ours) -> Verdict,
-        row: &str,
-        optimum: f64,
-        values: [f64; N],
-    ) -> [Verdict; N] {
-        let data = format!(
-            "algorithm,function,best,mean,worst,sd,table,dimension,evaluations,median,runs\n{row},,1,,,"
-        );
-        let published = &Published::read(&data).unwrap()[0];
-        values.map(|value| rule(published, &Ours { figures: [value; 5], error: &|x| x - optimum }))
-    }
-
-    #[test]
-    fn each_rule_gives_all_three_verdicts() {
-        let all = [Better, Match, Match, Worse];
-        assert_eq!(
-            judge(median_in_range, "a,f1,1e-20,,1e-16,", 0.0, [0.0, 1e-20, 1e-16, 1e-15]),
-            all
-        );
-        assert_eq!(
-            judge(four_decimals, "bi-ddea,x,,0.9903,,", 0.0, [0.9902, 0.99026, 0.99034, 0.9904]),
-            all
-        );
-        assert_eq!(judge(four_decimals, "ga,x,,1.1,,", 1.0, [1.009, 1.011, 1.99, 2.01]), all);
-        assert_eq!(
-            judge(mean_gap_within_two, "a,x,,2.0e-03,,", 0.0, [9e-4, 1e-3, 4e-3, 5e-3]),
-            all
-        );
-        assert_eq!(judge(sd_within_two, "a,x,,,,0.4", 0.0, [0.19, 0.2, 0.8, 0.81]), all);
-    }
-
-    #[test]
-    fn floors_and_printed_precision() {
-        assert_eq!(
-            judge(median_in_range, "a,f6,8e-15,,8e-15,", 0.0, [0.0, 1.9e-14, 3e-14]),
-            [Match, Match, Worse]
-        );
-        assert_eq!(
-            judge(mean_gap_within_two, "a,x,,-9.66,,", -9.66015, [-9.66015, -9.65]),
-            [Match, Worse]
-        );
-        assert_eq!(
-            judge(mean_gap_within_two, "a,x,,0.000e+00,,", 0.0, [0.0, 1e-9]),
-            [Match, Worse]
-        );
-    }
+#[test]
+fn a_lack_of_evidence_contradicts_nothing() {
+    use Verdict::*;
+    let intervals = [(0.51, 0.7), (0.45, 0.55), (0.45, 0.49), (0.3, 0.43)];
+    assert_eq!(
+        intervals.map(|i| Verdict::of_interval(i, false)),
+        [Supported, NoDifference, Contradicted, Contradicted]
+    );
+    assert_eq!(
+        intervals.map(|i| Verdict::of_interval(i, true)),
+        [Supported, Supported, Supported, Contradicted]
+    );
+    assert_eq!(
+        [false, true].map(|similar| Verdict::of_cells([0, 6, 0], similar)),
+        [NoDifference, Supported]
+    );
 }

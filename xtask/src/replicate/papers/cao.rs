@@ -4,19 +4,20 @@ use evo_study::Task;
 use evo_study::report::{Axis, Chart, Curve};
 use serde_json::json;
 
-use super::{MEDIAN, Paper};
-use crate::replicate::chapter::{Chapter, Report, convergence};
-use crate::replicate::claim::{Claim, Kind};
-use crate::replicate::experiment::{EQUAL, PAPER, Plan, SHIFTED, Who, algorithm};
-use crate::replicate::verdict;
+use crate::replicate::claim::{Claim, Measure};
+use crate::replicate::experiment::{Cells, EQUAL, PAPER, Plan, SHIFTED, Who, algorithm};
+use crate::replicate::figures::{Report, convergence};
+use crate::replicate::matching;
+use crate::replicate::paper::Paper;
+use crate::replicate::published::MEDIAN;
 
 const GEA: Who = Who("gea", "printed");
 const GEA_FITTED: Who = Who("gea", "fitted");
 const FEA: Who = Who("fea", "reconstructed");
-const PSO: Who = Who("pso", "printed");
+const PSO: Who = Who("pso", "fitted");
 const BA: Who = Who("ba", "printed");
+const BA_SHARED: Who = Who("ba", "repaired (shared loudness)");
 const BA_FITTED: Who = Who("ba", "fitted");
-const RIVALS: &[Who] = &[PSO, BA_FITTED];
 
 pub(super) const CAO: Paper = Paper {
     key: "cao",
@@ -25,30 +26,8 @@ pub(super) const CAO: Paper = Paper {
     notes: include_str!("../../../data/cao.toml"),
     runs: 20,
     statistic: MEDIAN,
-    rule: verdict::median_in_range,
-    claims: &[
-        Claim {
-            text: "GEA (printed) beats PSO and BA (fitted)",
-            heroes: &[GEA],
-            rivals: RIVALS,
-            studies: &[PAPER],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "GEA (fitted) beats PSO and BA (fitted)",
-            heroes: &[GEA_FITTED],
-            rivals: RIVALS,
-            studies: &[PAPER, EQUAL],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "GEA (printed) beats FEA (reconstructed)",
-            heroes: &[GEA],
-            rivals: &[FEA],
-            studies: &[PAPER],
-            kind: Kind::Better,
-        },
-    ],
+    rule: matching::median_in_range,
+    claims,
     audited: &[
         (GEA, "gea", "cao"),
         (GEA_FITTED, "gea", "cao-fitted"),
@@ -62,6 +41,25 @@ pub(super) const CAO: Paper = Paper {
     },
     figures,
 };
+
+fn claims() -> Vec<Claim> {
+    let mut claims = Vec::new();
+    for hero in [GEA, GEA_FITTED] {
+        for rival in [FEA, PSO, BA] {
+            let beats = "is as accurate as, or more so than";
+            claims
+                .push(Claim::new("section 4.3.3", hero, beats, rival, Measure::Error).or_similar());
+            claims.push(Claim::new(
+                "section 5",
+                hero,
+                "is more stable than",
+                rival,
+                Measure::Spread,
+            ));
+        }
+    }
+    claims
+}
 
 fn plan(plan: &mut Plan) -> Result<()> {
     for dimension in [10, 20, 30] {
@@ -82,13 +80,13 @@ fn plan(plan: &mut Plan) -> Result<()> {
             );
             plan.add(EQUAL, GEA_FITTED, sized("gea", "cao-fitted", budget / 65)?, &task, budget);
             if dimension == 10 {
-                add_all(plan, SHIFTED, &task, 50_000)?;
+                add_all(plan, SHIFTED, &task, budget)?;
                 plan.add(
                     SHIFTED,
                     GEA_FITTED,
-                    sized("gea", "cao-fitted", 50_000 / 65)?,
+                    sized("gea", "cao-fitted", budget / 65)?,
                     &task,
-                    50_000,
+                    budget,
                 );
             }
         }
@@ -101,19 +99,21 @@ fn sized(name: &str, preset: &str, population: u64) -> Result<evo_catalog::Confi
 }
 
 fn add_all(plan: &mut Plan, study: &'static str, task: &Task, budget: u64) -> Result<()> {
-    for (who, name, preset, generations) in [
-        (GEA, "gea", "cao", 50),
-        (FEA, "fea", "cao", 500),
-        (PSO, "pso", "cao", 500),
-        (BA, "bat", "cao", 500),
-        (BA_FITTED, "bat", "cao-fitted", 500),
-    ] {
+    for (who, name, preset, generations) in
+        [(GEA, "gea", "cao", 50), (FEA, "fea", "cao", 500), (PSO, "pso", "cao", 500)]
+    {
         plan.add(study, who, sized(name, preset, budget / generations)?, task, budget);
+    }
+    let individual = json!({ "preset": "cao", "population": budget / 500, "individual": true });
+    plan.add(study, BA, algorithm("bat", individual)?, task, budget);
+    if study == PAPER {
+        plan.add(study, BA_SHARED, sized("bat", "cao", budget / 500)?, task, budget);
+        plan.add(study, BA_FITTED, sized("bat", "cao-fitted", budget / 500)?, task, budget);
     }
     Ok(())
 }
 
-fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
+fn figures(all: &Cells, report: &mut Report) -> Result<()> {
     let probability =
         |t: u32| (f64::from(t), evo_gea::Gea::cao().mutation_probability(f64::from(t) / 50.0));
     let curve = Curve::line("", (0..50).map(probability).collect());
@@ -130,7 +130,7 @@ fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
         &[chart],
     )?;
 
-    let mut cells = chapter.study(PAPER);
+    let mut cells = all.study(PAPER);
     cells.retain(|cell| cell.dimension() == 10);
     let caption = "Convergence in 10-D: the median of our runs, with the band between the quartiles. An error of 0 lies on the lower edge.";
     report.figure(

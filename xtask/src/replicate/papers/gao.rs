@@ -7,19 +7,26 @@ use evo_study::Task;
 use evo_study::report::{Axis, Cell, Chart, Curve, Table};
 use serde_json::json;
 
-use super::{MEAN, Paper};
-use crate::replicate::chapter::{Chapter, Report, by_problem};
-use crate::replicate::claim::{Claim, Kind};
-use crate::replicate::experiment::{EQUAL, Finished, PAPER, Plan, SHIFTED, Who, algorithm};
-use crate::replicate::verdict;
+use crate::replicate::claim::{Claim, Measure};
+use crate::replicate::experiment::{
+    Cells, EQUAL, Finished, PAPER, Plan, SHIFTED, Who, algorithm, by_problem,
+};
+use crate::replicate::figures::Report;
+use crate::replicate::matching;
+use crate::replicate::paper::Paper;
+use crate::replicate::published::MEAN;
 
-const BI_DDEA: Who = Who("bi-ddea", "printed");
-const LP_DDEA: Who = Who("lp-ddea", "printed");
-const RIVALS: [Who; 2] = [Who("pso", "printed"), Who("ga", "printed")];
+const BI_DDEA: Who = Who("bi-ddea", "repaired (selection as printed)");
+const FEASIBLE_FIRST: Who = Who("bi-ddea", "repaired (feasible first)");
+const LP_DDEA: Who = Who("lp-ddea", "reconstructed");
+const PSO: Who = Who("pso", "completed");
+const GA: Who = Who("ga", "completed");
+/// PSO again, with its inertia falling over few evaluations.
+const HASTY: (&str, u64) = ("short budget", 8_000);
 /// More than the fixed rounds of either DDEA can spend.
 const AMPLE: u64 = 400_000;
-/// Ten runs are too few for a distribution or a test.
-const SPEED_RUNS: u64 = 30;
+/// Ten runs are too few for a distribution.
+const SPEED_RUNS: u64 = 20;
 
 pub(super) const GAO: Paper = Paper {
     key: "gao",
@@ -28,40 +35,47 @@ pub(super) const GAO: Paper = Paper {
     notes: include_str!("../../../data/gao.toml"),
     runs: 10,
     statistic: MEAN,
-    rule: verdict::four_decimals,
-    claims: &[
-        Claim {
-            text: "Bi-DDEA is faster than LP-DDEA",
-            heroes: &[BI_DDEA],
-            rivals: &[LP_DDEA],
-            studies: &[EQUAL],
-            kind: Kind::Faster,
-        },
-        Claim {
-            text: "Bi-DDEA is faster than PSO and a GA (our settings)",
-            heroes: &[BI_DDEA],
-            rivals: &RIVALS,
-            studies: &[EQUAL],
-            kind: Kind::Faster,
-        },
-    ],
-    audited: &[(BI_DDEA, "bi-ddea", "gao"), (RIVALS[0], "pso", "gao"), (RIVALS[1], "ga", "gao")],
+    rule: matching::four_decimals,
+    claims,
+    audited: &[(FEASIBLE_FIRST, "bi-ddea", "gao"), (PSO, "pso", "gao"), (GA, "ga", "gao")],
     plan,
     in_quick: |experiment| ["rosenbrock", "griewank"].contains(&experiment.series.task.label()),
     figures,
 };
 
+fn claims() -> Vec<Claim> {
+    const UNCONCEDED: &[&str] = &["rastrigin", "griewank", "needle", "schaffer"];
+    let mut claims = Vec::new();
+    for hero in [BI_DDEA, FEASIBLE_FIRST] {
+        let speed = |beats, rival| Claim::new("section 3.1", hero, beats, rival, Measure::Speed);
+        let accuracy = |beats, rival| Claim::new("section 3.2", hero, beats, rival, Measure::Error);
+        claims.extend([
+            speed("is faster than", GA),
+            speed("is faster than", LP_DDEA).on(UNCONCEDED, "but for Rosenbrock and Shubert"),
+            speed("is about as fast as", PSO)
+                .or_similar()
+                .untestable("PSO's speed follows its budget, which the paper does not give"),
+            accuracy("is more accurate than", GA),
+            accuracy("is as accurate as, or more so than", PSO).or_similar(),
+        ]);
+    }
+    claims
+}
+
 fn plan(plan: &mut Plan) -> Result<()> {
-    let preset = |who: Who| algorithm(who.0, json!({ "preset": "gao" }));
+    let preset = |who: Who| match who {
+        BI_DDEA | LP_DDEA => algorithm(who.0, json!({ "preset": "gao", "by_superiority": true })),
+        _ => algorithm(who.0, json!({ "preset": "gao" })),
+    };
     for function in suites::gao() {
         let spent = function
-            .solve(&preset(BI_DDEA)?, &Options::new(AMPLE).seed(plan.first_seed))?
+            .solve(&preset(FEASIBLE_FIRST)?, &Options::new(AMPLE).seed(plan.first_seed))?
             .evaluations;
         // Half a unit of the last printed digit.
         let tolerance = if function.name() == "needle" { 0.05 } else { 5e-5 };
         let task = Task::from(function).with_tolerance(tolerance);
         for (who, budget) in
-            [(BI_DDEA, AMPLE), (LP_DDEA, AMPLE), (RIVALS[0], spent), (RIVALS[1], spent)]
+            [(BI_DDEA, AMPLE), (FEASIBLE_FIRST, AMPLE), (LP_DDEA, AMPLE), (PSO, spent), (GA, spent)]
         {
             plan.add(PAPER, who, preset(who)?, &task, budget);
             for study in [EQUAL, SHIFTED] {
@@ -69,16 +83,17 @@ fn plan(plan: &mut Plan) -> Result<()> {
                     plan.seeds(SPEED_RUNS);
             }
         }
+        plan.add(HASTY.0, PSO, preset(PSO)?, &task, HASTY.1).series.seeds = plan.seeds(SPEED_RUNS);
     }
     Ok(())
 }
 
-fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
-    let cells = chapter.study(PAPER);
+fn figures(all: &Cells, report: &mut Report) -> Result<()> {
+    let cells = all.study(PAPER);
     report.page.folded_table("Each run, the paper's and ours", &each_run(&cells));
 
     let distribution = |cells: &Vec<&Finished>| {
-        let curves = cells.iter().map(|cell| cell.sample.run_lengths(cell.who().0));
+        let curves = cells.iter().map(|cell| cell.sample.run_lengths(&label(cell)));
         let x = Axis::log("evaluations").from_to(100.0, cells[0].sample.budget as f64);
         Chart::new(
             cells[0].function(),
@@ -87,13 +102,27 @@ fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
             curves,
         )
     };
-    let charts: Vec<Chart> = by_problem(&chapter.study(EQUAL)).iter().map(distribution).collect();
+    let charts: Vec<Chart> = by_problem(&[all.study(EQUAL), all.study(HASTY.0)].concat())
+        .iter()
+        .map(distribution)
+        .collect();
     let caption = "Run-length distributions. A run is solved at a feasible value within 5e-5 of the optimum (0.05 on the needle).";
     report.figure("gao-figure-2-7", "Figures 2-7", caption, &charts)?;
 
     let maps: Vec<Chart> = cells.into_iter().map(sample_map).collect::<Result<_>>()?;
     let caption = "Where the first run of each cell sampled, thinned evenly to 600 points. Above the line lies the forbidden region.";
     report.figure("gao-figure-8", "Figure 8", caption, &maps)
+}
+
+fn label(cell: &Finished) -> String {
+    match cell.who() {
+        BI_DDEA => "bi-ddea (repaired)".into(),
+        FEASIBLE_FIRST => "the same, feasible first".into(),
+        PSO if cell.experiment.study == HASTY.0 => {
+            format!("pso in {}", evo_study::report::grouped(HASTY.1))
+        }
+        Who(name, reading) => format!("{name} ({reading})"),
+    }
 }
 
 fn each_run(cells: &[&Finished]) -> Table {
@@ -109,7 +138,7 @@ fn each_run(cells: &[&Finished]) -> Table {
             .collect();
         let ours: Vec<f64> = cell.sample.records.iter().map(|record| record.best()).collect();
         for (whose, values) in [("paper", theirs), ("ours", ours)] {
-            let labels = [cell.function(), cell.who().0, whose].map(Cell::from);
+            let labels = [cell.function(), &label(cell), whose].map(Cell::from);
             let shown = |x: f64| Cell::number(x, if x.abs() < 0.5 { 2 } else { 7 });
             table.row(labels.into_iter().chain(values.into_iter().map(shown)));
         }
@@ -139,5 +168,5 @@ fn sample_map(cell: &Finished) -> Result<Chart> {
     let curves =
         [Curve::dots("", samples), Curve::line("", rim.filter(|(_, y)| y.abs() <= edge).collect())];
     let [x, y] = ["x", "y"].map(|name| Axis::linear(name).from_to(-edge, edge));
-    Ok(Chart::new(format!("{} on {}", cell.who().0, cell.function()), x, y, curves))
+    Ok(Chart::new(format!("{} on {}", label(cell), cell.function()), x, y, curves))
 }

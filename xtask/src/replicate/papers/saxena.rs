@@ -3,20 +3,26 @@ use evo_study::Task;
 use evo_study::report::{Axis, Cell, Table};
 use serde_json::json;
 
-use super::{Paper, SD};
-use crate::replicate::chapter::{Chapter, Report, convergence};
-use crate::replicate::claim::{Claim, Kind};
-use crate::replicate::experiment::{EQUAL, Finished, PAPER, Plan, SHIFTED, Who, algorithm};
-use crate::replicate::verdict;
+use crate::replicate::claim::{Claim, Measure};
+use crate::replicate::experiment::{Cells, EQUAL, Finished, PAPER, Plan, SHIFTED, Who, algorithm};
+use crate::replicate::figures::{Report, convergence};
+use crate::replicate::matching;
+use crate::replicate::paper::Paper;
+use crate::replicate::published::SD;
 
-const GA: Who = Who("ga", "printed");
-const GA_SIMPLE: Who = Who("ga", "repaired (generational)");
+const GA: Who = Who("ga", "completed (Appendix A)");
+const GA_SIMPLE: Who = Who("ga", "completed (Appendix B)");
+const GA_UNIFORM: Who = Who("ga", "fitted (Appendix B, uniform crossover)");
+const GA_MUTATING: Who = Who("ga", "repaired (a fifth mutated)");
+const PSO: Who = Who("pso", "completed");
 const GA_ELITIST: Who = Who("ga", "repaired (tournament)");
-const CSA: Who = Who("csa", "printed");
+const CSA: Who = Who("csa", "completed");
 const CSA_USUAL: Who = Who("csa", "repaired (two-phase)");
-const GSA: Who = Who("gsa", "printed");
+const GSA: Who = Who("gsa", "fitted");
 const GSA_CLAMPED: Who = Who("gsa", "repaired (clamped)");
 const RANDOM: Who = Who("random", "ours");
+
+const UNDEFINED: &str = "the paper does not define success";
 
 const POPULATION: u64 = 50;
 const ITERATIONS: u64 = 1000;
@@ -28,26 +34,11 @@ pub(super) const SAXENA: Paper = Paper {
     notes: include_str!("../../../data/saxena.toml"),
     runs: 20,
     statistic: SD,
-    rule: verdict::sd_within_two,
-    claims: &[
-        Claim {
-            text: "Cuckoo and GSA beat the GA (all printed)",
-            heroes: &[CSA, GSA],
-            rivals: &[GA],
-            studies: &[EQUAL],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "Cuckoo and GSA beat the GA (all repaired)",
-            heroes: &[CSA_USUAL, GSA_CLAMPED],
-            rivals: &[GA_ELITIST],
-            studies: &[EQUAL],
-            kind: Kind::Better,
-        },
-    ],
+    rule: matching::sd_within_two,
+    claims,
     audited: &[
-        (GA, "ga", "saxena"),
-        (Who("pso", "printed"), "pso", "saxena"),
+        (GA_MUTATING, "ga", "saxena"),
+        (PSO, "pso", "saxena"),
         (CSA, "cuckoo", "saxena"),
         (CSA_USUAL, "cuckoo", "saxena-two-phase"),
         (GSA, "gsa", "saxena"),
@@ -57,15 +48,43 @@ pub(super) const SAXENA: Paper = Paper {
     figures,
 };
 
+fn claims() -> Vec<Claim> {
+    const SECTION: &str = "Comparative Analysis";
+    let mut claims = Vec::new();
+    for rival in [GA, GA_SIMPLE] {
+        claims.extend(
+            [CSA, GSA]
+                .map(|hero| Claim::new(SECTION, hero, "varies less than", rival, Measure::Spread)),
+        );
+    }
+    let rivals = [PSO, GSA];
+    claims.extend(rivals.map(|rival| {
+        Claim::new(SECTION, CSA, "succeeds more often than", rival, Measure::Error)
+            .untestable(UNDEFINED)
+    }));
+    claims.extend([GA, GA_SIMPLE].map(|rival| {
+        Claim::new(SECTION, CSA, "finds better solutions than", rival, Measure::Error)
+    }));
+    claims
+}
+
 fn plan(plan: &mut Plan) -> Result<()> {
     let task = Task::from(evo_functions::saxena()).with_tolerance(1e-6);
     let elitist = json!({ "preset": "saxena-generational", "selection": { "tournament": 2 }, "scheme": { "generational": { "elites": 1 } } });
     // The last number is the evaluations of an iteration.
     for (who, name, parameters, cost) in [
-        (GA, "ga", json!({ "preset": "saxena" }), 1),
+        // A child comes from crossover or from mutation, in the ratio of their printed probabilities.
+        (GA, "ga", json!({ "preset": "saxena", "crossover_rate": 0.8 / 0.801 }), 1),
+        (GA_MUTATING, "ga", json!({ "preset": "saxena" }), 1),
+        (
+            GA_UNIFORM,
+            "ga",
+            json!({ "preset": "saxena-generational", "crossover": "uniform" }),
+            POPULATION,
+        ),
         (GA_SIMPLE, "ga", json!({ "preset": "saxena-generational" }), POPULATION),
         (GA_ELITIST, "ga", elitist, POPULATION),
-        (Who("pso", "printed"), "pso", json!({ "preset": "saxena" }), POPULATION),
+        (PSO, "pso", json!({ "preset": "saxena" }), POPULATION),
         (
             Who("pso", "repaired (bouncing)"),
             "pso",
@@ -82,7 +101,8 @@ fn plan(plan: &mut Plan) -> Result<()> {
         if who != RANDOM {
             let experiment =
                 plan.add(PAPER, who, algorithm.clone(), &task, POPULATION + ITERATIONS * cost);
-            experiment.series.last = [GA_SIMPLE, GSA].contains(&who).then_some(POPULATION);
+            experiment.series.last =
+                [GA_SIMPLE, GA_UNIFORM, GSA].contains(&who).then_some(POPULATION);
         }
         for study in [EQUAL, SHIFTED] {
             plan.add(study, who, algorithm.clone(), &task, POPULATION * ITERATIONS);
@@ -91,20 +111,21 @@ fn plan(plan: &mut Plan) -> Result<()> {
     Ok(())
 }
 
-fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
+fn figures(all: &Cells, report: &mut Report) -> Result<()> {
     let page = &mut report.page;
     page.heading("Figures 3 and 4: spread, success and time at the paper's settings");
     page.text("The optimum is 256.043622382029. Times are this machine's, and the only part of this report that changes from run to run.");
-    page.table(&spread(&chapter.study(PAPER)));
-    let level = chapter.study(EQUAL);
+    page.table(&spread(&all.study(PAPER)));
+    let level = all.study(EQUAL);
     page.heading("The same at equal budgets").table(&spread(&level));
 
     let charts = [true, false].map(|printed| {
         let mut cells = level.clone();
-        cells.retain(|cell| cell.who() == RANDOM || (cell.who().1 == "printed") == printed);
+        cells
+            .retain(|cell| cell.who() == RANDOM || cell.who().1.starts_with("repaired") != printed);
         convergence(&cells, &Axis::linear("evaluations"))
     });
-    let caption = "The printed algorithms, and the repaired ones: the median, with the band between the quartiles.";
+    let caption = "The paper's algorithms, and the repaired ones: the median, with the band between the quartiles.";
     report.figure("saxena-equal", "Convergence at equal budgets", caption, &charts.concat())
 }
 

@@ -5,16 +5,18 @@ use evo_study::Task;
 use evo_study::report::{Axis, Cell, Chart, Curve, Table};
 use serde_json::json;
 
-use super::{MEAN, Paper};
-use crate::replicate::chapter::{Chapter, Report, convergence};
-use crate::replicate::claim::{Claim, Kind};
-use crate::replicate::experiment::{EQUAL, Finished, PAPER, Plan, SHIFTED, Who, algorithm};
-use crate::replicate::{tables, verdict};
+use crate::replicate::claim::{Claim, Measure};
+use crate::replicate::experiment::{
+    ABLATION, Cells, Finished, PAPER, Plan, SHIFTED, TWIN, Who, algorithm,
+};
+use crate::replicate::figures::{Report, convergence, median_errors};
+use crate::replicate::matching;
+use crate::replicate::paper::Paper;
+use crate::replicate::published::MEAN;
 
 const PRINTED: Who = Who("irpeo", "printed");
-const REPAIRED: Who = Who("irpeo", "repaired");
-const OTHER_TAUS: [Who; 2] = [Who("irpeo", "repaired (tau 0)"), Who("irpeo", "repaired (tau 3)")];
-const TAU_EO: Who = Who("tau-eo", "reconstructed");
+const FITTED: Who = Who("irpeo", "fitted");
+const OTHER_TAU: Who = Who("irpeo", "printed (τ = 3)");
 /// The six GAs of Table 2, and then the other rivals.
 const RIVALS: [Who; 10] = [
     rival("ga-adm"),
@@ -28,13 +30,12 @@ const RIVALS: [Who; 10] = [
     rival("pso"),
     rival("ga"),
 ];
-const GAS: &[Who] = RIVALS.split_at(6).0;
 
-const TAU: &str = "tau";
 const SWEEPS: [(&str, &str); 3] =
     [("SP sweep", "SP"), ("I_max sweep", "I_max"), ("tau sweep", "tau")];
 const RIVALS_BUDGET: u64 = 500_000;
-const SMALL_BUDGET: u64 = 50_000;
+const PRINTED_BUDGET: u64 = 50 + 50_000;
+const SMALL_BUDGET: u64 = 20_000;
 
 const fn rival(label: &'static str) -> Who {
     Who(label, "reconstructed")
@@ -47,33 +48,11 @@ pub(super) const ZENG: Paper = Paper {
     notes: include_str!("../../../data/zeng.toml"),
     runs: 30,
     statistic: MEAN,
-    rule: verdict::mean_gap_within_two,
-    claims: &[
-        Claim {
-            text: "IRPEO (printed) beats six GAs (reconstructed)",
-            heroes: &[PRINTED],
-            rivals: GAS,
-            studies: &[PAPER, EQUAL],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "IRPEO (repaired) beats six GAs (reconstructed)",
-            heroes: &[REPAIRED],
-            rivals: GAS,
-            studies: &[PAPER, EQUAL],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "tau matters to IRPEO (repaired)",
-            heroes: &[REPAIRED],
-            rivals: &OTHER_TAUS,
-            studies: &[TAU],
-            kind: Kind::Different,
-        },
-    ],
+    rule: matching::mean_gap_within_two,
+    claims,
     audited: &[
         (PRINTED, "irpeo", "zeng"),
-        (REPAIRED, "irpeo", "zeng-repaired"),
+        (FITTED, "irpeo", "zeng-repaired"),
         (RIVALS[2], "ga", "zeng-plm"),
         (RIVALS[6], "peo", "zeng"),
         (RIVALS[7], "pso-eo", "zeng"),
@@ -87,14 +66,18 @@ pub(super) const ZENG: Paper = Paper {
     figures,
 };
 
-fn irpeo(population: u64, tau: f64) -> Result<Configured> {
-    algorithm("irpeo", json!({ "preset": "zeng-repaired", "population": population, "tau": tau }))
+fn fitted(population: u64) -> Result<Configured> {
+    algorithm("irpeo", json!({ "preset": "zeng-repaired", "population": population }))
+}
+
+fn printed(tau: f64) -> Result<Configured> {
+    algorithm("irpeo", json!({ "preset": "zeng", "tau": tau }))
 }
 
 fn configure(who: Who) -> Result<Configured> {
     match who {
-        PRINTED => algorithm("irpeo", json!({ "preset": "zeng" })),
-        REPAIRED => irpeo(50, 1.05),
+        PRINTED => printed(1.05),
+        FITTED => fitted(50),
         Who("peo" | "pso-eo", _) => algorithm(who.0, json!({ "preset": "zeng" })),
         Who("pso", _) => algorithm(
             "pso",
@@ -107,54 +90,75 @@ fn configure(who: Who) -> Result<Configured> {
     }
 }
 
+fn claims() -> Vec<Claim> {
+    const SECTION: &str = "section 4.1";
+    const UNCONCEDED: &[&str] = &["f1", "f2", "f3", "f4", "f5", "f6"];
+    let mut claims = Vec::new();
+    for hero in [FITTED, PRINTED] {
+        claims.extend(RIVALS.map(|rival| {
+            let claim = Claim::new(SECTION, hero, "beats", rival, Measure::Error);
+            if ["ga-adm", "ga-mnum"].contains(&rival.0) {
+                claim.on(UNCONCEDED, "on f1 to f6")
+            } else {
+                claim
+            }
+        }));
+    }
+    let why = "no reading in which τ can act comes near the tables";
+    let tau = Claim::new("section 4.2", PRINTED, "", OTHER_TAU, Measure::Error).untestable(why);
+    claims.push(Claim {
+        text: "IRPEO (printed) does well with τ from 1.02 to 1.06, here against 3".into(),
+        ..tau
+    });
+    claims
+}
+
 fn plan(plan: &mut Plan) -> Result<()> {
     let tasks = |dimension| suites::zeng(dimension).into_iter().map(Task::from);
     for (task, small) in tasks(30).zip(tasks(10)) {
         let mut rivals = RIVALS.to_vec();
         let published = plan.published_on(&task);
         rivals.retain(|who| published.iter().any(|row| row.algorithm == who.0));
-        for (who, budget) in [(PRINTED, 50 + 50_000), (REPAIRED, 50 + 50 * 50_000)] {
+        for (who, budget) in [(PRINTED, PRINTED_BUDGET), (FITTED, 50 + 50 * 50_000)] {
             plan.add(PAPER, who, configure(who)?, &task, budget);
-            plan.add(EQUAL, who, configure(who)?, &task, RIVALS_BUDGET);
+            for study in [TWIN, SHIFTED] {
+                plan.add(study, who, configure(who)?, &small, SMALL_BUDGET);
+            }
         }
-        for &who in &rivals {
+        for who in rivals {
             plan.add(PAPER, who, configure(who)?, &task, RIVALS_BUDGET);
         }
-        for who in [PRINTED, REPAIRED, TAU_EO].into_iter().chain(rivals) {
-            plan.add(SHIFTED, who, configure(who)?, &small, SMALL_BUDGET);
-        }
-        plan.add(TAU, REPAIRED, irpeo(50, 1.05)?, &task, SMALL_BUDGET);
-        for (who, tau) in OTHER_TAUS.into_iter().zip([0.0, 3.0]) {
-            plan.add(TAU, who, irpeo(50, tau)?, &task, SMALL_BUDGET);
-            plan.add(SHIFTED, who, irpeo(50, tau)?, &small, SMALL_BUDGET);
-        }
+        plan.add(ABLATION, OTHER_TAU, printed(3.0)?, &task, PRINTED_BUDGET);
     }
     plan_sweeps(plan, &tasks(30).nth(1).context("no f2")?)
 }
 
 /// Figures 3-5: one parameter at a time, ten runs on f2.
 fn plan_sweeps(plan: &mut Plan, task: &Task) -> Result<()> {
-    let populations = [10, 20, 35, 50, 75].map(|sp| (0, sp as f64, sp, 50_000, 1.05));
-    let iterations =
-        [5_000, 10_000, 20_000, 35_000, 50_000].map(|i_max| (1, i_max as f64, 50, i_max, 1.05));
-    let taus = [1.0, 1.02, 1.04, 1.06, 1.08, 1.1].map(|tau| (2, tau, 50, 50_000, tau));
-    for (sweep, setting, sp, i_max, tau) in populations.into_iter().chain(iterations).chain(taus) {
+    let mut add = |sweep: usize, setting, who, algorithm, budget| {
         let seeds = plan.seeds(10);
-        let experiment =
-            plan.add(SWEEPS[sweep].0, REPAIRED, irpeo(sp, tau)?, task, sp + sp * i_max);
+        let experiment = plan.add(SWEEPS[sweep].0, who, algorithm, task, budget);
         (experiment.setting, experiment.series.seeds) = (Some(setting), seeds);
+    };
+    for population in [10, 20, 35, 50] {
+        add(0, population as f64, FITTED, fitted(population)?, population * 10_001);
+    }
+    for iterations in [2_500, 5_000, 10_000, 20_000] {
+        add(1, iterations as f64, FITTED, fitted(50)?, 50 + 50 * iterations);
+    }
+    for tau in [1.0, 1.02, 1.04, 1.06, 1.08, 1.1] {
+        add(2, tau, PRINTED, printed(tau)?, PRINTED_BUDGET);
     }
     Ok(())
 }
 
-fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
-    let mut level = chapter.study(EQUAL);
-    level.extend(
-        chapter.study(PAPER).into_iter().filter(|cell| cell.sample.budget == RIVALS_BUDGET),
-    );
-    report.page.heading("Median errors at equal budgets").table(&tables::median_errors(&level));
+fn figures(all: &Cells, report: &mut Report) -> Result<()> {
+    report
+        .page
+        .heading("Median errors in 10-D, before the shift")
+        .table(&median_errors(&all.study(TWIN)));
 
-    let mut cells = chapter.study(PAPER);
+    let mut cells = all.study(PAPER);
     cells.retain(|cell| cell.who().0 == "irpeo" && ["f3", "f4"].contains(&cell.function()));
     let caption = "IRPEO's convergence over its 50,000 iterations: the median, with the band between the quartiles.";
     report.figure(
@@ -164,13 +168,13 @@ fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
         &convergence(&cells, &Axis::log("evaluations")),
     )?;
 
-    let sweeps = SWEEPS.map(|(study, parameter)| (parameter, chapter.study(study)));
+    let sweeps = SWEEPS.map(|(study, parameter)| (parameter, all.study(study)));
     let charts: Vec<Chart> = sweeps
         .iter()
         .filter(|(_, cells)| !cells.is_empty())
         .map(|(name, cells)| sweep(name, cells))
         .collect();
-    let caption = "Repaired IRPEO on f2, ten runs a point. A run makes SP × I_max evaluations, so the first two plots also vary the budget.";
+    let caption = "IRPEO on f2, ten runs a point. The first two plots are of the fitted reading, in which a run makes SP × I_max evaluations. τ cannot act in that reading, so the third is of the printed one.";
     report.figure("zeng-figure-3-5", "Figures 3-5", caption, &charts)?;
 
     let mut table =
@@ -198,9 +202,9 @@ fn sweep(parameter: &str, cells: &[&Finished]) -> Chart {
     };
     let curves = [("mean", MEAN), ("best", 0), ("worst", 3)].map(curve);
     Chart::new(
-        format!("IRPEO (repaired): the effect of {parameter}"),
+        format!("IRPEO ({}): the effect of {parameter}", cells[0].who().1),
         Axis::linear(parameter),
-        Axis::log("error").from_to(1e-8, 1e-4),
+        Axis::log("error"),
         curves,
     )
 }

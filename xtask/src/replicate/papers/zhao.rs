@@ -4,17 +4,17 @@ use evo_study::Task;
 use evo_study::report::Axis;
 use serde_json::json;
 
-use super::{MEDIAN, Paper};
-use crate::replicate::chapter::{Chapter, Report, convergence};
-use crate::replicate::claim::{Claim, Kind};
-use crate::replicate::experiment::{PAPER, Plan, SHIFTED, Who, algorithm};
-use crate::replicate::tables;
-use crate::replicate::verdict::Verdict;
+use crate::replicate::claim::{Claim, Measure};
+use crate::replicate::experiment::{ABLATION, Cells, PAPER, Plan, SHIFTED, Who, algorithm};
+use crate::replicate::figures::{Report, convergence, median_errors};
+use crate::replicate::matching::Match;
+use crate::replicate::paper::Paper;
+use crate::replicate::published::MEDIAN;
 
 const COMPLETION: Who = Who("descent", "reconstructed");
 const NO_DIAGONAL: Who = Who("descent", "reconstructed (no diagonal)");
 const NO_CROSSOVER: Who = Who("descent", "reconstructed (no crossover)");
-const ABLATION: &str = "ablation";
+const THEIR_RIVALS: Who = Who("its rivals", "not named in our copy");
 
 pub(super) const ZHAO: Paper = Paper {
     key: "zhao",
@@ -23,41 +23,32 @@ pub(super) const ZHAO: Paper = Paper {
     notes: include_str!("../../../data/zhao.toml"),
     runs: 20,
     statistic: MEDIAN,
-    rule: |_, _| Verdict::Unpublished,
-    claims: &[
-        Claim {
-            text: "The descent-scale crossover helps (reconstructed)",
-            heroes: &[COMPLETION],
-            rivals: &[NO_CROSSOVER],
-            studies: &[PAPER, ABLATION],
-            kind: Kind::Better,
-        },
-        Claim {
-            text: "The diagonal start helps (reconstructed)",
-            heroes: &[COMPLETION],
-            rivals: &[NO_DIAGONAL],
-            studies: &[PAPER, ABLATION],
-            kind: Kind::Better,
-        },
-    ],
+    rule: |_, _| Match::Unpublished,
+    claims,
     audited: &[(COMPLETION, "descent", "zhao")],
     plan,
     in_quick: |experiment| ["f3", "f16", "f21"].contains(&experiment.series.task.label()),
     figures,
 };
 
+fn claims() -> Vec<Claim> {
+    let faster = |section, rival| {
+        Claim::new(section, COMPLETION, "converges faster than", rival, Measure::Rate)
+    };
+    vec![
+        faster("abstract", THEIR_RIVALS),
+        faster("section 2.2", NO_CROSSOVER),
+        faster("section 1", NO_DIAGONAL),
+    ]
+}
+
 fn plan(plan: &mut Plan) -> Result<()> {
     for task in suites::yao(30).into_iter().map(Task::from) {
-        let budget = if task.dimension() == 30 { 150_000 } else { 20_000 };
+        let budget = if task.dimension() == 30 { 50_000 } else { 20_000 };
         for (who, mut parameters) in [
             (COMPLETION, json!({})),
             (NO_DIAGONAL, json!({ "diagonal_share": 0 })),
             (NO_CROSSOVER, json!({ "crossover_rate": 0 })),
-            (Who("descent", "reconstructed (no mutation)"), json!({ "mutation_rate": 0 })),
-            (
-                Who("descent", "reconstructed (all coordinates)"),
-                json!({ "mutation": "all-coordinates" }),
-            ),
         ] {
             parameters["preset"] = "zhao".into();
             for study in [if who == COMPLETION { PAPER } else { ABLATION }, SHIFTED] {
@@ -68,10 +59,10 @@ fn plan(plan: &mut Plan) -> Result<()> {
     Ok(())
 }
 
-fn figures(chapter: &Chapter, report: &mut Report) -> Result<()> {
-    let plain = [chapter.study(PAPER), chapter.study(ABLATION)].concat();
-    report.page.heading("The ablation: median errors").table(&tables::median_errors(&plain));
-    let mut cells = chapter.study(SHIFTED);
+fn figures(all: &Cells, report: &mut Report) -> Result<()> {
+    let plain = [all.study(PAPER), all.study(ABLATION)].concat();
+    report.page.heading("The ablation: median errors").table(&median_errors(&plain));
+    let mut cells = all.study(SHIFTED);
     cells.retain(|cell| ["f1", "f3", "f9"].contains(&cell.function()));
     let caption =
         "The ablation on shifted problems: the median, with the band between the quartiles.";
