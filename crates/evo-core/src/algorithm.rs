@@ -1,5 +1,5 @@
 use crate::parts::Archive;
-use crate::{Batch, Constraints, Domain, Error, Estimate, Outcomes, Problem, Rng};
+use crate::{Batch, Constraints, Domain, Error, Estimate, Outcome, Outcomes, Problem, Rng};
 
 /// An algorithm with its parameters, from which any number of runs can start.
 pub trait Algorithm: Send + Sync {
@@ -32,6 +32,26 @@ pub trait Optimizer: Send {
     fn belief(&self) -> Option<&Estimate> {
         None
     }
+
+    /// Whether it has had every point of the domain evaluated, and seen no noise.
+    fn is_certain(&self) -> bool {
+        false
+    }
+
+    /// Its asynchronous form, if it has one. A run uses either that or `ask` and `tell`.
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        None
+    }
+}
+
+/// An optimizer that gives a point whenever it is asked, and takes the outcomes in any order.
+pub trait Stream {
+    /// Writes the next point, whose outcome will come with the same `ticket`. It returns `false` if
+    /// it has none before more outcomes come; with none outstanding, the run has then converged.
+    fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool;
+
+    /// Takes one outcome, with the point as it was evaluated.
+    fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome<'_>);
 }
 
 /// All that an algorithm knows of its run.
@@ -42,6 +62,8 @@ pub struct Setup {
     pub domain: Domain,
     /// The constraints that each outcome reports.
     pub constraints: Constraints,
+    /// How many residuals each outcome reports; 0 unless the problem is a fit.
+    pub residuals: usize,
     /// The user's starting point, in the domain.
     pub start: Option<Vec<f64>>,
     /// Points that were evaluated before this search. One that builds models learns from them.
@@ -71,15 +93,15 @@ impl Setup {
         });
         let constraints = problem.constraints;
         let known = Archive::new(domain.dimension(), constraints.count(), 0);
-        Ok(Self { domain, constraints, start, known, budget, width: 1, rng })
+        Ok(Self { domain, constraints, residuals: problem.residuals, start, known, budget, width: 1, rng })
     }
 
     /// A setup for a part of this run: the same problem, no start, nothing known, and a stream of
     /// its own.
     pub fn fork(&mut self) -> Self {
-        let Self { constraints, budget, width, .. } = *self;
+        let Self { constraints, residuals, budget, width, .. } = *self;
         let (domain, rng) = (self.domain.clone(), self.rng.fork());
         let known = Archive::new(domain.dimension(), constraints.count(), 0);
-        Self { domain, constraints, start: None, known, budget, width, rng }
+        Self { domain, constraints, residuals, start: None, known, budget, width, rng }
     }
 }

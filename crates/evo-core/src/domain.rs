@@ -1,9 +1,12 @@
-use crate::{Batch, Rng, Variable, math, vector};
+use std::sync::Arc;
+
+use crate::{Batch, Levels, Rng, Variable, math, vector};
 
 /// The box that an algorithm searches: one real coordinate for each variable that is not fixed.
 ///
 /// A log-scaled variable appears as its logarithm. An integer appears half a unit wider at each
 /// end, so that every value owns an equal share, and is rounded on its way to the objective.
+/// A variable with [`Levels`] appears as an integer: the place of its value among them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Domain {
     lower: Vec<f64>,
@@ -11,6 +14,8 @@ pub struct Domain {
     /// The ends of the part in which points are drawn; the whole box, unless it is focused.
     focus: [Vec<f64>; 2],
     scales: Vec<Scale>,
+    /// The variable behind each coordinate, if it has levels.
+    levelled: Vec<Option<Arc<Variable>>>,
 }
 
 /// How a coordinate turns into the value of its variable.
@@ -31,12 +36,15 @@ impl Scale {
 impl Domain {
     /// The domain of checked variables, none of them fixed.
     pub(crate) fn new<'a>(variables: impl Iterator<Item = &'a Variable>) -> Self {
-        let (lower, upper, scales) = Default::default();
-        let mut domain = Self { lower, upper, focus: Default::default(), scales };
+        let (lower, upper, scales, levelled) = Default::default();
+        let mut domain = Self { lower, upper, focus: Default::default(), scales, levelled };
         for variable in variables {
-            let (least, greatest) = variable.range();
-            let scale = Scale { integer: variable.integer, log: variable.log, least, greatest };
-            let margin = if variable.integer { 0.5 } else { 0.0 };
+            let last = variable.last_place();
+            let (least, greatest) = last.map_or(variable.range(), |last| (0.0, last));
+            let (integer, log) = (variable.integer || last.is_some(), variable.log && last.is_none());
+            let scale = Scale { integer, log, least, greatest };
+            let margin = if integer { 0.5 } else { 0.0 };
+            domain.levelled.push(last.map(|_| Arc::new(variable.clone())));
             let lower = scale.coordinate(least - margin);
             domain.lower.push(lower);
             // Neighbouring floats can share a logarithm, and a box needs a width.
@@ -103,7 +111,28 @@ impl Domain {
     /// It stops at the least and the greatest value.
     pub fn integer_step(&self, j: usize, at: f64, steps: f64) -> f64 {
         let scale = self.scales[j];
-        scale.coordinate((self.value(j, at) + steps).clamp(scale.least, scale.greatest))
+        scale.coordinate((self.rounded(j, at) + steps).clamp(scale.least, scale.greatest))
+    }
+
+    /// Whether coordinate `j` is an integer whose values have no order.
+    #[inline]
+    pub fn is_choice(&self, j: usize) -> bool {
+        matches!(self.levelled[j].as_deref(), Some(Variable { levels: Some(Levels::Choices(_)), .. }))
+    }
+
+    /// How many values the integer coordinate `j` has.
+    pub fn count(&self, j: usize) -> u64 {
+        (self.scales[j].greatest - self.scales[j].least) as u64 + 1
+    }
+
+    /// The place among them, from 0, of the value `at` the integer coordinate `j`.
+    pub fn place(&self, j: usize, at: f64) -> u64 {
+        (self.rounded(j, at) - self.scales[j].least) as u64
+    }
+
+    /// The coordinate of the value at that `place`.
+    pub fn at_place(&self, j: usize, place: u64) -> f64 {
+        self.integer_step(j, self.lower[j], place as f64)
     }
 
     /// A uniform draw along coordinate `j`.
@@ -143,6 +172,12 @@ impl Domain {
 
     /// The value of the variable behind coordinate `j`.
     pub(crate) fn value(&self, j: usize, coordinate: f64) -> f64 {
+        let rounded = self.rounded(j, coordinate);
+        self.levelled[j].as_ref().map_or(rounded, |variable| variable.value_at(rounded))
+    }
+
+    /// That value, or its place if the variable has levels.
+    fn rounded(&self, j: usize, coordinate: f64) -> f64 {
         let Scale { integer, log, least, greatest } = self.scales[j];
         // The bounds themselves must be reachable, whatever exp(ln(bound)) rounds to.
         if coordinate <= self.lower[j] {
@@ -157,6 +192,7 @@ impl Domain {
 
     /// The coordinate `j` of a variable's value.
     pub(crate) fn coordinate(&self, j: usize, value: f64) -> f64 {
+        let value = self.levelled[j].as_ref().map_or(value, |variable| variable.place_of(value));
         self.scales[j].coordinate(value).clamp(self.lower[j], self.upper[j])
     }
 }

@@ -11,6 +11,7 @@
 //!
 //! - [`minimize`] is the one-call form. [`Problem`] and [`Run`] add constraints, maximizing,
 //!   observers, threads (feature `threads`) and ask/tell.
+//!   [`AsyncRun`] waits for no batch, and [`FrontRun`] takes several objectives.
 //! - To write an algorithm, implement [`Algorithm`] and [`Optimizer`] with the help of [`parts`].
 //! - A run is a pure function of problem, parameters, budget, width and seed. [`Rng`] and
 //!   [`math`] give the same bits on every CPU.
@@ -20,6 +21,7 @@ mod batch;
 mod domain;
 mod error;
 mod estimate;
+mod front_algorithm;
 pub mod math;
 mod outcome;
 pub mod parts;
@@ -28,15 +30,18 @@ mod random_search;
 mod rng;
 mod run;
 pub mod stats;
+mod variable;
 pub mod vector;
 
-pub use algorithm::{Algorithm, Optimizer, Setup};
+pub use algorithm::{Algorithm, Optimizer, Setup, Stream};
 pub use batch::Batch;
 pub use domain::Domain;
 pub use error::Error;
 pub use estimate::Estimate;
-pub use outcome::{Constraints, Outcomes, Score};
-pub use problem::{Problem, Variable};
+pub use front_algorithm::{FrontAlgorithm, FrontOptimizer};
+pub use outcome::{Constraints, Outcome, Outcomes, Score};
+pub use problem::{Objectives, Problem};
 pub use random_search::RandomSearch;
 pub use rng::Rng;
-pub use run::{Evaluation, Observer, Options, Run, Solution, Status, Stop, minimize};
+pub use run::{AsyncRun, Evaluation, Front, FrontPoint, FrontRun, Observer, Options, Run, Solution, Status, Stop, minimize};
+pub use variable::{Levels, Variable};

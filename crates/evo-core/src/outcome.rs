@@ -159,12 +159,33 @@ impl PartialOrd for Score {
     }
 }
 
+/// What one evaluation gave.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome<'a> {
+    /// Its rank.
+    pub score: Score,
+    /// The value of each constraint. Those of a failure may be NaN.
+    pub constraints: &'a [f64],
+    /// The residuals of a fit, if they are at hand.
+    pub residuals: &'a [f64],
+}
+
+impl<'a> Outcome<'a> {
+    /// An outcome without residuals.
+    #[inline]
+    pub fn new(score: Score, constraints: &'a [f64]) -> Self {
+        Self { score, constraints, residuals: &[] }
+    }
+}
+
 /// The outcomes of a batch: for each point a [`Score`] and the value of each constraint.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Outcomes {
     scores: Vec<Score>,
     constraints: Vec<f64>,
     per_point: usize,
+    residuals: Vec<f64>,
 }
 
 impl Outcomes {
@@ -173,6 +194,7 @@ impl Outcomes {
     pub fn clear(&mut self) {
         self.scores.clear();
         self.constraints.clear();
+        self.residuals.clear();
     }
 
     /// Adds an outcome. All of a batch have the same number of constraints.
@@ -183,6 +205,23 @@ impl Outcomes {
         if !constraints.is_empty() {
             self.constraints.extend_from_slice(constraints);
         }
+    }
+
+    /// Adds an outcome with its residuals. All of a batch have the same number of those.
+    #[inline]
+    pub fn add(&mut self, outcome: Outcome<'_>) {
+        self.push(outcome.score, outcome.constraints);
+        if !outcome.residuals.is_empty() {
+            self.residuals.extend_from_slice(outcome.residuals);
+        }
+    }
+
+    /// The outcome of point `index`.
+    #[inline]
+    pub fn at(&self, index: usize) -> Outcome<'_> {
+        let count = if self.residuals.is_empty() { 0 } else { self.residuals.len() / self.scores.len() };
+        let residuals = &self.residuals[index * count..][..count];
+        Outcome { score: self.scores[index], constraints: self.constraints(index), residuals }
     }
 
     /// The score of each point.

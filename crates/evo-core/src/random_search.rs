@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Algorithm, Batch, Error, Optimizer, Outcomes, Setup};
+use crate::{Algorithm, Batch, Error, Optimizer, Outcome, Outcomes, Setup, Stream};
 
 /// Uniform sampling of the box: the floor that every other algorithm has to beat.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,4 +22,18 @@ impl Optimizer for Sampler {
     }
 
     fn tell(&mut self, _batch: &Batch, _outcomes: &Outcomes) {}
+
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        Some(self)
+    }
+}
+
+impl Stream for Sampler {
+    fn propose(&mut self, _ticket: u64, point: &mut [f64], _progress: f64) -> bool {
+        let Setup { domain, rng, .. } = &mut self.0;
+        point.iter_mut().enumerate().for_each(|(j, x)| *x = domain.sample_coordinate(j, rng));
+        true
+    }
+
+    fn learn(&mut self, _ticket: u64, _point: &[f64], _outcome: Outcome<'_>) {}
 }

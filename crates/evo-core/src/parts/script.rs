@@ -75,9 +75,7 @@ impl<F: Future<Output = ()> + Send> Optimizer for Script<F> {
         exchange.batch.clear();
         exchange.batch.extend(batch);
         exchange.outcomes.clear();
-        for (index, &score) in outcomes.scores().iter().enumerate() {
-            exchange.outcomes.push(score, outcomes.constraints(index));
-        }
+        (0..outcomes.scores().len()).for_each(|index| exchange.outcomes.add(outcomes.at(index)));
     }
 }
 

@@ -1,4 +1,4 @@
-use crate::{Batch, Domain, Problem, Setup, vector};
+use crate::{Batch, Domain, Problem, Setup, Variable, vector};
 
 /// Turns the points of an algorithm into points of the problem.
 pub(super) struct Encoding {
@@ -21,7 +21,8 @@ impl Encoding {
         let variables = &problem.variables;
         let is_free = |&i: &usize| variables[i].range().0 < variables[i].range().1;
         let free: Vec<usize> = (0..variables.len()).filter(is_free).collect();
-        let plain = free.len() == variables.len() && variables.iter().all(|v| !v.integer && !v.log);
+        let is_plain = |v: &Variable| !v.integer && !v.log && v.levels.is_none();
+        let plain = free.len() == variables.len() && variables.iter().all(is_plain);
         let exact = |(j, &i): (usize, &usize)| {
             let given = variables[i].start.filter(|_| variables[i].log)?;
             Some((i, setup.domain.value(j, setup.domain.coordinate(j, given)), given))
@@ -74,6 +75,11 @@ impl Encoding {
         let mut x = self.template.clone();
         self.fill(&mut x, point);
         x
+    }
+
+    /// The point of the domain for one of the problem.
+    pub(super) fn encoded(&self, x: &[f64]) -> Vec<f64> {
+        self.free.iter().enumerate().map(|(j, &i)| self.domain.coordinate(j, x[i])).collect()
     }
 
     fn fill(&self, x: &mut [f64], point: &[f64]) {

@@ -1,20 +1,26 @@
 //! The driver: the one place that knows of budgets, stops, scales and the best point.
 
+mod asynchronous;
 mod encoding;
+mod front;
 mod options;
+mod outstanding;
 #[cfg(feature = "threads")]
 mod parallel;
 mod report;
+mod tally;
 
 use std::{slice::ChunksExact, time::Instant};
 
+pub use asynchronous::AsyncRun;
 use encoding::Encoding;
+pub use front::{Front, FrontPoint, FrontRun};
 pub use options::Options;
 pub use report::{Evaluation, Observer, Solution, Status, Stop};
+use tally::Tally;
 
-use crate::{
-    Algorithm, Batch, Constraints, Error, Optimizer, Outcomes, Problem, Score, Setup, Variable,
-};
+use crate::parts::Archive;
+use crate::{Algorithm, Batch, Error, Optimizer, Outcome, Outcomes, Problem, Setup, Variable};
 
 /// Minimizes `objective` over `variables`, which may be pairs of bounds.
 ///
@@ -64,9 +70,9 @@ pub struct Run {
     /// `None` when every variable is fixed.
     optimizer: Option<Box<dyn Optimizer>>,
     encoding: Encoding,
-    constraints: Constraints,
-    /// -1 when maximizing, else 1.
-    sign: f64,
+    tally: Tally,
+    /// How many constraints and residuals follow each value.
+    tail: usize,
     options: Options,
     deadline: Option<Instant>,
     batch: Batch,
@@ -76,25 +82,7 @@ pub struct Run {
     /// Points `next..end` of the batch await their results.
     next: usize,
     end: usize,
-    best: Best,
-    /// What takes the place of `best` once the optimizer has found the objective to be noisy.
-    believed: Option<Believed>,
-    evaluations: u64,
-    failures: u64,
     stop: Option<Stop>,
-}
-
-struct Best {
-    score: Score,
-    x: Vec<f64>,
-    constraints: Vec<f64>,
-    /// The number of its evaluation, from 1.
-    number: u64,
-}
-
-struct Believed {
-    best: Best,
-    uncertainty: f64,
 }
 
 impl Run {
@@ -104,28 +92,31 @@ impl Run {
         algorithm: &dyn Algorithm,
         options: &Options,
     ) -> Result<Self, Error> {
-        let mut setup = Setup::new(problem, options.budget, options.seed)?;
-        options.check(problem)?;
-        setup.width = options.width;
-        let encoding = Encoding::new(problem, &setup);
+        if problem.objectives.is_some() {
+            let count = problem.signs().len();
+            return Err(Error::parameter("the number of objectives", count, "1 for this algorithm"));
+        }
+        let (mut setup, encoding) = prepare(problem, options)?;
+        let tally = Tally::new(problem);
+        let (n, count) = (setup.domain.dimension(), problem.constraints.count());
+        setup.known = Archive::new(n, count, options.known.len());
+        for (x, results) in options.known.iter().map(|row| row.split_at(problem.variables.len())) {
+            setup.known.push(&encoding.encoded(x), tally.score(results[0], &results[1..]), &results[1..]);
+        }
         let batch = Batch::new(setup.domain.dimension());
         let optimizer = if batch.dimension() == 0 { None } else { Some(algorithm.start(setup)?) };
         Ok(Self {
             optimizer,
             encoding,
-            constraints: problem.constraints,
-            sign: if problem.maximize { -1.0 } else { 1.0 },
-            options: options.clone(),
+            tally,
+            tail: count + problem.residuals,
+            options: options.stops(),
             deadline: options.time.and_then(|time| Instant::now().checked_add(time)),
             batch,
             is_cut: false,
             outcomes: Outcomes::default(),
             next: 0,
             end: 0,
-            best: Best { score: Score::FAILED, x: Vec::new(), constraints: Vec::new(), number: 0 },
-            believed: None,
-            evaluations: 0,
-            failures: 0,
             stop: None,
         })
     }
@@ -136,7 +127,7 @@ impl Run {
         mut objective: impl FnMut(&[f64], &mut [f64]) -> f64,
         mut observer: impl Observer,
     ) -> Solution {
-        let mut constraints = vec![0.0; self.constraints.count()];
+        let mut constraints = vec![0.0; self.tail];
         // A loop of its own, from which the compiler drops all that concerns constraints.
         while constraints.is_empty() && self.refill() {
             self.evaluate_pending(&mut objective, &mut [], &mut observer);
@@ -157,9 +148,9 @@ impl Run {
     }
 
     /// Takes the results of the pending points in order, or of the first few of them: for each,
-    /// its value and then its constraints. NaN marks a failure. Pass `()` for no observer.
+    /// its value, its constraints and any residuals. NaN marks a failure. Pass `()` for no observer.
     pub fn tell(&mut self, results: &[f64], mut observer: impl Observer) -> Result<(), Error> {
-        let (pending, per_point) = (self.end - self.next, 1 + self.constraints.count());
+        let (pending, per_point) = (self.end - self.next, 1 + self.tail);
         if !results.len().is_multiple_of(per_point) || results.len() / per_point > pending {
             return Err(Error::Tell { got: results.len(), pending, per_point });
         }
@@ -171,33 +162,8 @@ impl Run {
 
     /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
     pub fn solution(&self) -> Solution {
-        let Best { score, x, constraints, .. } = self.reported();
-        let (value, violation) = self.for_user(*score);
-        Solution {
-            x: x.clone(),
-            value,
-            uncertainty: self.believed.as_ref().map(|believed| believed.uncertainty),
-            violation,
-            constraints: constraints.clone(),
-            status: Status::of(*score),
-            stop: self.stop.unwrap_or(Stop::Interrupted),
-            evaluations: self.evaluations,
-            failures: self.failures,
-        }
-    }
-
-    #[inline(always)]
-    fn reported(&self) -> &Best {
-        self.believed.as_ref().map_or(&self.best, |believed| &believed.best)
-    }
-
-    #[inline]
-    fn for_user(&self, score: Score) -> (f64, f64) {
-        if score.is_failed() {
-            (f64::NAN, f64::NAN)
-        } else {
-            (self.sign * score.value(), score.violation())
-        }
+        let is_certain = self.optimizer.as_ref().is_some_and(|optimizer| optimizer.is_certain());
+        self.tally.solution(self.stop, is_certain)
     }
 
     /// Makes sure that a point is pending, unless the run is over.
@@ -217,15 +183,15 @@ impl Run {
 
     #[inline(always)]
     fn next_batch(&mut self) {
-        let progress = self.evaluations as f64 / self.options.budget as f64;
+        let progress = self.tally.evaluations as f64 / self.options.budget as f64;
         match &mut self.optimizer {
             Some(optimizer) => {
                 self.batch.clear();
                 optimizer.ask(&mut self.batch, progress);
             }
-            None => self.batch = Batch::zeros(0, usize::from(self.evaluations == 0)),
+            None => self.batch = Batch::zeros(0, usize::from(self.tally.evaluations == 0)),
         }
-        let left = self.options.budget - self.evaluations;
+        let left = self.options.budget - self.tally.evaluations;
         self.is_cut = self.batch.len() as u64 > left;
         self.batch.truncate(usize::try_from(left).unwrap_or(usize::MAX));
         self.outcomes.clear();
@@ -253,24 +219,13 @@ impl Run {
     }
 
     #[inline(always)]
-    fn record(&mut self, value: f64, constraints: &[f64], observer: &mut impl Observer) {
-        let score = self.constraints.score(self.sign * value, constraints);
+    fn record(&mut self, value: f64, tail: &[f64], observer: &mut impl Observer) {
+        let (constraints, residuals) = tail.split_at(self.tally.constraints.count().min(tail.len()));
+        let score = self.tally.score(value, constraints);
         let x = &self.encoding.points(&self.batch)[self.next];
-        self.outcomes.push(score, constraints);
+        self.outcomes.add(Outcome { score, constraints, residuals });
         self.next += 1;
-        self.evaluations += 1;
-        self.failures += u64::from(score.is_failed());
-        let improved = score < self.best.score && !score.is_failed();
-        if improved || self.evaluations == 1 {
-            self.best.score = score;
-            self.best.number = self.evaluations;
-            x.clone_into(&mut self.best.x);
-            constraints.clone_into(&mut self.best.constraints);
-        }
-        let (value, violation) = self.for_user(score);
-        let number = self.evaluations;
-        let flow =
-            observer.observe(&Evaluation { number, x, value, violation, constraints, improved });
+        let flow = observer.observe(&self.tally.count(x, score, constraints));
         if self.next == self.batch.len() {
             self.tell_optimizer();
         }
@@ -284,40 +239,27 @@ impl Run {
         let Some(optimizer) = self.optimizer.as_mut().filter(|_| !self.is_cut) else { return };
         optimizer.tell(&self.batch, &self.outcomes);
         if let Some(belief) = optimizer.belief() {
-            let x = self.encoding.decoded(belief.point());
-            let kept = self.believed.take().filter(|believed| believed.best.x == x);
-            let best = Best {
-                score: belief.score(&self.constraints),
-                x,
-                constraints: belief.constraints().to_vec(),
-                number: kept.map_or(self.evaluations, |believed| believed.best.number),
-            };
-            let uncertainty = belief.uncertainties().next().unwrap_or(0.0);
-            self.believed = (!best.score.is_failed()).then_some(Believed { best, uncertainty });
+            self.tally.believe(belief, &self.encoding);
         }
     }
 
     #[inline(always)]
     fn reason_to_stop(&self) -> Option<Stop> {
-        let Options { budget, target, stall, .. } = self.options;
-        let best = self.reported().score;
-        let last_gain = || self.best.number.max(self.reported().number);
-        if self.next == self.end {
-            if target.is_some_and(|t| best.is_feasible() && best.value() <= self.sign * t) {
-                return Some(Stop::Target);
-            }
-            if self.evaluations == budget {
-                return Some(Stop::Budget);
-            }
-            if stall.is_some_and(|stall| self.evaluations - last_gain() >= stall) {
-                return Some(Stop::Stalled);
-            }
-        }
-        self.is_late().then_some(Stop::Time)
+        let by_outcomes = if self.next == self.end { self.tally.reason_to_stop(&self.options) } else { None };
+        by_outcomes.or_else(|| self.is_late().then_some(Stop::Time))
     }
 
     #[inline(always)]
     fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
+}
+
+/// What every driver begins with.
+fn prepare(problem: &Problem, options: &Options) -> Result<(Setup, Encoding), Error> {
+    let mut setup = Setup::new(problem, options.budget, options.seed)?;
+    options.check(problem)?;
+    setup.width = options.width;
+    let encoding = Encoding::new(problem, &setup);
+    Ok((setup, encoding))
 }

@@ -19,12 +19,15 @@ pub struct Options {
     pub target: Option<f64>,
     /// Stop after this many evaluations without a better point.
     pub stall: Option<u64>,
+    /// Earlier evaluations that the algorithm may learn from. Each is a point, then its value or
+    /// values, and then its constraints. They are not counted.
+    pub known: Vec<Vec<f64>>,
 }
 
 impl Options {
     /// A run of `budget` evaluations.
     pub fn new(budget: u64) -> Self {
-        Self { budget, seed: 0, width: 1, time: None, target: None, stall: None }
+        Self { budget, seed: 0, width: 1, time: None, target: None, stall: None, known: Vec::new() }
     }
 
     /// Sets [`seed`](#structfield.seed).
@@ -57,10 +60,22 @@ impl Options {
         Self { stall: Some(evaluations), ..self }
     }
 
+    /// The options that a run has to keep.
+    pub(super) fn stops(&self) -> Self {
+        Self { known: Vec::new(), ..*self }
+    }
+
     pub(super) fn check(&self, problem: &Problem) -> Result<(), Error> {
         check::at_least("budget", self.budget, 1)?;
         check::population("width", self.width, 1, problem.variables.len())?;
         check::at_least("stall", self.stall.unwrap_or(1), 1)?;
+        let length = problem.variables.len() + problem.signs().len() + problem.constraints.count();
+        for row in &self.known {
+            check::within("the length of a known evaluation", row.len(), length..=length)?;
+            if !problem.variables.iter().zip(row).all(|(variable, &x)| variable.admits(x)) {
+                return Err(Error::parameter("a known point", row, "one of the problem's"));
+            }
+        }
         check::finite("target", self.target.unwrap_or(0.0))
     }
 }

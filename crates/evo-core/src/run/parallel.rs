@@ -24,7 +24,7 @@ impl Run {
     ) -> Result<Solution, Error> {
         check::within("threads", threads, 1..=4096)?;
         let mut pool = None;
-        let mut constraints = vec![0.0; self.constraints.count()];
+        let mut constraints = vec![0.0; self.tail];
         let mut results = Vec::new();
         let mut cost: Option<Duration> = None;
         let mut untimed = 0;
@@ -60,7 +60,7 @@ impl Run {
         results: &mut Vec<f64>,
     ) -> Duration {
         let (points, deadline) = (self.encoding.points(&self.batch), self.deadline);
-        let (pending, per_point) = (self.next..self.end, 1 + self.constraints.count());
+        let (pending, per_point) = (self.next..self.end, 1 + self.tail);
         results.clear();
         results.resize(pending.len() * per_point, f64::NAN);
         let (done, nanoseconds) = (AtomicU64::new(0), AtomicU64::new(0));
@@ -82,7 +82,7 @@ impl Run {
     }
 }
 
-fn start_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
+pub(super) fn start_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| Error::Threads(error.to_string()))
 }

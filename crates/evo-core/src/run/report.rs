@@ -30,6 +30,8 @@ pub struct Solution {
     pub evaluations: u64,
     /// How many of those calls gave no finite number.
     pub failures: u64,
+    /// Whether every possible point was evaluated, so that there is no better one.
+    pub is_certain: bool,
 }
 
 /// Whether the best point is usable.
@@ -79,6 +81,12 @@ pub enum Stop {
     Converged,
     /// An observer or the caller ended it.
     Interrupted,
+    /// A point that had worked has failed, so the failures are not those of the points.
+    Outage,
+    /// The objective failed at all of the first points.
+    Broken,
+    /// The run could not go on: its journal could not be written, or its program not started.
+    Error,
 }
 
 impl fmt::Display for Stop {

@@ -1,0 +1,236 @@
+use std::collections::BTreeMap;
+
+use crate::Batch;
+
+/// The most points for two objectives and for more, which need more for the same hypervolume.
+const MOST_POINTS: (usize, usize) = (2_000, 10_000);
+const MOST_NUMBERS: usize = 1 << 23;
+/// Thinning leaves at most this share.
+const THINNED: f64 = 0.8;
+
+/// The feasible points that no other dominates, in the order of their first value; until there is
+/// one, the least violating point.
+///
+/// It holds 2,000 for two objectives and 10,000 for more. Then it thins out the crowded ones, and
+/// keeps the best in each objective.
+#[derive(Debug, Clone)]
+pub struct Pareto {
+    objectives: usize,
+    dimension: usize,
+    capacity: usize,
+    violation: f64,
+    /// In order: each point's values, and its place in `rows`.
+    values: Vec<f64>,
+    places: Vec<usize>,
+    rows: Batch,
+    free: Vec<usize>,
+    entries: u64,
+}
+
+fn covers(a: &[f64], b: &[f64]) -> bool {
+    a.iter().zip(b).fold(true, |all, (a, b)| all & (a <= b))
+}
+
+impl Pareto {
+    /// An empty front, for points of `dimension` coordinates that each have a `rest` of numbers.
+    pub fn new(objectives: usize, dimension: usize, rest: usize) -> Self {
+        let most = if objectives == 2 { MOST_POINTS.0 } else { MOST_POINTS.1 };
+        Self {
+            objectives,
+            dimension,
+            capacity: (MOST_NUMBERS / (1 + dimension + rest)).clamp(100, most),
+            violation: f64::INFINITY,
+            values: Vec::new(),
+            places: Vec::new(),
+            rows: Batch::new(dimension + rest),
+            free: Vec::new(),
+            entries: 0,
+        }
+    }
+
+    /// How many points there are.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    /// Whether no point has had values yet.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.places.is_empty()
+    }
+
+    /// The violation of its points: 0 if they are feasible, and infinite if there are none.
+    pub fn violation(&self) -> f64 {
+        self.violation
+    }
+
+    /// How many points have ever entered it.
+    pub fn entries(&self) -> u64 {
+        self.entries
+    }
+
+    /// The values of point `index`.
+    #[inline]
+    pub fn values(&self, index: usize) -> &[f64] {
+        &self.values[index * self.objectives..][..self.objectives]
+    }
+
+    /// Point `index`.
+    #[inline]
+    pub fn point(&self, index: usize) -> &[f64] {
+        &self.rows[self.places[index]][..self.dimension]
+    }
+
+    /// The numbers that came after it.
+    pub fn rest(&self, index: usize) -> &[f64] {
+        &self.rows[self.places[index]][self.dimension..]
+    }
+
+    /// The least and the greatest value of each objective.
+    pub fn ranges(&self) -> Vec<(f64, f64)> {
+        let range = |k: usize| {
+            let column = self.values.iter().skip(k).step_by(self.objectives);
+            column.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), &x| (least.min(x), most.max(x)))
+        };
+        (0..self.objectives).map(range).collect()
+    }
+
+    /// Adds a point, given with its rest in any `pieces`, unless another is as good in all `values`.
+    /// Says whether it did. A `violation` that is not finite marks a failure.
+    pub fn offer<const N: usize>(&mut self, values: &[f64], violation: f64, pieces: [&[f64]; N]) -> bool {
+        if violation < self.violation {
+            self.violation = violation;
+            self.keep_from(0, |_, _| false);
+        } else if violation != 0.0 {
+            return false;
+        }
+        let (k, after) = (self.objectives, self.count_below(|first| first <= values[0]));
+        // Of two objectives, the second falls as the first rises.
+        let rivals = if k == 2 { after.saturating_sub(1) } else { 0 };
+        if self.values[rivals * k..after * k].chunks_exact(k).rev().any(|other| covers(other, values)) {
+            return false;
+        }
+        let at = self.count_below(|first| first < values[0]);
+        if k == 2 {
+            let end = (at..self.len()).find(|&i| self.values(i)[1] < values[1]).unwrap_or(self.len());
+            self.free.extend(self.places.drain(at..end));
+            self.values.drain(at * k..end * k);
+        } else if self.values[at * k..].chunks_exact(k).any(|other| covers(values, other)) {
+            self.keep_from(at, |_, other| !covers(values, other));
+        }
+        let place = self.free.pop().unwrap_or_else(|| {
+            self.rows.add();
+            self.rows.len() - 1
+        });
+        let mut room = &mut self.rows[place];
+        for piece in pieces {
+            let (head, tail) = room.split_at_mut(piece.len());
+            head.copy_from_slice(piece);
+            room = tail;
+        }
+        self.places.insert(at, place);
+        self.values.splice(at * k..at * k, values.iter().copied());
+        self.entries += 1;
+        if self.len() > self.capacity {
+            self.thin();
+        }
+        true
+    }
+
+    /// How many points have a first value that `is_below`.
+    fn count_below(&self, is_below: impl Fn(f64) -> bool) -> usize {
+        let (mut least, mut most) = (0, self.len());
+        while least < most {
+            let middle = least.midpoint(most);
+            (least, most) = if is_below(self.values(middle)[0]) { (middle + 1, most) } else { (least, middle) };
+        }
+        least
+    }
+
+    fn keep_from(&mut self, first: usize, stays: impl Fn(usize, &[f64]) -> bool) {
+        let (k, mut kept) = (self.objectives, first);
+        for index in first..self.len() {
+            if stays(index, self.values(index)) {
+                self.places[kept] = self.places[index];
+                self.values.copy_within(index * k..(index + 1) * k, kept * k);
+                kept += 1;
+            } else {
+                self.free.push(self.places[index]);
+            }
+        }
+        self.places.truncate(kept);
+        self.values.truncate(kept * k);
+    }
+
+    /// Keeps one point in each cell of the finest grid that leaves few enough.
+    fn thin(&mut self) {
+        let (ranges, mut fine, mut coarse) = (self.ranges(), 1e7_f64, 1.0_f64);
+        let mut stays = self.leaders(&ranges, coarse);
+        for _ in 0..9 {
+            let cells = (fine * coarse).sqrt();
+            let leaders = self.leaders(&ranges, cells);
+            if leaders.len() as f64 > THINNED * self.capacity as f64 {
+                fine = cells;
+            } else {
+                (coarse, stays) = (cells, leaders);
+            }
+        }
+        let best = |k: usize| (0..self.len()).min_by(|&a, &b| self.values(a)[k].total_cmp(&self.values(b)[k]));
+        stays.extend((0..self.objectives).filter_map(best));
+        stays.sort_unstable();
+        self.keep_from(0, |index, _| stays.binary_search(&index).is_ok());
+    }
+
+    /// The point with the least sum in each cell, on a grid of so many `cells` a side.
+    fn leaders(&self, ranges: &[(f64, f64)], cells: f64) -> Vec<usize> {
+        let mut leaders: BTreeMap<u64, (f64, usize)> = BTreeMap::new();
+        for index in 0..self.len() {
+            let (mut cell, mut sum) = (0, 0.0);
+            for (value, (least, most)) in self.values(index).iter().zip(ranges) {
+                let share = (value - least) / (most - least).max(f64::MIN_POSITIVE);
+                (cell, sum) = (super::memo::mixed(cell, (0.999 * share * cells) as u64), sum + share);
+            }
+            let leader = leaders.entry(cell).or_insert((sum, index));
+            *leader = if sum < leader.0 { (sum, index) } else { *leader };
+        }
+        leaders.into_values().map(|(_, index)| index).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rng;
+
+    #[test]
+    fn it_holds_exactly_the_points_that_none_dominates() {
+        let mut rng = Rng::new(1);
+        for k in 2..=4 {
+            let mut front = Pareto::new(k, k, 0);
+            let mut draw = || {
+                let mut values: Vec<f64> = (0..k).map(|_| rng.index(12) as f64).collect();
+                values[0] = values[0] / 4.0 - values[1..].iter().sum::<f64>();
+                values
+            };
+            let mut all: Vec<Vec<f64>> = (0..300).map(|_| draw()).collect();
+            assert!(front.offer(&all[0], 2.0, [&all[0]]) && !front.offer(&all[1], 3.0, [&all[1]]));
+            all.iter().for_each(|values| _ = front.offer(values, 0.0, [values]));
+            all.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            all.dedup();
+            let is_free = |a: &&Vec<f64>| all.iter().filter(|b| covers(b, a)).count() == 1;
+            let mut held: Vec<_> = (0..front.len()).map(|i| front.point(i)).collect();
+            held.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            assert_eq!(held, all.iter().filter(is_free).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn a_full_one_keeps_its_ends_and_leaves_no_wide_gap() {
+        let (mut front, mut rng) = (Pareto::new(2, 0, 0), Rng::new(1));
+        let places = [0.0, 1.0].into_iter().chain((0..20_000).map(|_| rng.uniform()));
+        places.for_each(|x| _ = front.offer(&[x, 1.0 - x], 0.0, []));
+        assert!(front.len() <= 2000 && front.ranges() == [(0.0, 1.0); 2]);
+        assert!((1..front.len()).all(|i| front.values(i)[0] - front.values(i - 1)[0] < 0.004));
+    }
+}

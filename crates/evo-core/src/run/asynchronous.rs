@@ -1,0 +1,83 @@
+use super::outstanding::Outstanding;
+use super::{Options, Run, Solution, Stop};
+use crate::{Algorithm, Error, Outcome, Problem};
+
+/// A run that gives a point whenever one is asked for, and learns from each result as it comes.
+///
+/// No worker has to wait for another, but the result depends on the order of the calls. Set the
+/// width to the number of points that are out at once.
+///
+/// ```
+/// use evo_core::{AsyncRun, Options, Problem, RandomSearch};
+///
+/// let (problem, options) = (Problem::new([(-1.0, 1.0)]), Options::new(100).width(2));
+/// let mut run = AsyncRun::new(&problem, &RandomSearch::default(), &options)?;
+/// let (slow, first) = run.ask().map(|(number, x)| (number, x[0].abs())).unwrap();
+/// while let Some((number, x)) = run.ask() {
+///     let value = x[0].abs();
+///     run.tell(number, &[value])?;
+/// }
+/// run.tell(slow, &[first])?;
+/// assert_eq!(run.solution().evaluations, 100);
+/// # Ok::<(), evo_core::Error>(())
+/// ```
+pub struct AsyncRun {
+    run: Run,
+    outstanding: Outstanding,
+}
+
+impl AsyncRun {
+    /// As [`Run::new`]. It refuses an algorithm that has no [`Stream`](crate::Stream).
+    pub fn new(problem: &Problem, algorithm: &dyn Algorithm, options: &Options) -> Result<Self, Error> {
+        let mut run = Run::new(problem, algorithm, options)?;
+        if run.optimizer.as_mut().is_some_and(|optimizer| optimizer.stream().is_none()) {
+            return Err(Error::NeedsBatches);
+        }
+        Ok(Self { outstanding: Outstanding::new(run.batch.dimension()), run })
+    }
+
+    /// The next point, with its number. If there is none, ask again after the next result; once no
+    /// result is outstanding, the run is over.
+    pub fn ask(&mut self) -> Option<(u64, &[f64])> {
+        let Self { run, outstanding } = self;
+        if run.stop.is_some() || outstanding.asked == run.options.budget {
+            return None;
+        }
+        let progress = outstanding.asked as f64 / run.options.budget as f64;
+        let stream = run.optimizer.as_mut().and_then(|optimizer| optimizer.stream());
+        let propose = |number, point: &mut [f64]| {
+            stream.map_or(number == 1, |stream| stream.propose(number, point, progress))
+        };
+        if outstanding.add(&mut run.encoding, propose) {
+            return outstanding.newest();
+        }
+        run.stop = outstanding.is_empty().then_some(Stop::Converged);
+        None
+    }
+
+    /// Takes the `results` of point `number`: its value, its constraints and any residuals.
+    pub fn tell(&mut self, number: u64, results: &[f64]) -> Result<(), Error> {
+        let Self { run, outstanding } = self;
+        if results.len() != 1 + run.tail {
+            return Err(Error::Tell { got: results.len(), pending: 1, per_point: 1 + run.tail });
+        }
+        let (constraints, residuals) = results[1..].split_at(run.tally.constraints.count());
+        let score = run.tally.score(results[0], constraints);
+        outstanding.settle(number, |point, x| {
+            run.tally.count(x, score, constraints);
+            if let Some(stream) = run.optimizer.as_mut().and_then(|optimizer| optimizer.stream()) {
+                stream.learn(number, point, Outcome { score, constraints, residuals });
+            }
+        })?;
+        if let Some(belief) = run.optimizer.as_ref().and_then(|optimizer| optimizer.belief()) {
+            run.tally.believe(belief, &run.encoding);
+        }
+        run.stop = run.stop.or(run.reason_to_stop());
+        Ok(())
+    }
+
+    /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
+    pub fn solution(&self) -> Solution {
+        self.run.solution()
+    }
+}

@@ -1,0 +1,56 @@
+//! The points that are out for evaluation, in a run that takes their results in any order.
+
+use super::encoding::Encoding;
+use crate::{Batch, Error};
+
+pub(super) struct Outstanding {
+    /// Each number with its point: first in the domain, and then in the problem's terms.
+    points: std::collections::VecDeque<(u64, Vec<f64>)>,
+    spare: Vec<Vec<f64>>,
+    next: Batch,
+    pub(super) asked: u64,
+}
+
+impl Outstanding {
+    pub(super) fn new(dimension: usize) -> Self {
+        Self { points: Default::default(), spare: Vec::new(), next: Batch::zeros(dimension, 1), asked: 0 }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    /// Adds the point that `propose` writes for the next number, if it does.
+    pub(super) fn add(
+        &mut self,
+        encoding: &mut Encoding,
+        propose: impl FnOnce(u64, &mut [f64]) -> bool,
+    ) -> bool {
+        if !propose(self.asked + 1, &mut self.next[0]) {
+            return false;
+        }
+        encoding.prepare(&mut self.next);
+        self.asked += 1;
+        let mut both = self.spare.pop().unwrap_or_default();
+        self.next[0].clone_into(&mut both);
+        both.extend_from_slice(&encoding.points(&self.next)[0]);
+        self.points.push_back((self.asked, both));
+        true
+    }
+
+    /// The number and the problem's point of the last that was added.
+    pub(super) fn newest(&self) -> Option<(u64, &[f64])> {
+        self.points.back().map(|(number, both)| (*number, &both[self.next.dimension()..]))
+    }
+
+    /// Takes out point `number`, and shows it to `take`: in the domain, and in the problem's terms.
+    pub(super) fn settle(&mut self, number: u64, take: impl FnOnce(&[f64], &[f64])) -> Result<(), Error> {
+        let place = self.points.binary_search_by_key(&number, |point| point.0).ok();
+        let refusal = || Error::parameter("the point's number", number, "one that awaits a result");
+        let (_, both) = place.and_then(|place| self.points.remove(place)).ok_or_else(refusal)?;
+        let (point, x) = both.split_at(self.next.dimension());
+        take(point, x);
+        self.spare.push(both);
+        Ok(())
+    }
+}
