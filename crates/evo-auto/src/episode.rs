@@ -1,22 +1,28 @@
 //! One search of one method, from its start until it converges or proves hopeless.
 
-use evo_core::{Batch, Domain, Optimizer, Outcomes, Score};
+use std::collections::BTreeMap;
+
+use evo_core::{Domain, Optimizer, Outcome, Score};
 
 use crate::centre::Centre;
 use crate::patience::{End, Patience, Review, Standard};
+use crate::round::{Claim, Requests, Round};
 use crate::warp::Warp;
 
+/// Without batches, the median is that of the last so many outcomes.
+const RECENT: usize = 32;
+
 pub(crate) struct Episode {
+    pub(crate) serial: u64,
     optimizer: Box<dyn Optimizer>,
     warp: Warp,
     /// The evaluations that its optimizer plans for.
     budget: u64,
     pub(crate) patience: Patience,
-    /// Its current batch, how much of that is handed out, and the outcomes so far.
-    batch: Batch,
-    handed_out: usize,
-    outcomes: Outcomes,
-    sorted: Vec<Score>,
+    round: Round,
+    /// If it takes no batches: how many points it has given, and those that are out.
+    stream: Option<(usize, BTreeMap<usize, Vec<f64>>)>,
+    recent: Vec<Score>,
     pub(crate) spent: u64,
     pub(crate) best: Score,
     best_point: Vec<f64>,
@@ -43,10 +49,10 @@ impl Episode {
             warp,
             budget,
             patience,
-            batch: Batch::new(spans.len()),
-            handed_out: 0,
-            outcomes: Outcomes::default(),
-            sorted: Vec::new(),
+            serial: 0,
+            round: Round::new(spans.len()),
+            stream: None,
+            recent: Vec::new(),
             spent: 0,
             best: Score::FAILED,
             best_point: Vec::new(),
@@ -59,14 +65,25 @@ impl Episode {
         }
     }
 
-    /// Makes sure that it has points to hand out, unless it is over.
+    /// Lets it give points without waiting for a batch, if its optimizer can.
+    pub(crate) fn stream(&mut self) {
+        self.stream = self.optimizer.stream().map(|_| Default::default());
+    }
+
+    fn progress(&self) -> f64 {
+        self.spent as f64 / self.budget as f64
+    }
+
+    /// Makes sure that it has points to hand out or to wait for, unless it is over.
     pub(crate) fn prepare(&mut self, domain: &Domain) -> bool {
-        if self.batch.is_empty() && self.end.is_none() && self.spent < self.budget {
-            self.optimizer.ask(&mut self.batch, self.spent as f64 / self.budget as f64);
-            (0..self.batch.len()).for_each(|index| domain.clamp(&mut self.batch[index]));
-        }
-        if self.batch.is_empty() {
-            self.end.get_or_insert(End::Over);
+        if !self.round.is_open() && self.end.is_none() {
+            if self.spent < self.budget && self.stream.is_none() {
+                let (progress, points) = (self.progress(), &mut self.round.points);
+                self.optimizer.ask(points, progress);
+                (0..points.len()).for_each(|index| domain.clamp(&mut points[index]));
+            }
+            let is_streaming = self.stream.is_some() && self.spent < self.budget;
+            self.end = (!self.round.is_open() && !is_streaming).then_some(End::Over);
         }
         self.end.is_none()
     }
@@ -86,61 +103,77 @@ impl Episode {
         points
     }
 
-    pub(crate) fn waiting(&self) -> usize {
-        self.batch.len() - self.handed_out
-    }
-
     pub(crate) fn asks_only_for(&self, point: &[f64]) -> bool {
-        let mut asked = self.batch[0].to_vec();
-        self.warp.apply(&mut asked);
-        self.batch.len() == 1 && asked == point
-    }
-
-    /// Adds its next `count` points to `batch`.
-    pub(crate) fn hand_out(&mut self, count: usize, batch: &mut Batch) {
-        for index in self.handed_out..self.handed_out + count {
-            self.warp.apply(batch.push(&self.batch[index]));
+        self.round.points.len() == 1 && {
+            let mut asked = self.round.points[0].to_vec();
+            self.warp.apply(&mut asked);
+            asked == point
         }
-        self.handed_out += count;
     }
 
-    /// Takes the outcome of its next point.
-    pub(crate) fn receive(&mut self, score: Score, constraints: &[f64], standard: Standard) {
+    /// Adds at `most` so many of its points to `requests`, and returns how many.
+    pub(crate) fn hand_out(&mut self, most: usize, requests: &mut Requests) -> usize {
+        let progress = self.progress();
+        let Some((given, out)) = &mut self.stream else {
+            let places = self.round.hand_out(most);
+            for place in places.clone() {
+                self.warp.apply(requests.push(&self.round.points[place], Claim::Episode(self.serial, place)));
+            }
+            return places.len();
+        };
+        let mut point = vec![0.0; self.spans.len()];
+        *given += 1;
+        if !self.optimizer.stream().is_some_and(|it| it.propose(*given as u64, &mut point, progress)) {
+            self.end = Some(End::Over);
+            return 0;
+        }
+        self.warp.apply(requests.push(&point, Claim::Episode(self.serial, *given)));
+        out.insert(*given, point);
+        1
+    }
+
+    /// Takes the outcome of its point with that `place` or ticket.
+    pub(crate) fn receive(&mut self, place: usize, outcome: Outcome, standard: Standard) {
+        let (score, drawn) = (outcome.score, self.stream.as_mut().and_then(|(_, out)| out.remove(&place)));
         if score < self.best {
             self.best = score;
-            self.batch[self.outcomes.scores().len()].clone_into(&mut self.best_point);
+            drawn.as_deref().unwrap_or_else(|| &self.round.points[place]).clone_into(&mut self.best_point);
         }
-        self.outcomes.push(score, constraints);
         self.spent += 1;
         // A broken constraint explains a failure, and a descent can steer by it.
-        let is_explained =
-            (f64::EPSILON * f64::EPSILON..f64::INFINITY).contains(&score.guide().violation());
+        let is_explained = (f64::EPSILON * f64::EPSILON..f64::INFINITY).contains(&score.guide().violation());
         self.failures += u64::from(score.is_failed() && !is_explained);
-        if self.outcomes.scores().len() == self.batch.len() {
-            self.optimizer.tell(&self.batch, &self.outcomes);
-            if self.spent == 1 {
-                (self.reviewed.1, self.reviewed.2) = (self.best, self.best_point.clone());
-            }
-            if standard.is_noisy && !self.patience.is_descent {
-                let median = self.median();
-                self.centre.follow(
-                    &self.batch,
-                    self.sorted.iter().fold(median, |a, &b| a.min(b)),
-                    median,
-                );
-            }
-            if self.spent - self.reviewed.0 >= self.patience.window {
-                self.review(standard);
-            }
-            self.batch.clear();
-            self.outcomes.clear();
-            self.handed_out = 0;
+        if let Some((point, stream)) = drawn.zip(self.optimizer.stream()) {
+            stream.learn(place as u64, &point, outcome);
+            self.recent.resize(RECENT, score);
+            self.recent[self.spent as usize % RECENT] = score;
+        } else if self.round.receive(place, outcome) {
+            self.end_round(standard);
+        } else {
+            return;
         }
+        if self.spent - self.reviewed.0 >= self.patience.window && self.end.is_none() {
+            self.review(standard);
+        }
+    }
+
+    fn end_round(&mut self, standard: Standard) {
+        self.optimizer.tell(&self.round.points, &self.round.outcomes);
+        self.round.outcomes.scores().clone_into(&mut self.recent);
+        if self.spent == 1 {
+            (self.reviewed.1, self.reviewed.2) = (self.best, self.best_point.clone());
+        }
+        if standard.is_noisy && !self.patience.is_descent {
+            let median = self.median();
+            let best = self.recent.iter().fold(median, |a, &b| a.min(b));
+            self.centre.follow(&self.round.points, best, median);
+        }
+        self.round.close();
     }
 
     fn median(&mut self) -> Score {
-        self.outcomes.scores().clone_into(&mut self.sorted);
-        *self.sorted.select_nth_unstable(self.batch.len() / 2).1
+        let middle = self.recent.len() / 2;
+        *self.recent.select_nth_unstable(middle).1
     }
 
     fn review(&mut self, standard: Standard) {

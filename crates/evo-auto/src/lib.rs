@@ -17,6 +17,7 @@
 //! ```
 
 mod centre;
+mod desk;
 mod episode;
 mod findings;
 mod launch;
@@ -27,6 +28,7 @@ mod policy;
 mod portfolio;
 mod ray;
 mod referee;
+mod round;
 mod survey;
 mod view;
 mod warp;

@@ -1,7 +1,7 @@
 use evo_core::{Algorithm, Error, Optimizer, Setup};
 use serde::{Deserialize, Serialize};
 
-use crate::portfolio::Portfolio;
+use crate::desk::Desk;
 
 /// The default solver.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -54,6 +54,6 @@ impl Method {
 
 impl Algorithm for Auto {
     fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
-        Ok(Box::new(Portfolio::new(self, setup)))
+        Ok(Box::new(Desk::new(self, setup)))
     }
 }

@@ -190,7 +190,7 @@ impl Policy {
 
     /// The methods in the order in which they may fill the next batch: the one whose turn it is,
     /// the others that are open, and then those that only top up a wide batch.
-    pub(crate) fn order(&mut self, spent: u64, order: &mut Vec<Method>) {
+    pub(crate) fn order(&mut self, spent: u64, is_streaming: bool, order: &mut Vec<Method>) {
         let is_open = |a: &Account| {
             a.share > 0.0 && a.opens_at.map_or(a.running_since.is_some(), |at| at <= spent)
         };
@@ -223,6 +223,10 @@ impl Policy {
         if let Some((current, _)) = self.turn {
             order.retain(|&method| method != current);
             order.insert(0, current);
+        }
+        // A descent has few points at a time and many steps to take, so it is never kept waiting.
+        if is_streaming {
+            order.sort_by_key(|&method| !matches!(method, Method::Polish | Method::Model));
         }
     }
 

@@ -1,7 +1,7 @@
-//! Fills each batch from the episodes, in the order that the policy gives.
+//! Takes points from the episodes, in the order that the policy gives, and brings back outcomes.
 
 use evo_core::parts::Archive;
-use evo_core::{Batch, Estimate, Optimizer, Outcomes, Score, Setup};
+use evo_core::{Estimate, Outcome, Score, Setup};
 
 use crate::episode::Episode;
 use crate::launch::Launch;
@@ -9,6 +9,7 @@ use crate::patience::{End, Standard};
 use crate::plan::Plan;
 use crate::policy::Policy;
 use crate::referee::Referee;
+use crate::round::{Claim, Errand, Requests, Round};
 use crate::survey::Survey;
 use crate::view::Anchors;
 use crate::warp::Warp;
@@ -18,16 +19,10 @@ use crate::{Auto, Method, ray};
 const REMEMBERED: usize = 1000;
 /// So many equal scores, and one for each variable, make a plateau.
 const LEVEL_POINTS: u64 = 5;
+/// After so many earlier evaluations for each variable, the best of them is taken to be near an optimum.
+const A_DESCENT: u64 = 20;
 /// Noise is loud beyond this share of the value.
 const LOUD: f64 = 1e-5;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Owner {
-    Referee,
-    Survey,
-    Ray,
-    Episode(Method),
-}
 
 pub(crate) struct Portfolio {
     setup: Setup,
@@ -48,16 +43,23 @@ pub(crate) struct Portfolio {
     has_varied: bool,
     is_finishing: bool,
     is_ray_due: bool,
-    /// Whose points the batch holds, in order, and how many. Any after those belong to none.
-    owners: Vec<(Owner, usize)>,
+    /// Whether the budget can pay for every point of the domain.
+    is_exhaustible: bool,
+    /// Whether outcomes come one by one while other points are out.
+    pub(crate) is_streaming: bool,
+    errands: [Round; 3],
+    launches: u64,
     order: Vec<Method>,
+    /// The points that have been sent for evaluation, and the outcomes that have been seen.
     spent: u64,
+    seen: u64,
 }
 
 impl Portfolio {
-    pub(crate) fn new(auto: &Auto, setup: Setup) -> Self {
-        let plan = Plan::new(auto, &setup);
-        Self {
+    pub(crate) fn new(auto: &Auto, mut setup: Setup, is_exhaustible: bool) -> Self {
+        let (plan, n) = (Plan::new(auto, &setup), setup.domain.dimension());
+        let known = std::mem::replace(&mut setup.known, Archive::new(n, 0, 0));
+        let mut portfolio = Self {
             plan,
             anchors: Anchors::new(&setup),
             policy: Policy::new(auto, plan),
@@ -71,14 +73,34 @@ impl Portfolio {
             has_varied: false,
             is_finishing: false,
             is_ray_due: false,
-            owners: Vec::new(),
+            is_exhaustible,
+            is_streaming: false,
+            errands: [(); 3].map(|()| Round::new(n)),
+            launches: 0,
             order: Vec::new(),
             spent: 0,
+            seen: 0,
             setup,
-        }
+        };
+        known.iter().for_each(|(point, score, values)| portfolio.note(point, Outcome::new(score, values)));
+        portfolio.policy.findings.has_descended = portfolio.seen >= A_DESCENT * plan.dimension;
+        portfolio
     }
 
-    fn is_noisy(&self) -> bool {
+    pub(crate) fn belief(&self) -> Option<&Estimate> {
+        self.referee.belief()
+    }
+
+    pub(crate) fn best_point(&self) -> Option<&[f64]> {
+        Some(&self.referee.best.point[..]).filter(|point| !point.is_empty())
+    }
+
+    /// Counts a point that is sent for evaluation.
+    pub(crate) fn spend(&mut self) {
+        self.spent += 1;
+    }
+
+    pub(crate) fn is_noisy(&self) -> bool {
         self.policy.findings.is_noisy
     }
 
@@ -174,22 +196,37 @@ impl Portfolio {
             return None;
         };
         self.policy.began(method, best.score);
+        self.launches += 1;
+        episode.serial = self.launches;
+        if self.is_streaming {
+            episode.stream();
+        }
         // A local search begins by asking for its start, whose outcome is known.
-        if episode.prepare(&self.setup.domain) && episode.asks_only_for(&best.point) {
-            episode.receive(best.score, &best.constraints, self.standard());
+        let is_whole = best.residuals.len() == self.setup.residuals;
+        if episode.prepare(&self.setup.domain) && episode.asks_only_for(&best.point) && is_whole {
+            let mut outcome = Outcome::new(best.score, &best.constraints);
+            outcome.residuals = &best.residuals;
+            episode.receive(0, outcome, self.standard());
             episode.prepare(&self.setup.domain);
         }
         Some(episode)
     }
 
-    /// The first method hands out all that it has, and the others top the batch up to the width.
-    fn fill(&mut self, batch: &mut Batch) {
-        self.policy.order(self.spent, &mut self.order);
+    /// How many more points are `wanted`. If that is open, the first owner may give all that it
+    /// has, and the others top those up to the width.
+    fn room(&self, requests: &Requests, wanted: Option<usize>) -> usize {
+        let count = requests.claims.len();
+        wanted.unwrap_or(count.max(1).next_multiple_of(self.setup.width)).saturating_sub(count)
+    }
+
+    fn fill(&mut self, requests: &mut Requests, wanted: Option<usize>) {
+        self.policy.order(self.spent, self.is_streaming, &mut self.order);
         for place in 0..self.order.len() {
             let method = self.order[place];
-            let allowance =
-                usize::try_from(self.referee.allowance(self.spent)).unwrap_or(usize::MAX);
-            let room = if batch.is_empty() { allowance.max(1) } else { self.room(batch) };
+            let room = match requests.claims.is_empty() && wanted.is_none() {
+                true => usize::try_from(self.referee.allowance(self.spent)).unwrap_or(usize::MAX).max(1),
+                false => self.room(requests, wanted),
+            };
             if room == 0 {
                 return;
             }
@@ -200,43 +237,38 @@ impl Portfolio {
                 if self.is_finishing {
                     episode.patience.see_through();
                 }
-                let count = episode.waiting().min(room);
-                episode.hand_out(count, batch);
-                self.owners.push((Owner::Episode(method), count));
-                self.policy.charge(method, count);
+                self.policy.charge(method, episode.hand_out(room, requests));
             }
         }
     }
 
-    fn room(&self, batch: &Batch) -> usize {
-        batch.len().max(1).next_multiple_of(self.setup.width) - batch.len()
-    }
-
     /// The setup with the focus that the best point so far calls for.
     fn focused(&mut self) -> Setup {
-        let (mut setup, best) = (self.setup.fork(), &self.referee.best.point);
-        self.anchors.focus(&mut setup.domain, (!best.is_empty()).then_some(best));
+        let mut setup = self.setup.fork();
+        self.anchors.focus(&mut setup.domain, self.best_point());
         setup
     }
 
     /// Random points take what room is left. They take turns in the focused, the plain and the
     /// warped box.
-    fn top_up(&mut self, batch: &mut Batch) {
-        if self.room(batch) == 0 {
+    fn top_up(&mut self, requests: &mut Requests, wanted: Option<usize>) {
+        let (first, room) = (requests.claims.len(), self.room(requests, wanted));
+        if room == 0 {
             return;
         }
         let Setup { domain: focused, mut rng, .. } = self.focused();
         let warp = Warp::new(&focused, None);
-        for index in batch.len()..batch.len() + self.room(batch) {
+        for index in first..first + room {
             let turn = (self.spent + index as u64) % 4;
-            if turn == 3 { &self.setup.domain } else { &focused }.sample(1, batch, &mut rng);
-            if turn % 2 == 0 {
-                warp.apply(&mut batch[index]);
+            if turn == 3 { &self.setup.domain } else { &focused }.sample(1, &mut requests.points, &mut rng);
+            requests.claims.push(Claim::None);
+            if turn.is_multiple_of(2) {
+                warp.apply(&mut requests.points[index]);
             }
         }
     }
 
-    fn take_survey(&mut self, batch: &mut Batch) {
+    fn begin_errands(&mut self) {
         let best = &self.referee.best;
         if !best.score.is_failed() && std::mem::take(&mut self.is_survey_due) {
             match self.plan.dimension {
@@ -244,94 +276,110 @@ impl Portfolio {
                 _ => self.survey = Some(Survey::new(&best.point, best.score)),
             }
         }
-        if let Some(mut survey) = self.survey.take() {
-            let before = batch.len();
-            survey.ask(&mut self.focused(), batch);
-            self.owners.push((Owner::Survey, batch.len() - before));
+        // In a domain that may be gone through, the survey can save the repeats of a test.
+        let can_wait = self.is_exhaustible && self.survey.is_some();
+        let round = &mut self.errands[Errand::Referee as usize];
+        if !round.is_open() && !can_wait {
+            self.referee.ask(self.spent, self.setup.width, &mut round.points);
+        }
+        if !self.errands[Errand::Survey as usize].is_open()
+            && let Some(mut survey) = self.survey.take()
+        {
+            survey.ask(&mut self.focused(), &mut self.errands[Errand::Survey as usize].points);
             self.survey = Some(survey);
         }
+        if !self.errands[Errand::Ray as usize].is_open() && std::mem::take(&mut self.is_ray_due) {
+            let mut setup = self.focused();
+            ray::points(&self.referee.best.point, &mut setup, &mut self.errands[Errand::Ray as usize].points);
+        }
     }
-}
 
-impl Optimizer for Portfolio {
-    fn ask(&mut self, batch: &mut Batch, _progress: f64) {
+    /// Adds the next points to the empty `requests`: so many as are `wanted`, or a round that fills
+    /// the width. Once the domain `is_exhausted`, only measurements are left.
+    pub(crate) fn ask(&mut self, requests: &mut Requests, wanted: Option<usize>, is_exhausted: bool) {
         if !self.is_finishing && self.spent >= self.plan.finish() {
             self.finish();
         }
         self.close_episodes();
         // Until a point has a value or known constraints, there is nothing to start from.
         // And a plateau is left soonest by chance.
-        let is_on_plateau = !self.has_varied && self.spent > self.plan.dimension + LEVEL_POINTS;
-        if self.referee.best.score != Score::FAILED && !is_on_plateau {
-            self.referee.ask(self.spent, self.setup.width, batch);
-            if !batch.is_empty() {
-                self.owners.push((Owner::Referee, batch.len()));
-            }
-            if !self.is_noisy() || batch.is_empty() {
-                self.take_survey(batch);
-                if std::mem::take(&mut self.is_ray_due) {
-                    let (before, mut setup) = (batch.len(), self.focused());
-                    ray::points(&self.referee.best.point, &mut setup, batch);
-                    self.owners.push((Owner::Ray, batch.len() - before));
-                } else if self.survey.is_none() {
-                    self.fill(batch);
-                }
+        let is_on_plateau = !self.has_varied && self.seen > self.plan.dimension + LEVEL_POINTS;
+        let can_search = self.referee.best.score != Score::FAILED && !is_on_plateau;
+        if can_search {
+            self.begin_errands();
+        }
+        for errand in [Errand::Referee, Errand::Survey, Errand::Ray] {
+            let round = &mut self.errands[errand as usize];
+            for place in round.hand_out(wanted.map_or(usize::MAX, |most| most - requests.claims.len())) {
+                requests.push(&round.points[place], Claim::Errand(errand, place));
             }
         }
-        self.top_up(batch);
+        if is_exhausted {
+            return;
+        }
+        // A batch lets a measurement decide what comes next.
+        let [referee, survey, ray] = self.errands.each_ref().map(Round::is_open);
+        let is_measuring = survey || ray || (referee && self.is_noisy());
+        if can_search && (self.is_streaming || !is_measuring) {
+            self.fill(requests, wanted);
+        }
+        self.top_up(requests, wanted);
     }
 
-    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
-        let (scores, mut first) = (outcomes.scores(), 0);
-        let outcome = |index: usize| (scores[index], outcomes.constraints(index));
-        if let Some(&(Owner::Referee, count)) = self.owners.first() {
-            self.referee.tell((0..count).map(outcome));
-        }
-        self.policy.findings.is_noisy = self.referee.belief().is_some();
-        if !self.policy.findings.is_loud
-            && self.referee.noise() > LOUD * self.referee.best.score.value().abs()
-        {
-            self.policy.found_loud();
-        }
-        let first_score = if self.spent == 0 { scores[0] } else { self.referee.best.score };
-        self.has_varied = self.has_varied || scores.iter().any(|&score| score != first_score);
-        let leader = evo_core::parts::best_of(scores);
-        self.referee.offer(&batch[leader], scores[leader], outcomes.constraints(leader));
+    /// Learns from an evaluation, whoever asked for it.
+    pub(crate) fn note(&mut self, point: &[f64], outcome: Outcome) {
+        self.has_varied |= self.seen > 0 && outcome.score != self.referee.best.score;
+        self.seen += 1;
+        self.referee.offer(point, outcome);
         if self.plan.has_model || self.plan.has_surrogate {
-            self.archive.extend(batch, outcomes);
+            self.archive.push(point, outcome.score, outcome.constraints);
         }
-        self.spent += batch.len() as u64;
-        let standard = self.standard();
-        for place in 0..self.owners.len() {
-            let (owner, count) = self.owners[place];
-            let own = first..first + count;
-            first += count;
-            match owner {
-                Owner::Referee => {}
-                Owner::Ray => {
-                    if ray::is_single_basin(standard.record, &scores[own]) {
-                        self.wake();
-                    }
+    }
+
+    /// Brings an outcome to its `claim`.
+    pub(crate) fn deliver(&mut self, claim: Claim, outcome: Outcome) {
+        match claim {
+            Claim::None => {}
+            Claim::Errand(errand, place) => {
+                if self.errands[errand as usize].receive(place, outcome) {
+                    self.conclude(errand);
+                    self.errands[errand as usize].close();
                 }
-                Owner::Survey => {
-                    let verdict = self.survey.as_mut().and_then(|survey| survey.tell(&scores[own]));
-                    self.survey.take_if(|_| verdict.is_some());
-                    if verdict == Some(true) {
-                        self.policy.found_separable();
-                    }
-                }
-                Owner::Episode(method) => {
-                    let Some(episode) = &mut self.episodes[method as usize] else { continue };
-                    own.map(outcome).for_each(|(score, constraints)| {
-                        episode.receive(score, constraints, standard)
-                    });
+            }
+            Claim::Episode(serial, place) => {
+                let standard = self.standard();
+                let mut episodes = self.episodes.iter_mut().flatten();
+                if let Some(episode) = episodes.find(|episode| episode.serial == serial) {
+                    episode.receive(place, outcome, standard);
                 }
             }
         }
-        self.owners.clear();
     }
 
-    fn belief(&self) -> Option<&Estimate> {
-        self.referee.belief()
+    fn conclude(&mut self, errand: Errand) {
+        let outcomes = &self.errands[errand as usize].outcomes;
+        match errand {
+            Errand::Referee => {
+                self.referee.tell(outcomes);
+                self.policy.findings.is_noisy = self.referee.belief().is_some();
+                let is_loud = self.referee.noise() > LOUD * self.referee.best.score.value().abs();
+                if is_loud && !self.policy.findings.is_loud {
+                    self.policy.found_loud();
+                }
+            }
+            Errand::Ray if ray::is_single_basin(self.referee.best.score, outcomes.scores()) => self.wake(),
+            Errand::Ray => {}
+            Errand::Survey => {
+                let verdict = self.survey.as_mut().and_then(|survey| survey.tell(outcomes.scores()));
+                self.survey.take_if(|_| verdict.is_some());
+                if verdict == Some(true) {
+                    self.policy.found_separable();
+                    // Sums that agree to six digits leave no room for noise.
+                    if self.is_exhaustible {
+                        self.referee.trust();
+                    }
+                }
+            }
+        }
     }
 }

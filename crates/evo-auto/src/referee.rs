@@ -2,7 +2,7 @@
 //! evaluations decide which point is best.
 
 use evo_core::math::square;
-use evo_core::{Batch, Constraints, Estimate, Score};
+use evo_core::{Batch, Constraints, Estimate, Outcome, Outcomes, Score};
 
 /// Values that differ by less than this share are the same but for the order of a sum.
 const ROUNDING: f64 = 1e-13;
@@ -21,18 +21,19 @@ const CAUTION: f64 = 3.0;
 /// The most evaluations for the final estimate.
 const MOST_FINAL_DRAWS: u64 = 200;
 
+#[derive(Clone)]
 pub(crate) struct Best {
     pub(crate) point: Vec<f64>,
     pub(crate) score: Score,
     pub(crate) constraints: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
 enum Task {
     /// The best point is evaluated again.
-    Test,
-    /// The challengers and the believed point are evaluated.
-    Contest,
+    Test(Best),
+    /// The challengers, with their favourite, and the believed point are evaluated.
+    Contest(Vec<Estimate>, Option<usize>),
     /// The believed point is evaluated afresh, since the draws that made it win flatter it.
     Final,
 }
@@ -71,7 +72,7 @@ fn error_between(a: &Estimate, b: &Estimate) -> f64 {
 impl Referee {
     pub(crate) fn new(constraints: Constraints, budget: u64) -> Self {
         Self {
-            best: Best { point: Vec::new(), score: Score::FAILED, constraints: Vec::new() },
+            best: Best { point: Vec::new(), score: Score::FAILED, constraints: Vec::new(), residuals: Vec::new() },
             constraints,
             budget,
             belief: None,
@@ -94,12 +95,20 @@ impl Referee {
     }
 
     /// Takes an evaluation that the search asked for.
-    pub(crate) fn offer(&mut self, point: &[f64], score: Score, constraints: &[f64]) {
-        if self.belief.is_none() && score < self.best.score {
-            self.best.score = score;
+    pub(crate) fn offer(&mut self, point: &[f64], outcome: Outcome) {
+        // A point that was known before the run lacks its residuals.
+        let completes = self.best.residuals.len() < outcome.residuals.len() && outcome.score == self.best.score;
+        if self.belief.is_none() && (outcome.score < self.best.score || completes) {
+            self.best.score = outcome.score;
             point.clone_into(&mut self.best.point);
-            constraints.clone_into(&mut self.best.constraints);
+            outcome.constraints.clone_into(&mut self.best.constraints);
+            outcome.residuals.clone_into(&mut self.best.residuals);
         }
+    }
+
+    /// Makes no more tests for noise.
+    pub(crate) fn trust(&mut self) {
+        self.next_test = u64::MAX;
     }
 
     /// Enters a point in the next contest, if the objective is noisy.
@@ -161,7 +170,7 @@ impl Referee {
                 let last = self.budget.saturating_sub(self.final_draws() + width as u64);
                 let next = TEST_SPACING.saturating_mul(spent.max(4));
                 self.next_test = if 2 * spent > last { u64::MAX } else { next.min(last) };
-                self.task = Some(Task::Test);
+                self.task = Some(Task::Test(self.best.clone()));
                 batch.push(&self.best.point);
             }
             return;
@@ -169,10 +178,10 @@ impl Referee {
         let entrants = 1 + self.challengers.len() as u64;
         let draws = self.draws(spent).min(left.saturating_sub(self.final_draws()) / entrants);
         if entrants > 1 && draws > 0 {
-            self.task = Some(Task::Contest);
             let points = self.challengers.iter().map(Estimate::point).chain([&self.best.point[..]]);
             let count = ((draws * entrants) as usize).next_multiple_of(width).min(left as usize);
             points.cycle().take(count).for_each(|point| _ = batch.push(point));
+            self.task = Some(Task::Contest(std::mem::take(&mut self.challengers), self.favourite.take()));
         } else if self.allowance(spent) == 0 {
             self.task = Some(Task::Final);
             (0..left).for_each(|_| _ = batch.push(&self.best.point));
@@ -180,31 +189,34 @@ impl Referee {
     }
 
     /// Takes the outcomes of those evaluations.
-    pub(crate) fn tell<'a>(&mut self, outcomes: impl Iterator<Item = (Score, &'a [f64])>) {
-        let mut fresh = Estimate::new(&self.best.point, self.constraints.count());
-        match (self.task.take(), self.belief.take()) {
-            (Some(Task::Contest), Some(belief)) => {
-                self.challengers.push(belief);
-                let entrants = self.challengers.len();
-                for (index, (score, constraints)) in outcomes.enumerate() {
-                    self.challengers[index % entrants].add(score, constraints);
+    pub(crate) fn tell(&mut self, outcomes: &Outcomes) {
+        let outcomes = (0..outcomes.scores().len()).map(|index| outcomes.at(index));
+        let fresh = |point: &[f64]| Estimate::new(point, self.constraints.count());
+        match (self.task.take(), self.belief.clone()) {
+            (Some(Task::Contest(mut entrants, favourite)), Some(belief)) => {
+                entrants.push(belief);
+                let count = entrants.len();
+                for (index, outcome) in outcomes.enumerate() {
+                    entrants[index % count].add(outcome.score, outcome.constraints);
                 }
-                self.decide();
+                self.decide(entrants, favourite);
             }
-            (Some(Task::Final), Some(belief)) => {
-                outcomes.for_each(|(score, constraints)| fresh.add(score, constraints));
-                self.believe(if fresh.count() > 1 { fresh } else { belief });
-            }
-            _ => {
-                let Best { score: before, constraints: were, .. } = &self.best;
-                fresh.add(*before, were);
-                let mut is_noisy = false;
-                for (score, constraints) in outcomes.filter(|(score, _)| !score.is_failed()) {
+            (Some(Task::Test(Best { point, score: before, constraints: were, .. })), _) => {
+                let (mut fresh, mut is_noisy) = (fresh(&point), false);
+                fresh.add(before, &were);
+                for Outcome { score, constraints, .. } in outcomes.filter(|it| !it.score.is_failed()) {
                     is_noisy |= differ(score.value(), before.value());
-                    is_noisy |= constraints.iter().zip(were).any(|(&a, &b)| differ(a, b));
+                    is_noisy |= constraints.iter().zip(&were).any(|(&a, &b)| differ(a, b));
                     fresh.add(score, constraints);
                 }
                 if is_noisy {
+                    self.believe(fresh);
+                }
+            }
+            _ => {
+                let mut fresh = fresh(&self.best.point);
+                outcomes.for_each(|outcome| fresh.add(outcome.score, outcome.constraints));
+                if fresh.count() > 1 {
                     self.believe(fresh);
                 }
             }
@@ -212,9 +224,7 @@ impl Referee {
     }
 
     /// Ends a contest, whose last entrant is the believed point.
-    fn decide(&mut self) {
-        let (favourite, mut entrants) =
-            (self.favourite.take(), std::mem::take(&mut self.challengers));
+    fn decide(&mut self, mut entrants: Vec<Estimate>, favourite: Option<usize>) {
         let rank = |(index, entrant)| self.rank(entrant, favourite == Some(index));
         let ranks: Vec<Score> = entrants.iter().enumerate().map(rank).collect();
         let (winner, holder) = (evo_core::parts::best_of(&ranks), entrants.len() - 1);
@@ -249,6 +259,7 @@ impl Referee {
         self.best.score = estimate.score(&self.constraints);
         estimate.point().clone_into(&mut self.best.point);
         estimate.constraints().clone_into(&mut self.best.constraints);
+        self.best.residuals.clear();
         self.belief = Some(estimate);
     }
 }

@@ -24,7 +24,15 @@ impl Survey {
     pub(crate) fn ask(&mut self, setup: &mut Setup, batch: &mut Batch) {
         if self.pair[1].is_empty() {
             setup.domain.sample(1, batch, &mut setup.rng);
-            self.pair[1] = batch[batch.len() - 1].to_vec();
+            let (domain, last) = (&setup.domain, batch.len() - 1);
+            // A swap of equal values would pass whatever f is.
+            for (j, x) in batch[last].iter_mut().enumerate().filter(|(j, _)| domain.is_integer(*j)) {
+                let place = domain.place(j, *x);
+                if place == domain.place(j, self.pair[0][j]) {
+                    *x = domain.at_place(j, (place + 1) % domain.count(j));
+                }
+            }
+            self.pair[1] = batch[last].to_vec();
         }
         let mut coordinates: Vec<usize> = (0..batch.dimension()).collect();
         setup.rng.shuffle(&mut coordinates);

@@ -1,4 +1,6 @@
-use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, math};
+use std::collections::BTreeMap;
+
+use evo_core::{Batch, Optimizer, Outcome, Outcomes, Score, Setup, Stream, math};
 
 use crate::strategy::{Form, Strategy};
 use crate::{Cmaes, Restarts};
@@ -20,6 +22,9 @@ pub(crate) struct Restarting {
     /// The evaluations of the large and of the small regime.
     spent: [u64; 2],
     in_small_regime: bool,
+    /// In an asynchronous run: the samples that are out, and those that make the next generation.
+    drawn: BTreeMap<u64, Vec<f64>>,
+    answered: (Batch, Vec<Score>),
 }
 
 impl Restarting {
@@ -32,6 +37,8 @@ impl Restarting {
             step: cmaes.step,
             form,
             current: Strategy::new(first, population, cmaes.step, form),
+            drawn: BTreeMap::new(),
+            answered: (Batch::new(setup.domain.dimension()), Vec::new()),
             setup,
             record: Score::FAILED,
             doublings: 0,
@@ -40,7 +47,21 @@ impl Restarting {
         }
     }
 
+    /// Restarts if that is due, and says whether there is a search to go on with.
+    fn goes_on(&mut self) -> bool {
+        if self.current.has_converged() || self.current.stagnation.cannot_reach(self.record) {
+            if self.restarts == Restarts::Never {
+                return false;
+            }
+            self.restart();
+        }
+        true
+    }
+
     fn restart(&mut self) {
+        self.drawn.clear();
+        self.answered.0.clear();
+        self.answered.1.clear();
         self.record = self.record.min(self.current.stagnation.best());
         self.in_small_regime =
             self.restarts == Restarts::Bipop && self.doublings > 0 && self.spent[1] < self.spent[0];
@@ -63,17 +84,43 @@ impl Restarting {
 
 impl Optimizer for Restarting {
     fn ask(&mut self, batch: &mut Batch, _progress: f64) {
-        if self.current.has_converged() || self.current.stagnation.cannot_reach(self.record) {
-            if self.restarts == Restarts::Never {
-                return;
-            }
-            self.restart();
+        if self.goes_on() {
+            self.current.sample(batch);
         }
-        self.current.sample(batch);
     }
 
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
         self.spent[usize::from(self.in_small_regime)] += batch.len() as u64;
         self.current.update(outcomes.scores());
+    }
+
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        // Noise is measured by twins within a generation.
+        (!self.form.noisy).then_some(self)
+    }
+}
+
+/// A generation is whichever samples are answered next.
+impl Stream for Restarting {
+    fn propose(&mut self, ticket: u64, point: &mut [f64], _progress: f64) -> bool {
+        let goes_on = self.goes_on();
+        if goes_on {
+            self.drawn.insert(ticket, self.current.draw(point));
+        }
+        goes_on
+    }
+
+    fn learn(&mut self, ticket: u64, _point: &[f64], outcome: Outcome<'_>) {
+        let Some(place) = self.drawn.remove(&ticket) else { return };
+        self.spent[usize::from(self.in_small_regime)] += 1;
+        let (places, scores) = &mut self.answered;
+        places.push(&place);
+        scores.push(outcome.score);
+        if scores.len() == self.current.population() && !self.current.has_converged() {
+            self.current.adopt(places);
+            self.current.update(scores);
+            places.clear();
+            scores.clear();
+        }
     }
 }

@@ -135,6 +135,43 @@ impl Strategy {
         );
     }
 
+    pub(crate) fn population(&self) -> usize {
+        self.rates.weights.len()
+    }
+
+    /// Writes one sample to `point`, and returns where it lay before it was folded.
+    pub(crate) fn draw(&mut self, point: &mut [f64]) -> Vec<f64> {
+        self.normals.clear();
+        self.normals.push(self.setup.rng.normals(point.len()));
+        if self.setup.start.take().is_some() {
+            self.normals[0].fill(0.0);
+        }
+        self.shape.transform(&self.normals, &mut self.steps);
+        let ways = self.steps[0].iter().zip(&self.scales);
+        let place: Vec<f64> =
+            ways.zip(&self.mean).map(|((y, scale), mean)| mean + self.step * scale * y).collect();
+        point.iter_mut().zip(self.folds.iter().zip(&place)).for_each(|(x, (fold, &at))| *x = fold.apply(at));
+        place
+    }
+
+    /// Takes drawn `places` as the generation, although some may stem from an earlier one. Those
+    /// that lie far out are pulled in, as Hansen (2011) does with injected points.
+    pub(crate) fn adopt(&mut self, places: &Batch) {
+        let n = self.mean.len() as f64;
+        let farthest = n.sqrt() + 2.0 * n / (n + 2.0);
+        self.form.mirrored = false;
+        self.normals.clear();
+        self.steps.clear();
+        for place in places.iter() {
+            let y = self.steps.push(place);
+            vector::update(y, [&self.mean, &self.scales], |x, [mean, scale]| (x - mean) / (self.step * scale));
+            let z = self.normals.push(y);
+            self.shape.whiten(z);
+            let share = (farthest / vector::dot(z, z).sqrt()).min(1.0);
+            y.iter_mut().chain(z).for_each(|x| *x *= share);
+        }
+    }
+
     pub(crate) fn update(&mut self, scores: &[Score]) {
         rank(scores, &mut self.order);
         let is_level =

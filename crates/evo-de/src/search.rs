@@ -1,6 +1,9 @@
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use evo_constraints::EpsilonLevel;
 use evo_core::parts::{Population, rank};
-use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, vector};
+use evo_core::{Batch, Optimizer, Outcome, Outcomes, Score, Setup, Stream, vector};
 
 use crate::history::{Control, History};
 use crate::operators::{Mutant, distinct};
@@ -22,6 +25,11 @@ pub(crate) struct Search {
     relaxed: Vec<Score>,
     /// The members, best first.
     order: Vec<usize>,
+    /// In an asynchronous run: the parent and the control of each trial that is out, the next
+    /// parent, and the answers since the last generation.
+    trials: BTreeMap<u64, (usize, Option<Control>)>,
+    next: usize,
+    answers: usize,
 }
 
 impl Search {
@@ -37,6 +45,9 @@ impl Search {
             epsilon: EpsilonLevel::default(),
             relaxed: Vec::new(),
             order: Vec::new(),
+            trials: BTreeMap::new(),
+            next: 0,
+            answers: 0,
             first_size,
             parameters,
             setup,
@@ -44,10 +55,10 @@ impl Search {
     }
 
     #[inline(always)]
-    fn rand_one(&mut self, batch: &mut Batch) {
+    fn rand_one(&mut self, parents: Range<usize>, batch: &mut Batch) {
         let (Setup { domain, rng, .. }, members) = (&mut self.setup, &self.population);
         let De { weight, crossover_rate, .. } = self.parameters;
-        for parent in 0..members.len() {
+        for parent in parents {
             let a = distinct(members.len(), [parent], rng);
             let b = distinct(members.len(), [parent, a], rng);
             let c = distinct(members.len(), [parent, a, b], rng);
@@ -65,7 +76,7 @@ impl Search {
     }
 
     #[inline(always)]
-    fn current_to_pbest(&mut self, batch: &mut Batch, progress: f64) {
+    fn current_to_pbest(&mut self, parents: Range<usize>, batch: &mut Batch, progress: f64) {
         let (Setup { domain, rng, .. }, members) = (&mut self.setup, &self.population);
         let (greed, pull) = match (self.parameters.variant, progress) {
             (Variant::Jso, ..0.2) => (0.25 - 0.125 * progress, 0.7),
@@ -76,7 +87,7 @@ impl Search {
         let (size, leaders) =
             (members.len(), ((greed * members.len() as f64).round() as usize).max(2));
         self.controls.clear();
-        for parent in 0..size {
+        for parent in parents {
             let control = self.history.draw(progress, rng);
             let a = distinct(size, [parent], rng);
             let b = distinct(size + self.archive.len(), [parent, a], rng);
@@ -100,6 +111,38 @@ impl Search {
         }
     }
 
+    /// Adds a trial for each of `parents`.
+    fn breed(&mut self, parents: Range<usize>, batch: &mut Batch, progress: f64) {
+        vector::dispatch(
+            #[inline(always)]
+            || match self.parameters.variant {
+                Variant::Classic => self.rand_one(parents, batch),
+                _ => self.current_to_pbest(parents, batch, progress),
+            },
+        );
+    }
+
+    fn begin_generation(&mut self, progress: f64) {
+        self.epsilon.advance(progress);
+        if self.parameters.variant != Variant::Classic {
+            self.rank_and_shrink(progress);
+        }
+    }
+
+    /// Lets a trial replace its parent, unless it is worse.
+    #[inline(always)]
+    fn select(&mut self, member: usize, point: &[f64], score: Score, control: Option<Control>) {
+        let [parent, trial] = [self.population.scores()[member], score].map(|s| self.epsilon.relax(s));
+        if parent < trial {
+            return;
+        }
+        if let Some(control) = control.filter(|_| trial < parent) {
+            self.history.record(control, parent, trial);
+            self.retire(member);
+        }
+        self.population.replace(member, point, score);
+    }
+
     /// Ranks the members, and drops the worst if the population is due to shrink.
     fn rank_and_shrink(&mut self, progress: f64) {
         self.relaxed.clear();
@@ -115,6 +158,11 @@ impl Search {
             self.order.extend(0..size);
             self.archive.truncate(self.archive_size());
         }
+    }
+
+    /// Whether the first population is complete. It shrinks only after it has been ranked.
+    fn is_full(&self) -> bool {
+        self.population.len() == self.first_size || !self.order.is_empty()
     }
 
     fn archive_size(&self) -> usize {
@@ -136,19 +184,8 @@ impl Optimizer for Search {
         if self.population.is_empty() {
             return self.setup.domain.sample(self.first_size, batch, &mut self.setup.rng);
         }
-        self.epsilon.advance(progress);
-        if self.parameters.variant == Variant::Classic {
-            vector::dispatch(
-                #[inline(always)]
-                || self.rand_one(batch),
-            );
-        } else {
-            self.rank_and_shrink(progress);
-            vector::dispatch(
-                #[inline(always)]
-                || self.current_to_pbest(batch, progress),
-            );
-        }
+        self.begin_generation(progress);
+        self.breed(0..self.population.len(), batch, progress);
     }
 
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
@@ -159,19 +196,44 @@ impl Optimizer for Search {
             return self.population.extend(batch, outcomes);
         }
         for (member, &score) in outcomes.scores().iter().enumerate() {
-            let [parent, trial] =
-                [self.population.scores()[member], score].map(|s| self.epsilon.relax(s));
-            if parent < trial {
-                continue;
-            }
-            if let Some(&control) = self.controls.get(member)
-                && trial < parent
-            {
-                self.history.record(control, parent, trial);
-                self.retire(member);
-            }
-            self.population.replace(member, &batch[member], score);
+            self.select(member, &batch[member], score, self.controls.get(member).copied());
         }
         self.history.learn();
+    }
+
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        Some(self)
+    }
+}
+
+/// Members take turns as parents, and a trial meets its parent as soon as it is answered.
+impl Stream for Search {
+    fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool {
+        let mut trial = Batch::new(point.len());
+        if self.answers >= self.population.len().max(1) && self.is_full() {
+            self.answers = 0;
+            self.history.learn();
+            self.begin_generation(progress);
+        }
+        self.next = (self.next + 1) % self.population.len().max(1);
+        match self.is_full() {
+            true => self.breed(self.next..self.next + 1, &mut trial, progress),
+            false => self.setup.domain.sample(1, &mut trial, &mut self.setup.rng),
+        }
+        point.copy_from_slice(&trial[0]);
+        self.trials.insert(ticket, (self.next, self.controls.pop()));
+        true
+    }
+
+    fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome<'_>) {
+        let Some((parent, control)) = self.trials.remove(&ticket) else { return };
+        self.answers += 1;
+        if self.is_full() {
+            return self.select(parent % self.population.len(), point, outcome.score, control);
+        }
+        self.population.push(point, outcome.score);
+        if self.is_full() && self.parameters.epsilon_level {
+            self.epsilon = EpsilonLevel::new(self.population.scores());
+        }
     }
 }

@@ -1,0 +1,200 @@
+//! Stands between the portfolio and the driver. A point that has been asked for before is answered
+//! from memory, at no cost.
+
+use std::collections::BTreeMap;
+
+use evo_core::parts::Memo;
+use evo_core::{Batch, Domain, Estimate, Optimizer, Outcome, Outcomes, Rng, Score, Setup, Stream};
+
+use crate::Auto;
+use crate::portfolio::Portfolio;
+use crate::round::{Claim, Errand, Requests};
+
+/// Each evaluation pays for so many answers from memory, and so many can be saved up. Beyond that
+/// the search is going in circles, and gets a new point whether it asks for one or not.
+const FREE_ANSWERS: (u32, u32) = (20, 2000);
+
+/// A point that is being evaluated.
+#[derive(Clone, Copy)]
+struct Order {
+    claim: Claim,
+    slot: Option<usize>,
+}
+
+pub(crate) struct Desk {
+    portfolio: Portfolio,
+    domain: Domain,
+    width: usize,
+    rng: Rng,
+    start: Option<Vec<f64>>,
+    memo: Memo,
+    /// For each slot of the memo: the score once it is in, and the constraints.
+    scores: Vec<Option<Score>>,
+    constraints: Batch,
+    /// The claims on slots whose scores are not in yet.
+    twins: Vec<(usize, Claim)>,
+    credit: u32,
+    requests: Requests,
+    /// Those of the batch, or of an asynchronous run by their tickets.
+    orders: Vec<Order>,
+    tickets: BTreeMap<u64, Order>,
+}
+
+impl Desk {
+    pub(crate) fn new(auto: &Auto, mut setup: Setup) -> Self {
+        let (n, count) = (setup.domain.dimension(), setup.constraints.count());
+        let points = setup.budget.saturating_add(setup.known.scores().len() as u64);
+        let mut memo = Memo::new(&setup.domain, points, count);
+        let (mut scores, mut constraints) = (Vec::new(), Batch::new(count));
+        for (point, score, values) in setup.known.iter() {
+            let (slot, _) = memo.show(point);
+            keep(&mut scores, &mut constraints, slot, Some(Outcome::new(score, values)));
+        }
+        Self {
+            domain: setup.domain.clone(),
+            width: setup.width,
+            rng: setup.rng.fork(),
+            start: setup.start.clone(),
+            portfolio: Portfolio::new(auto, setup, memo.size().is_some()),
+            memo,
+            scores,
+            constraints,
+            twins: Vec::new(),
+            credit: FREE_ANSWERS.1,
+            requests: Requests { points: Batch::new(n), claims: Vec::new() },
+            orders: Vec::new(),
+            tickets: BTreeMap::new(),
+        }
+    }
+
+    /// Adds points to `batch`, as far as there are any: so many as are `wanted`, or a whole round.
+    /// Says whether asking again may give more.
+    fn fetch(&mut self, batch: &mut Batch, wanted: Option<usize>) -> bool {
+        if let Some(start) = self.start.take() {
+            // The driver puts the start first, whether it is known or not.
+            let (slot, is_new) = self.memo.show(&start);
+            self.order(batch, &start, Claim::None, is_new.then_some(slot));
+            return true;
+        }
+        let mut requests = std::mem::replace(&mut self.requests, Requests { points: Batch::new(0), claims: Vec::new() });
+        requests.points.clear();
+        requests.claims.clear();
+        let is_exhausted = self.memo.is_complete() && !self.portfolio.is_noisy();
+        if self.credit == 0 && !is_exhausted {
+            self.force_a_point(batch);
+            self.requests = requests;
+            return true;
+        }
+        self.portfolio.ask(&mut requests, wanted, is_exhausted);
+        for (index, &claim) in requests.claims.iter().enumerate() {
+            self.domain.clamp(&mut requests.points[index]);
+            self.screen(batch, &requests.points[index], claim);
+        }
+        let has_any = !requests.claims.is_empty();
+        self.requests = requests;
+        has_any
+    }
+
+    fn force_a_point(&mut self, batch: &mut Batch) {
+        let mut point = self.portfolio.best_point().unwrap_or(self.domain.lower()).to_vec();
+        self.credit += 1;
+        if self.memo.unseen(&mut point, &mut self.rng) {
+            self.screen(batch, &point, Claim::None);
+        }
+    }
+
+    /// Orders a point, unless it is known or on its way.
+    fn screen(&mut self, batch: &mut Batch, point: &[f64], claim: Claim) {
+        if self.portfolio.is_noisy() || matches!(claim, Claim::Errand(Errand::Referee, _)) {
+            return self.order(batch, point, claim, None);
+        }
+        let (slot, is_new) = self.memo.show(point);
+        if is_new {
+            return self.order(batch, point, claim, Some(slot));
+        }
+        self.credit = self.credit.saturating_sub(1);
+        match self.scores[slot] {
+            Some(score) => self.portfolio.deliver(claim, Outcome::new(score, &self.constraints[slot])),
+            None => self.twins.push((slot, claim)),
+        }
+    }
+
+    fn order(&mut self, batch: &mut Batch, point: &[f64], claim: Claim, slot: Option<usize>) {
+        if let Some(slot) = slot {
+            keep(&mut self.scores, &mut self.constraints, slot, None);
+        }
+        batch.push(point);
+        self.orders.push(Order { claim, slot });
+        self.portfolio.spend();
+        self.credit = (self.credit + FREE_ANSWERS.0).min(FREE_ANSWERS.1);
+    }
+
+    fn settle(&mut self, Order { claim, slot }: Order, outcome: Outcome) {
+        self.portfolio.deliver(claim, outcome);
+        let Some(slot) = slot else { return };
+        keep(&mut self.scores, &mut self.constraints, slot, Some(outcome));
+        for (_, claim) in self.twins.extract_if(.., |twin| twin.0 == slot) {
+            self.portfolio.deliver(claim, outcome);
+        }
+    }
+}
+
+fn keep(scores: &mut Vec<Option<Score>>, constraints: &mut Batch, slot: usize, outcome: Option<Outcome>) {
+    if slot == scores.len() {
+        scores.push(None);
+        constraints.add();
+    }
+    scores[slot] = outcome.map(|outcome| outcome.score);
+    if let Some(outcome) = outcome {
+        constraints[slot].copy_from_slice(outcome.constraints);
+    }
+}
+
+impl Optimizer for Desk {
+    fn ask(&mut self, batch: &mut Batch, _progress: f64) {
+        self.orders.clear();
+        loop {
+            let missing = batch.len().max(1).next_multiple_of(self.width) - batch.len();
+            if missing == 0 || !self.fetch(batch, (!batch.is_empty()).then_some(missing)) {
+                return;
+            }
+        }
+    }
+
+    fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
+        // An episode is judged against the record, so that has to be up to date first.
+        (0..batch.len()).for_each(|index| self.portfolio.note(&batch[index], outcomes.at(index)));
+        (0..batch.len()).for_each(|index| self.settle(self.orders[index], outcomes.at(index)));
+    }
+
+    fn belief(&self) -> Option<&Estimate> {
+        self.portfolio.belief()
+    }
+
+    fn is_certain(&self) -> bool {
+        self.memo.is_complete() && !self.portfolio.is_noisy() && self.scores.iter().all(Option::is_some)
+    }
+
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        Some(self)
+    }
+}
+
+impl Stream for Desk {
+    fn propose(&mut self, ticket: u64, point: &mut [f64], _progress: f64) -> bool {
+        self.portfolio.is_streaming = self.width > 1;
+        let mut batch = Batch::new(point.len());
+        while batch.is_empty() && self.fetch(&mut batch, Some(1)) {}
+        let Some(order) = self.orders.pop() else { return false };
+        point.copy_from_slice(&batch[0]);
+        self.tickets.insert(ticket, order);
+        true
+    }
+
+    fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome<'_>) {
+        if let Some(order) = self.tickets.remove(&ticket) {
+            self.portfolio.note(point, outcome);
+            self.settle(order, outcome);
+        }
+    }
+}
