@@ -76,7 +76,10 @@ impl Desk {
             self.order(batch, &start, Claim::None, is_new.then_some(slot));
             return true;
         }
-        let mut requests = std::mem::replace(&mut self.requests, Requests { points: Batch::new(0), claims: Vec::new() });
+        let mut requests = std::mem::replace(
+            &mut self.requests,
+            Requests { points: Batch::new(0), claims: Vec::new() },
+        );
         requests.points.clear();
         requests.claims.clear();
         let is_exhausted = self.memo.is_complete() && !self.portfolio.is_noisy();
@@ -114,7 +117,9 @@ impl Desk {
         }
         self.credit = self.credit.saturating_sub(1);
         match self.scores[slot] {
-            Some(score) => self.portfolio.deliver(claim, Outcome::new(score, &self.constraints[slot])),
+            Some(score) => {
+                self.portfolio.deliver(claim, Outcome::new(score, &self.constraints[slot]))
+            }
             None => self.twins.push((slot, claim)),
         }
     }
@@ -139,7 +144,12 @@ impl Desk {
     }
 }
 
-fn keep(scores: &mut Vec<Option<Score>>, constraints: &mut Batch, slot: usize, outcome: Option<Outcome>) {
+fn keep(
+    scores: &mut Vec<Option<Score>>,
+    constraints: &mut Batch,
+    slot: usize,
+    outcome: Option<Outcome>,
+) {
     if slot == scores.len() {
         scores.push(None);
         constraints.add();
@@ -172,7 +182,9 @@ impl Optimizer for Desk {
     }
 
     fn is_certain(&self) -> bool {
-        self.memo.is_complete() && !self.portfolio.is_noisy() && self.scores.iter().all(Option::is_some)
+        self.memo.is_complete()
+            && !self.portfolio.is_noisy()
+            && self.scores.iter().all(Option::is_some)
     }
 
     fn stream(&mut self) -> Option<&mut dyn Stream> {

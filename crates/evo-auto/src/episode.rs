@@ -117,13 +117,19 @@ impl Episode {
         let Some((given, out)) = &mut self.stream else {
             let places = self.round.hand_out(most);
             for place in places.clone() {
-                self.warp.apply(requests.push(&self.round.points[place], Claim::Episode(self.serial, place)));
+                self.warp.apply(
+                    requests.push(&self.round.points[place], Claim::Episode(self.serial, place)),
+                );
             }
             return places.len();
         };
         let mut point = vec![0.0; self.spans.len()];
         *given += 1;
-        if !self.optimizer.stream().is_some_and(|it| it.propose(*given as u64, &mut point, progress)) {
+        if !self
+            .optimizer
+            .stream()
+            .is_some_and(|it| it.propose(*given as u64, &mut point, progress))
+        {
             self.end = Some(End::Over);
             return 0;
         }
@@ -134,14 +140,19 @@ impl Episode {
 
     /// Takes the outcome of its point with that `place` or ticket.
     pub(crate) fn receive(&mut self, place: usize, outcome: Outcome, standard: Standard) {
-        let (score, drawn) = (outcome.score, self.stream.as_mut().and_then(|(_, out)| out.remove(&place)));
+        let (score, drawn) =
+            (outcome.score, self.stream.as_mut().and_then(|(_, out)| out.remove(&place)));
         if score < self.best {
             self.best = score;
-            drawn.as_deref().unwrap_or_else(|| &self.round.points[place]).clone_into(&mut self.best_point);
+            drawn
+                .as_deref()
+                .unwrap_or_else(|| &self.round.points[place])
+                .clone_into(&mut self.best_point);
         }
         self.spent += 1;
         // A broken constraint explains a failure, and a descent can steer by it.
-        let is_explained = (f64::EPSILON * f64::EPSILON..f64::INFINITY).contains(&score.guide().violation());
+        let is_explained =
+            (f64::EPSILON * f64::EPSILON..f64::INFINITY).contains(&score.guide().violation());
         self.failures += u64::from(score.is_failed() && !is_explained);
         if let Some((point, stream)) = drawn.zip(self.optimizer.stream()) {
             stream.learn(place as u64, &point, outcome);

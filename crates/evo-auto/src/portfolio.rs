@@ -82,7 +82,9 @@ impl Portfolio {
             seen: 0,
             setup,
         };
-        known.iter().for_each(|(point, score, values)| portfolio.note(point, Outcome::new(score, values)));
+        known
+            .iter()
+            .for_each(|(point, score, values)| portfolio.note(point, Outcome::new(score, values)));
         portfolio.policy.findings.has_descended = portfolio.seen >= A_DESCENT * plan.dimension;
         portfolio
     }
@@ -224,7 +226,9 @@ impl Portfolio {
         for place in 0..self.order.len() {
             let method = self.order[place];
             let room = match requests.claims.is_empty() && wanted.is_none() {
-                true => usize::try_from(self.referee.allowance(self.spent)).unwrap_or(usize::MAX).max(1),
+                true => {
+                    usize::try_from(self.referee.allowance(self.spent)).unwrap_or(usize::MAX).max(1)
+                }
                 false => self.room(requests, wanted),
             };
             if room == 0 {
@@ -260,7 +264,11 @@ impl Portfolio {
         let warp = Warp::new(&focused, None);
         for index in first..first + room {
             let turn = (self.spent + index as u64) % 4;
-            if turn == 3 { &self.setup.domain } else { &focused }.sample(1, &mut requests.points, &mut rng);
+            if turn == 3 { &self.setup.domain } else { &focused }.sample(
+                1,
+                &mut requests.points,
+                &mut rng,
+            );
             requests.claims.push(Claim::None);
             if turn.is_multiple_of(2) {
                 warp.apply(&mut requests.points[index]);
@@ -290,13 +298,22 @@ impl Portfolio {
         }
         if !self.errands[Errand::Ray as usize].is_open() && std::mem::take(&mut self.is_ray_due) {
             let mut setup = self.focused();
-            ray::points(&self.referee.best.point, &mut setup, &mut self.errands[Errand::Ray as usize].points);
+            ray::points(
+                &self.referee.best.point,
+                &mut setup,
+                &mut self.errands[Errand::Ray as usize].points,
+            );
         }
     }
 
     /// Adds the next points to the empty `requests`: so many as are `wanted`, or a round that fills
     /// the width. Once the domain `is_exhausted`, only measurements are left.
-    pub(crate) fn ask(&mut self, requests: &mut Requests, wanted: Option<usize>, is_exhausted: bool) {
+    pub(crate) fn ask(
+        &mut self,
+        requests: &mut Requests,
+        wanted: Option<usize>,
+        is_exhausted: bool,
+    ) {
         if !self.is_finishing && self.spent >= self.plan.finish() {
             self.finish();
         }
@@ -310,7 +327,9 @@ impl Portfolio {
         }
         for errand in [Errand::Referee, Errand::Survey, Errand::Ray] {
             let round = &mut self.errands[errand as usize];
-            for place in round.hand_out(wanted.map_or(usize::MAX, |most| most - requests.claims.len())) {
+            for place in
+                round.hand_out(wanted.map_or(usize::MAX, |most| most - requests.claims.len()))
+            {
                 requests.push(&round.points[place], Claim::Errand(errand, place));
             }
         }
@@ -367,10 +386,13 @@ impl Portfolio {
                     self.policy.found_loud();
                 }
             }
-            Errand::Ray if ray::is_single_basin(self.referee.best.score, outcomes.scores()) => self.wake(),
+            Errand::Ray if ray::is_single_basin(self.referee.best.score, outcomes.scores()) => {
+                self.wake()
+            }
             Errand::Ray => {}
             Errand::Survey => {
-                let verdict = self.survey.as_mut().and_then(|survey| survey.tell(outcomes.scores()));
+                let verdict =
+                    self.survey.as_mut().and_then(|survey| survey.tell(outcomes.scores()));
                 self.survey.take_if(|_| verdict.is_some());
                 if verdict == Some(true) {
                     self.policy.found_separable();

@@ -72,7 +72,12 @@ fn error_between(a: &Estimate, b: &Estimate) -> f64 {
 impl Referee {
     pub(crate) fn new(constraints: Constraints, budget: u64) -> Self {
         Self {
-            best: Best { point: Vec::new(), score: Score::FAILED, constraints: Vec::new(), residuals: Vec::new() },
+            best: Best {
+                point: Vec::new(),
+                score: Score::FAILED,
+                constraints: Vec::new(),
+                residuals: Vec::new(),
+            },
             constraints,
             budget,
             belief: None,
@@ -97,7 +102,8 @@ impl Referee {
     /// Takes an evaluation that the search asked for.
     pub(crate) fn offer(&mut self, point: &[f64], outcome: Outcome) {
         // A point that was known before the run lacks its residuals.
-        let completes = self.best.residuals.len() < outcome.residuals.len() && outcome.score == self.best.score;
+        let completes =
+            self.best.residuals.len() < outcome.residuals.len() && outcome.score == self.best.score;
         if self.belief.is_none() && (outcome.score < self.best.score || completes) {
             self.best.score = outcome.score;
             point.clone_into(&mut self.best.point);
@@ -181,7 +187,8 @@ impl Referee {
             let points = self.challengers.iter().map(Estimate::point).chain([&self.best.point[..]]);
             let count = ((draws * entrants) as usize).next_multiple_of(width).min(left as usize);
             points.cycle().take(count).for_each(|point| _ = batch.push(point));
-            self.task = Some(Task::Contest(std::mem::take(&mut self.challengers), self.favourite.take()));
+            self.task =
+                Some(Task::Contest(std::mem::take(&mut self.challengers), self.favourite.take()));
         } else if self.allowance(spent) == 0 {
             self.task = Some(Task::Final);
             (0..left).for_each(|_| _ = batch.push(&self.best.point));
@@ -204,7 +211,9 @@ impl Referee {
             (Some(Task::Test(Best { point, score: before, constraints: were, .. })), _) => {
                 let (mut fresh, mut is_noisy) = (fresh(&point), false);
                 fresh.add(before, &were);
-                for Outcome { score, constraints, .. } in outcomes.filter(|it| !it.score.is_failed()) {
+                for Outcome { score, constraints, .. } in
+                    outcomes.filter(|it| !it.score.is_failed())
+                {
                     is_noisy |= differ(score.value(), before.value());
                     is_noisy |= constraints.iter().zip(&were).any(|(&a, &b)| differ(a, b));
                     fresh.add(score, constraints);

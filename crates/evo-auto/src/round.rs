@@ -15,7 +15,12 @@ pub(crate) struct Round {
 
 impl Round {
     pub(crate) fn new(dimension: usize) -> Self {
-        Self { points: Batch::new(dimension), outcomes: Outcomes::default(), handed_out: 0, early: BTreeMap::new() }
+        Self {
+            points: Batch::new(dimension),
+            outcomes: Outcomes::default(),
+            handed_out: 0,
+            early: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn is_open(&self) -> bool {

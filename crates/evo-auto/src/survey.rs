@@ -26,7 +26,8 @@ impl Survey {
             setup.domain.sample(1, batch, &mut setup.rng);
             let (domain, last) = (&setup.domain, batch.len() - 1);
             // A swap of equal values would pass whatever f is.
-            for (j, x) in batch[last].iter_mut().enumerate().filter(|(j, _)| domain.is_integer(*j)) {
+            for (j, x) in batch[last].iter_mut().enumerate().filter(|(j, _)| domain.is_integer(*j))
+            {
                 let place = domain.place(j, *x);
                 if place == domain.place(j, self.pair[0][j]) {
                     *x = domain.at_place(j, (place + 1) % domain.count(j));

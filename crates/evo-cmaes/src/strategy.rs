@@ -150,7 +150,10 @@ impl Strategy {
         let ways = self.steps[0].iter().zip(&self.scales);
         let place: Vec<f64> =
             ways.zip(&self.mean).map(|((y, scale), mean)| mean + self.step * scale * y).collect();
-        point.iter_mut().zip(self.folds.iter().zip(&place)).for_each(|(x, (fold, &at))| *x = fold.apply(at));
+        point
+            .iter_mut()
+            .zip(self.folds.iter().zip(&place))
+            .for_each(|(x, (fold, &at))| *x = fold.apply(at));
         place
     }
 
@@ -164,7 +167,9 @@ impl Strategy {
         self.steps.clear();
         for place in places.iter() {
             let y = self.steps.push(place);
-            vector::update(y, [&self.mean, &self.scales], |x, [mean, scale]| (x - mean) / (self.step * scale));
+            vector::update(y, [&self.mean, &self.scales], |x, [mean, scale]| {
+                (x - mean) / (self.step * scale)
+            });
             let z = self.normals.push(y);
             self.shape.whiten(z);
             let share = (farthest / vector::dot(z, z).sqrt()).min(1.0);

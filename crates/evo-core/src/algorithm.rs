@@ -93,7 +93,16 @@ impl Setup {
         });
         let constraints = problem.constraints;
         let known = Archive::new(domain.dimension(), constraints.count(), 0);
-        Ok(Self { domain, constraints, residuals: problem.residuals, start, known, budget, width: 1, rng })
+        Ok(Self {
+            domain,
+            constraints,
+            residuals: problem.residuals,
+            start,
+            known,
+            budget,
+            width: 1,
+            rng,
+        })
     }
 
     /// A setup for a part of this run: the same problem, no start, nothing known, and a stream of

@@ -41,7 +41,8 @@ impl Domain {
         for variable in variables {
             let last = variable.last_place();
             let (least, greatest) = last.map_or(variable.range(), |last| (0.0, last));
-            let (integer, log) = (variable.integer || last.is_some(), variable.log && last.is_none());
+            let (integer, log) =
+                (variable.integer || last.is_some(), variable.log && last.is_none());
             let scale = Scale { integer, log, least, greatest };
             let margin = if integer { 0.5 } else { 0.0 };
             domain.levelled.push(last.map(|_| Arc::new(variable.clone())));
@@ -117,7 +118,10 @@ impl Domain {
     /// Whether coordinate `j` is an integer whose values have no order.
     #[inline]
     pub fn is_choice(&self, j: usize) -> bool {
-        matches!(self.levelled[j].as_deref(), Some(Variable { levels: Some(Levels::Choices(_)), .. }))
+        matches!(
+            self.levelled[j].as_deref(),
+            Some(Variable { levels: Some(Levels::Choices(_)), .. })
+        )
     }
 
     /// How many values the integer coordinate `j` has.

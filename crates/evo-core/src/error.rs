@@ -33,7 +33,9 @@ pub enum Error {
         per_point: usize,
     },
     /// An asynchronous run was given an algorithm that has no [`Stream`](crate::Stream).
-    #[error("this algorithm waits for whole batches, so it cannot run asynchronously; the default one can")]
+    #[error(
+        "this algorithm waits for whole batches, so it cannot run asynchronously; the default one can"
+    )]
     NeedsBatches,
     /// The threads could not be started.
     #[error("cannot start threads: {0}")]

@@ -25,5 +25,12 @@ pub trait FrontOptimizer: Send {
 
     /// Takes the `values` of a point, all to be minimized. The score of its `outcome` tells only of
     /// violation and failure. Evaluations that were known before the run come first, with ticket 0.
-    fn learn(&mut self, ticket: u64, point: &[f64], values: &[f64], outcome: Outcome<'_>, front: &Pareto);
+    fn learn(
+        &mut self,
+        ticket: u64,
+        point: &[f64],
+        values: &[f64],
+        outcome: Outcome<'_>,
+        front: &Pareto,
+    );
 }

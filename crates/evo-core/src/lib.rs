@@ -43,5 +43,8 @@ pub use outcome::{Constraints, Outcome, Outcomes, Score};
 pub use problem::{Objectives, Problem};
 pub use random_search::RandomSearch;
 pub use rng::Rng;
-pub use run::{AsyncRun, Evaluation, Front, FrontPoint, FrontRun, Observer, Options, Run, Solution, Status, Stop, minimize};
+pub use run::{
+    AsyncRun, Evaluation, Front, FrontPoint, FrontRun, Observer, Options, Run, Solution, Status,
+    Stop, minimize,
+};
 pub use variable::{Levels, Variable};

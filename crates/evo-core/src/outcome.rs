@@ -219,7 +219,8 @@ impl Outcomes {
     /// The outcome of point `index`.
     #[inline]
     pub fn at(&self, index: usize) -> Outcome<'_> {
-        let count = if self.residuals.is_empty() { 0 } else { self.residuals.len() / self.scores.len() };
+        let count =
+            if self.residuals.is_empty() { 0 } else { self.residuals.len() / self.scores.len() };
         let residuals = &self.residuals[index * count..][..count];
         Outcome { score: self.scores[index], constraints: self.constraints(index), residuals }
     }

@@ -37,7 +37,13 @@ impl Problem {
     /// An unconstrained minimization over these variables.
     pub fn new(variables: impl IntoIterator<Item: Into<Variable>>) -> Self {
         let variables = variables.into_iter().map(Into::into).collect();
-        Self { variables, maximize: false, constraints: Constraints::default(), residuals: 0, objectives: None }
+        Self {
+            variables,
+            maximize: false,
+            constraints: Constraints::default(),
+            residuals: 0,
+            objectives: None,
+        }
     }
 
     /// Seeks the largest value.
@@ -83,7 +89,9 @@ impl Problem {
     /// For each objective: 1 if it is minimized, and -1 if it is maximized.
     pub fn signs(&self) -> Vec<f64> {
         match self.objectives {
-            Some(Objectives { minimized, maximized }) => [vec![1.0; minimized], vec![-1.0; maximized]].concat(),
+            Some(Objectives { minimized, maximized }) => {
+                [vec![1.0; minimized], vec![-1.0; maximized]].concat()
+            }
             None => vec![if self.maximize { -1.0 } else { 1.0 }],
         }
     }
@@ -91,7 +99,8 @@ impl Problem {
     /// A budget for a user who gives none. For each variable it is 2,000 evaluations (10,000 to
     /// 200,000 in all), or 200 if they are dear (500 to 10,000).
     pub fn usual_budget(&self, is_dear: bool) -> u64 {
-        let (each, least, most) = if is_dear { (200, 500, 10_000) } else { (2000, 10_000, 200_000) };
+        let (each, least, most) =
+            if is_dear { (200, 500, 10_000) } else { (2000, 10_000, 200_000) };
         (each * self.variables.len() as u64).clamp(least, most)
     }
 

@@ -172,7 +172,10 @@ impl Variable {
             return Some(format!("its step is too fine for {}", bounds()));
         }
         let is_whole = |place| self.value_at(place).fract() == 0.0;
-        if self.integer && matches!(self.levels, Some(Levels::Step(_))) && !(is_whole(0.0) && is_whole(1.0)) {
+        if self.integer
+            && matches!(self.levels, Some(Levels::Step(_)))
+            && !(is_whole(0.0) && is_whole(1.0))
+        {
             return Some("it is an integer, so its lower bound and its step must be whole".into());
         }
         let start = self.start?;
@@ -236,7 +239,9 @@ fn stepped(first: f64, step: f64, count: f64) -> f64 {
     let is_whole = |x: f64| (x - x.round()).abs() <= 4.0 * f64::EPSILON * x.abs();
     let mut scales = (0..=22).map(|decimals| math::powi(10.0, decimals));
     match scales.find(|scale| is_whole(first * scale) && is_whole(step * scale)) {
-        Some(scale) if (value * scale).abs() < LARGEST_INTEGER => (value * scale).round() / scale + 0.0,
+        Some(scale) if (value * scale).abs() < LARGEST_INTEGER => {
+            (value * scale).round() / scale + 0.0
+        }
         _ => value,
     }
 }
@@ -250,7 +255,10 @@ mod tests {
         let variable = Variable::real(-0.1, 0.75).step(0.1);
         let values: Vec<f64> = (0..9).map(|place| variable.value_at(place.into())).collect();
         assert_eq!(values, [-0.1, 0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]);
-        assert_eq!((variable.range(), Variable::real(0.1, 0.3).step(0.1).range().1), ((-0.1, 0.7), 0.3));
+        assert_eq!(
+            (variable.range(), Variable::real(0.1, 0.3).step(0.1).range().1),
+            ((-0.1, 0.7), 0.3)
+        );
         assert!(variable.admits(0.3) && !variable.admits(0.35) && !variable.admits(0.8));
     }
 

@@ -132,7 +132,8 @@ impl Search {
     /// Lets a trial replace its parent, unless it is worse.
     #[inline(always)]
     fn select(&mut self, member: usize, point: &[f64], score: Score, control: Option<Control>) {
-        let [parent, trial] = [self.population.scores()[member], score].map(|s| self.epsilon.relax(s));
+        let [parent, trial] =
+            [self.population.scores()[member], score].map(|s| self.epsilon.relax(s));
         if parent < trial {
             return;
         }

@@ -1,6 +1,9 @@
 //! Never lose a run: each evaluation goes to an append-only file as it finishes, and resuming
 //! feeds those outcomes to a fresh run. No algorithm state is stored.
 //!
+//! [`JournaledRun`] is also the one loop behind the command and Python: it knows of retries, outages
+//! and asynchronous workers, and starts no thread or process.
+//!
 //! ```
 //! use evo_core::{Options, Problem, RandomSearch};
 //! use evo_journal::{Header, Journal, JournaledRun};
@@ -17,14 +20,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod entry;
 mod error;
 mod format;
+mod ledger;
+mod pace;
 mod reader;
 mod run;
 mod segment;
+mod settings;
+mod watch;
 mod writer;
 
+pub use entry::{Entry, Output};
 pub use error::Error;
-pub use format::{Entry, Header};
-pub use reader::{Journal, Reader};
-pub use run::JournaledRun;
+pub use format::Header;
+pub use pace::Progress;
+pub use reader::Reader;
+pub use run::{Journal, JournaledRun};
+pub use settings::{Settings, Solver};

@@ -1,12 +1,12 @@
+use std::collections::HashMap;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
-use evo_core::Algorithm;
-
-use crate::format::{Line, is_sealed};
-use crate::writer::{self, Writer};
-use crate::{Entry, Error, Header, JournaledRun};
+use crate::format::{Line, checksum, is_sealed, voided};
+use crate::writer::Writer;
+use crate::{Entry, Error, Header};
 
 /// Well above a header with a million variables.
 const LONGEST_LINE: u64 = 256 << 20;
@@ -15,7 +15,10 @@ const LONGEST_LINE: u64 = 256 << 20;
 /// It changes nothing, and may be used while a run is writing.
 pub struct Reader {
     header: Header,
+    created: Option<f64>,
     lines: Lines,
+    /// For the checksum of each failure that does not count: the last line that says so.
+    voids: HashMap<u32, u64>,
 }
 
 struct Lines {
@@ -48,6 +51,19 @@ impl Lines {
         Ok(Some(line))
     }
 
+    /// Finds the lines that void others, and goes back to the start.
+    fn scan(&mut self) -> Result<HashMap<u32, u64>, Error> {
+        let mut voids = HashMap::new();
+        if self.file.get_ref().metadata().is_ok_and(|file| file.is_file()) {
+            while let Some(checksums) = self.next()?.map(voided) {
+                voids.extend(checksums.into_iter().map(|checksum| (checksum, self.number)));
+            }
+            self.file.rewind().map_err(Error::io("read", &self.path))?;
+            (self.number, self.whole, self.is_open) = (0, 0, false);
+        }
+        Ok(voids)
+    }
+
     fn damaged(&self, reason: String) -> Error {
         Error::Damaged { path: self.path.clone(), line: self.number, reason }
     }
@@ -59,7 +75,7 @@ impl Reader {
         Self::new(path, File::open(path).map_err(Error::io("open", path))?)
     }
 
-    fn new(path: &Path, file: File) -> Result<Self, Error> {
+    pub(crate) fn new(path: &Path, file: File) -> Result<Self, Error> {
         let mut lines = Lines {
             path: path.into(),
             file: BufReader::new(file),
@@ -68,8 +84,10 @@ impl Reader {
             whole: 0,
             is_open: false,
         };
+        let voids = lines.scan()?;
         let header = Header::decode(lines.next()?.unwrap_or_default());
-        Ok(Self { header: header.map_err(|reason| lines.damaged(reason))?, lines })
+        let (header, created) = header.map_err(|reason| lines.damaged(reason))?;
+        Ok(Self { header, created, lines, voids })
     }
 
     /// What the run is.
@@ -77,14 +95,36 @@ impl Reader {
         &self.header
     }
 
-    fn next_line(&mut self) -> Result<Option<Line>, Error> {
-        while let Some(line) = self.lines.next()? {
-            if !line.is_empty() {
-                let line = Line::decode(line, &self.header.problem);
-                return line.map(Some).map_err(|reason| self.lines.damaged(reason));
+    /// When the run began. Version 1 does not say.
+    pub fn created(&self) -> Option<SystemTime> {
+        SystemTime::UNIX_EPOCH.checked_add(Duration::try_from_secs_f64(self.created?).ok()?)
+    }
+
+    /// The next line that counts, with its checksum.
+    pub(crate) fn next_line(&mut self) -> Result<Option<(Line, u32)>, Error> {
+        while let Some(text) = self.lines.next()? {
+            if text.is_empty() {
+                continue;
+            }
+            let checksum = checksum(text).unwrap_or_default();
+            let line = Line::decode(text, &self.header.problem);
+            let line = line.map_err(|reason| self.lines.damaged(reason))?;
+            let is_failure = matches!(&line, Line::Evaluation(_, entry) if entry.score(&self.header.problem).is_failed());
+            if !(is_failure && self.voids.get(&checksum) > Some(&self.lines.number)) {
+                return Ok(Some((line, checksum)));
             }
         }
         Ok(None)
+    }
+
+    /// Goes on after the last whole line that was read.
+    pub(crate) fn into_writer(self) -> Result<Writer, Error> {
+        let Lines { path, file, whole, is_open, .. } = self.lines;
+        let mut writer = Writer::append(path, file.into_inner(), whole)?;
+        if is_open {
+            writer.write(b"\n")?;
+        }
+        Ok(writer)
     }
 }
 
@@ -94,58 +134,10 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.next_line().transpose()? {
-                Ok(Line::Segment(..)) => {}
-                Ok(Line::Evaluation(_, entry)) => return Some(Ok(entry)),
+                Ok((Line::Evaluation(_, entry), _)) => return Some(Ok(entry)),
+                Ok(_) => {}
                 Err(error) => return Some(Err(error)),
             }
         }
-    }
-}
-
-/// A journal that is held for resuming. No other run can write to it.
-pub struct Journal(Reader);
-
-impl Journal {
-    /// Opens a journal, locks it and reads its header.
-    pub fn open(path: &Path) -> Result<Self, Error> {
-        let file =
-            File::options().read(true).write(true).open(path).map_err(Error::io("open", path))?;
-        writer::lock(&file, path)?;
-        Reader::new(path, file).map(Self)
-    }
-
-    /// What the run is.
-    pub fn header(&self) -> &Header {
-        self.0.header()
-    }
-
-    /// Replays the journal, and returns the run where it left off.
-    ///
-    /// With another `budget`, or if `algorithm` asks for other points than the recorded ones, every
-    /// recorded evaluation still counts, and a new segment starts from the best point.
-    pub fn resume(
-        self,
-        algorithm: &dyn Algorithm,
-        budget: Option<u64>,
-    ) -> Result<JournaledRun, Error> {
-        let Self(mut reader) = self;
-        let mut run = JournaledRun::unrecorded(reader.header.clone(), algorithm)?;
-        let mut in_step = true;
-        while let Some(line) = reader.next_line()? {
-            match line {
-                Line::Evaluation(number, entry) => in_step = run.replay(number, &entry, in_step)?,
-                Line::Segment(number, budget) => {
-                    run.begin_segment(number, budget, algorithm)?;
-                    in_step = true;
-                }
-            }
-        }
-        let Lines { path, file, whole, is_open, .. } = reader.lines;
-        let mut writer = Writer::append(path, file.into_inner(), whole)?;
-        if is_open {
-            writer.write(b"\n")?;
-        }
-        run.go_on(writer, budget, in_step, algorithm)?;
-        Ok(run)
     }
 }

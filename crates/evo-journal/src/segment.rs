@@ -1,65 +1,179 @@
-use evo_core::{Batch, Error, Run};
+//! One search within a run. It numbers its points, and takes their results in any order.
 
-/// A run that takes the results of a batch in any order.
+use std::collections::{BTreeMap, VecDeque};
+
+use evo_core::{
+    Algorithm, AsyncRun, Batch, Error, Front, FrontAlgorithm, FrontRun, Run, Solution, Stop,
+};
+
+use crate::{Entry, Header, Solver};
+
+/// A [`Solver`] that is only lent.
+#[derive(Clone, Copy)]
+pub(crate) enum Lent<'a> {
+    One(&'a dyn Algorithm),
+    Several(&'a dyn FrontAlgorithm),
+}
+
+impl Solver {
+    pub(crate) fn lend(&self) -> Lent<'_> {
+        match self {
+            Self::One(algorithm) => Lent::One(&**algorithm),
+            Self::Several(algorithm) => Lent::Several(&**algorithm),
+        }
+    }
+}
+
+enum Driver {
+    Batches(Run),
+    Stream(AsyncRun),
+    Front(FrontRun),
+}
+
+/// A point that awaits its result.
+#[derive(Default)]
+pub(crate) struct Job {
+    pub(crate) x: Vec<f64>,
+    /// Its place in the order in which jobs were handed out.
+    pub(crate) started: u64,
+    /// The attempts that have failed, and their time.
+    pub(crate) retries: u32,
+    pub(crate) seconds: f64,
+    /// The checksum of the failure that it makes up for.
+    pub(crate) replaces: Option<u32>,
+}
+
+/// The jobs of a run, by their numbers.
+#[derive(Default)]
+pub(crate) struct Jobs {
+    pub(crate) pending: BTreeMap<u64, Job>,
+    /// Those that are not handed out, and perhaps some that are answered.
+    pub(crate) ready: VecDeque<u64>,
+    pub(crate) count: u64,
+}
+
+impl Jobs {
+    pub(crate) fn add(&mut self, x: &[f64], replaces: Option<u32>) {
+        self.count += 1;
+        self.pending.insert(self.count, Job { x: x.to_vec(), replaces, ..Job::default() });
+        self.ready.push_back(self.count);
+    }
+
+    pub(crate) fn take(&mut self, number: u64) -> Option<Job> {
+        let job = self.pending.remove(&number);
+        while self.ready.front().is_some_and(|number| !self.pending.contains_key(number)) {
+            self.ready.pop_front();
+        }
+        job
+    }
+}
+
 pub(crate) struct Segment {
-    pub(crate) run: Run,
-    /// The current batch, and the number of its first point, from 1.
-    points: Batch,
-    first: u64,
-    /// For each of its points: the value and the constraints, and whether they are in.
+    driver: Driver,
+    is_asynchronous: bool,
+    /// How many points are out at once, unless they come in batches.
+    pub(crate) width: usize,
+    /// The results of the current round, and the number of its first point.
     results: Batch,
-    told: Vec<bool>,
-    missing: usize,
+    first: u64,
+    pub(crate) rounds: u64,
+    /// What the search believes best, once it has found noise.
+    pub(crate) belief: Option<Solution>,
 }
 
 impl Segment {
-    pub(crate) fn new(run: Run, dimension: usize, constraints: usize) -> Self {
-        let (points, results) = (Batch::new(dimension), Batch::new(1 + constraints));
-        Self { run, points, first: 1, results, told: Vec::new(), missing: 0 }
+    /// The clock is not the driver's, so that a replay cannot run out of time.
+    pub(crate) fn new(mut header: Header, solver: Lent) -> Result<Self, Error> {
+        header.options.time = None;
+        let Header { problem, options, is_asynchronous, .. } = header;
+        let driver = match solver {
+            Lent::Several(algorithm) => {
+                Driver::Front(FrontRun::new(&problem, algorithm, &options)?)
+            }
+            Lent::One(algorithm) if is_asynchronous => {
+                Driver::Stream(AsyncRun::new(&problem, algorithm, &options)?)
+            }
+            Lent::One(algorithm) => Driver::Batches(Run::new(&problem, algorithm, &options)?),
+        };
+        let results =
+            Batch::new(problem.signs().len() + problem.constraints.count() + problem.residuals);
+        Ok(Self {
+            driver,
+            is_asynchronous,
+            width: options.width,
+            results,
+            first: 1,
+            rounds: 0,
+            belief: None,
+        })
     }
 
-    /// Fetches the next batch once the last one is complete.
-    pub(crate) fn advance(&mut self) {
-        if self.missing > 0 {
+    /// Adds the points that are due. It depends on nothing but the results so far, so their order
+    /// is all that a journal has to record.
+    pub(crate) fn advance(&mut self, jobs: &mut Jobs) {
+        if !self.is_asynchronous && !jobs.pending.is_empty() {
             return;
         }
-        self.first += self.points.len() as u64;
-        self.points.clear();
-        self.results.clear();
-        for point in self.run.ask().into_iter().flatten() {
-            self.points.push(point);
-            self.results.add();
+        self.first = jobs.count + 1;
+        if let Driver::Batches(run) = &mut self.driver {
+            run.ask().into_iter().flatten().for_each(|x| jobs.add(x, None));
         }
-        self.missing = self.points.len();
-        self.told.clear();
-        self.told.resize(self.missing, false);
+        while jobs.pending.len() < self.width {
+            let asked = match &mut self.driver {
+                Driver::Batches(_) => None,
+                Driver::Stream(run) => run.ask(),
+                Driver::Front(run) => run.ask(),
+            };
+            let Some((_, x)) = asked else { break };
+            jobs.add(x, None);
+        }
+        self.results.clear();
+        let rows = if self.is_asynchronous { 1 } else { jobs.pending.len() };
+        (0..rows).for_each(|_| _ = self.results.add());
     }
 
-    pub(crate) fn pending(&self) -> impl Iterator<Item = u64> {
-        (self.first..).zip(&self.told).filter(|(_, told)| !**told).map(|(number, _)| number)
-    }
-
-    fn place(&self, number: u64) -> Option<usize> {
-        let place = usize::try_from(number.checked_sub(self.first)?).ok()?;
-        (!*self.told.get(place)?).then_some(place)
-    }
-
-    /// Point `number`, if it is pending.
-    pub(crate) fn point(&self, number: u64) -> Option<&[f64]> {
-        self.place(number).map(|place| &self.points[place])
-    }
-
+    /// Takes the result of a job that has just left `jobs`.
     pub(crate) fn tell(
         &mut self,
         number: u64,
-        value: f64,
-        constraints: &[f64],
+        entry: &Entry,
+        jobs: &mut Jobs,
     ) -> Result<(), Error> {
-        let Some(place) = self.place(number) else { return Ok(()) };
-        self.results[place][0] = value;
-        self.results[place][1..].copy_from_slice(constraints);
-        self.told[place] = true;
-        self.missing -= 1;
-        if self.missing == 0 { self.run.tell(self.results.as_flat(), ()) } else { Ok(()) }
+        let first = if self.is_asynchronous { number } else { self.first };
+        let numbers = entry.objectives().iter().chain(&entry.constraints).chain(&entry.residuals);
+        let row = self.results[(number - first) as usize].iter_mut();
+        row.zip(numbers.chain(std::iter::repeat(&f64::NAN))).for_each(|(slot, &x)| *slot = x);
+        if !self.is_asynchronous && !jobs.pending.is_empty() {
+            return Ok(());
+        }
+        match &mut self.driver {
+            Driver::Batches(run) => run.tell(self.results.as_flat(), ())?,
+            Driver::Stream(run) => run.tell(number, &self.results[0])?,
+            Driver::Front(run) => {
+                (first..).zip(self.results.iter()).try_for_each(|(n, row)| run.tell(n, row))?
+            }
+        }
+        self.rounds += u64::from(!self.is_asynchronous || number.is_multiple_of(self.width as u64));
+        self.belief = self.solution().filter(|best| best.uncertainty.is_some());
+        self.advance(jobs);
+        Ok(())
+    }
+
+    pub(crate) fn solution(&self) -> Option<Solution> {
+        match &self.driver {
+            Driver::Batches(run) => Some(run.solution()),
+            Driver::Stream(run) => Some(run.solution()),
+            Driver::Front(_) => None,
+        }
+    }
+
+    pub(crate) fn front(&self) -> Option<Front> {
+        if let Driver::Front(run) = &self.driver { Some(run.front()) } else { None }
+    }
+
+    pub(crate) fn stop(&self) -> Stop {
+        let stop =
+            self.solution().map(|best| best.stop).or_else(|| self.front().map(|front| front.stop));
+        stop.unwrap_or(Stop::Interrupted)
     }
 }

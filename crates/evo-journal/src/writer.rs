@@ -12,12 +12,18 @@ const SYNC_PERIOD: Duration = Duration::from_millis(200);
 /// A child that a killed run was just starting holds the lock until its own program is loaded.
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
+/// From so many bytes on, only a new best point keeps its long lists; from twice as many, none does.
+const LARGE: u64 = 100 << 20;
+const SHORT_LIST: usize = 100;
+
 pub(crate) struct Writer {
     path: PathBuf,
     file: File,
     /// The length of the file up to the last whole line.
     whole: u64,
     synced: Instant,
+    /// The process that holds the lock.
+    owner: u32,
 }
 
 pub(crate) fn lock(file: &File, path: &Path) -> Result<(), Error> {
@@ -30,6 +36,27 @@ pub(crate) fn lock(file: &File, path: &Path) -> Result<(), Error> {
         std::thread::sleep(LOCK_PATIENCE / 200);
     }
     Ok(())
+}
+
+/// The most numbers that a list may have, after so many `bytes` of a journal.
+pub(crate) fn longest_list(bytes: u64, is_best: bool) -> usize {
+    if bytes < LARGE << u8::from(is_best) { usize::MAX } else { SHORT_LIST }
+}
+
+/// Gives the `draft` its name, unless that is taken.
+fn publish(draft: tempfile::NamedTempFile, path: &Path) -> std::io::Result<File> {
+    match draft.persist_noclobber(path) {
+        // Some mounts have neither hard links nor a rename that spares its target. There the name
+        // is claimed first.
+        Err(refusal) if refusal.error.kind() != ErrorKind::AlreadyExists => {
+            File::create_new(path)?;
+            refusal.file.persist(path).map_err(|refusal| {
+                let _ = std::fs::remove_file(path);
+                refusal.error
+            })
+        }
+        published => published.map_err(|refusal| refusal.error),
+    }
 }
 
 impl Writer {
@@ -45,18 +72,25 @@ impl Writer {
         file.write_all(header)
             .and_then(|()| file.sync_data())
             .map_err(Error::io("write to", path))?;
-        let file = draft.persist_noclobber(path).map_err(|refusal| match refusal.error.kind() {
+        let file = publish(draft, path).map_err(|cause| match cause.kind() {
             ErrorKind::AlreadyExists => Error::Exists(path.into()),
-            _ => Error::io("create", path)(refusal.error),
+            _ => Error::io("create", path)(cause),
         })?;
+        // A file's entry in its folder is synced apart from it. Not every system can.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Self::append(path.into(), file, header.len() as u64)
     }
 
     /// Goes on after the first `whole` bytes.
     pub(crate) fn append(path: PathBuf, file: File, whole: u64) -> Result<Self, Error> {
-        let mut writer = Self { path, file, whole, synced: Instant::now() };
+        let mut writer =
+            Self { path, file, whole, synced: Instant::now(), owner: std::process::id() };
         writer.drop_torn_line().map_err(Error::io("write to", &writer.path))?;
         Ok(writer)
+    }
+
+    pub(crate) fn longest_list(&self, is_best: bool) -> usize {
+        longest_list(self.whole, is_best)
     }
 
     fn drop_torn_line(&mut self) -> std::io::Result<u64> {
@@ -83,6 +117,10 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
+        // A forked copy shares the lock, and must not give it up.
+        if std::process::id() != self.owner {
+            return;
+        }
         let _ = self.file.sync_data();
         // A child that is being started holds a copy of the file for a moment, lock included.
         let _ = self.file.unlock();

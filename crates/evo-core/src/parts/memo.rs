@@ -111,7 +111,9 @@ impl Memo {
     pub fn show(&mut self, point: &[f64]) -> (usize, bool) {
         let (key, slot) = (self.key(point), self.shown % self.capacity);
         match self.slots.entry(key) {
-            std::collections::hash_map::Entry::Occupied(known) => return (*known.get() as usize, false),
+            std::collections::hash_map::Entry::Occupied(known) => {
+                return (*known.get() as usize, false);
+            }
             vacant => vacant.or_insert(slot as u32),
         };
         match self.keys.get_mut(slot) {

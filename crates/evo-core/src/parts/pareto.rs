@@ -91,14 +91,21 @@ impl Pareto {
     pub fn ranges(&self) -> Vec<(f64, f64)> {
         let range = |k: usize| {
             let column = self.values.iter().skip(k).step_by(self.objectives);
-            column.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), &x| (least.min(x), most.max(x)))
+            column.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), &x| {
+                (least.min(x), most.max(x))
+            })
         };
         (0..self.objectives).map(range).collect()
     }
 
     /// Adds a point, given with its rest in any `pieces`, unless another is as good in all `values`.
     /// Says whether it did. A `violation` that is not finite marks a failure.
-    pub fn offer<const N: usize>(&mut self, values: &[f64], violation: f64, pieces: [&[f64]; N]) -> bool {
+    pub fn offer<const N: usize>(
+        &mut self,
+        values: &[f64],
+        violation: f64,
+        pieces: [&[f64]; N],
+    ) -> bool {
         if violation < self.violation {
             self.violation = violation;
             self.keep_from(0, |_, _| false);
@@ -108,12 +115,17 @@ impl Pareto {
         let (k, after) = (self.objectives, self.count_below(|first| first <= values[0]));
         // Of two objectives, the second falls as the first rises.
         let rivals = if k == 2 { after.saturating_sub(1) } else { 0 };
-        if self.values[rivals * k..after * k].chunks_exact(k).rev().any(|other| covers(other, values)) {
+        if self.values[rivals * k..after * k]
+            .chunks_exact(k)
+            .rev()
+            .any(|other| covers(other, values))
+        {
             return false;
         }
         let at = self.count_below(|first| first < values[0]);
         if k == 2 {
-            let end = (at..self.len()).find(|&i| self.values(i)[1] < values[1]).unwrap_or(self.len());
+            let end =
+                (at..self.len()).find(|&i| self.values(i)[1] < values[1]).unwrap_or(self.len());
             self.free.extend(self.places.drain(at..end));
             self.values.drain(at * k..end * k);
         } else if self.values[at * k..].chunks_exact(k).any(|other| covers(values, other)) {
@@ -143,7 +155,8 @@ impl Pareto {
         let (mut least, mut most) = (0, self.len());
         while least < most {
             let middle = least.midpoint(most);
-            (least, most) = if is_below(self.values(middle)[0]) { (middle + 1, most) } else { (least, middle) };
+            (least, most) =
+                if is_below(self.values(middle)[0]) { (middle + 1, most) } else { (least, middle) };
         }
         least
     }
@@ -176,7 +189,9 @@ impl Pareto {
                 (coarse, stays) = (cells, leaders);
             }
         }
-        let best = |k: usize| (0..self.len()).min_by(|&a, &b| self.values(a)[k].total_cmp(&self.values(b)[k]));
+        let best = |k: usize| {
+            (0..self.len()).min_by(|&a, &b| self.values(a)[k].total_cmp(&self.values(b)[k]))
+        };
         stays.extend((0..self.objectives).filter_map(best));
         stays.sort_unstable();
         self.keep_from(0, |index, _| stays.binary_search(&index).is_ok());
@@ -189,7 +204,8 @@ impl Pareto {
             let (mut cell, mut sum) = (0, 0.0);
             for (value, (least, most)) in self.values(index).iter().zip(ranges) {
                 let share = (value - least) / (most - least).max(f64::MIN_POSITIVE);
-                (cell, sum) = (super::memo::mixed(cell, (0.999 * share * cells) as u64), sum + share);
+                (cell, sum) =
+                    (super::memo::mixed(cell, (0.999 * share * cells) as u64), sum + share);
             }
             let leader = leaders.entry(cell).or_insert((sum, index));
             *leader = if sum < leader.0 { (sum, index) } else { *leader };

@@ -28,7 +28,11 @@ pub struct AsyncRun {
 
 impl AsyncRun {
     /// As [`Run::new`]. It refuses an algorithm that has no [`Stream`](crate::Stream).
-    pub fn new(problem: &Problem, algorithm: &dyn Algorithm, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem,
+        algorithm: &dyn Algorithm,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let mut run = Run::new(problem, algorithm, options)?;
         if run.optimizer.as_mut().is_some_and(|optimizer| optimizer.stream().is_none()) {
             return Err(Error::NeedsBatches);

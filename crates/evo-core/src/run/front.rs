@@ -69,15 +69,23 @@ impl Record {
         self.signed.clear();
         self.signed.extend(self.signs.iter().zip(results).map(|(sign, value)| sign * value));
         let has_values = self.signed.iter().all(|value| value.is_finite());
-        self.constraints.score(if has_values { 0.0 } else { f64::NAN }, &results[self.signs.len()..])
+        self.constraints
+            .score(if has_values { 0.0 } else { f64::NAN }, &results[self.signs.len()..])
     }
 
     /// Says whether the point has failed, and whether it has entered the front.
     fn take(&mut self, ticket: u64, point: &[f64], x: &[f64], results: &[f64]) -> (bool, bool) {
         let (score, constraints) = (self.score(results), &results[self.signs.len()..]);
-        let has_entered = self.front.offer(&self.signed, score.violation(), [point, x, constraints]);
+        let has_entered =
+            self.front.offer(&self.signed, score.violation(), [point, x, constraints]);
         if let Some(optimizer) = &mut self.optimizer {
-            optimizer.learn(ticket, point, &self.signed, Outcome::new(score, constraints), &self.front);
+            optimizer.learn(
+                ticket,
+                point,
+                &self.signed,
+                Outcome::new(score, constraints),
+                &self.front,
+            );
         }
         (score.is_failed(), has_entered)
     }
@@ -86,13 +94,25 @@ impl Record {
 impl FrontRun {
     /// Checks the problem, the options and the algorithm's parameters. It evaluates nothing.
     /// The [known](Options::known) evaluations enter the front.
-    pub fn new(problem: &Problem, algorithm: &dyn FrontAlgorithm, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem,
+        algorithm: &dyn FrontAlgorithm,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let (setup, encoding) = prepare(problem, options)?;
         if problem.objectives.is_none() {
-            return Err(Error::parameter("the number of objectives", 1, "at least 2 for this algorithm"));
+            return Err(Error::parameter(
+                "the number of objectives",
+                1,
+                "at least 2 for this algorithm",
+            ));
         }
         if let Some(target) = options.target {
-            return Err(Error::parameter("target", target, "left out, as a front has no one value"));
+            return Err(Error::parameter(
+                "target",
+                target,
+                "left out, as a front has no one value",
+            ));
         }
         let (signs, constraints) = (problem.signs(), problem.constraints);
         let (n, variables) = (setup.domain.dimension(), problem.variables.len());
@@ -158,7 +178,9 @@ impl FrontRun {
         let (mut jobs, length) = (vec![Vec::new(); self.options.width], self.results());
         loop {
             let (first, mut count, mut n) = (self.outstanding.asked + 1, 0, 0);
-            while count < jobs.len() && let Some((_, x)) = self.ask() {
+            while count < jobs.len()
+                && let Some((_, x)) = self.ask()
+            {
                 x.clone_into(&mut jobs[count]);
                 n = x.len();
                 // A result that is not set fails, and does not pass by accident.
@@ -170,7 +192,9 @@ impl FrontRun {
             }
             evaluate(&mut jobs[..count], n);
             // The numbers and the lengths are our own.
-            (first..).zip(&jobs[..count]).for_each(|(number, job)| _ = self.tell(number, &job[n..]));
+            (first..)
+                .zip(&jobs[..count])
+                .for_each(|(number, job)| _ = self.tell(number, &job[n..]));
         }
     }
 
@@ -208,7 +232,8 @@ impl FrontRun {
             self.failures += u64::from(has_failed);
             self.last_gain = if has_entered { self.evaluations } else { self.last_gain };
         })?;
-        let is_stalled = self.options.stall.is_some_and(|stall| self.evaluations - self.last_gain >= stall);
+        let is_stalled =
+            self.options.stall.is_some_and(|stall| self.evaluations - self.last_gain >= stall);
         let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let stops = [
             (self.evaluations == self.options.budget, Stop::Budget),
@@ -223,9 +248,14 @@ impl FrontRun {
     pub fn front(&self) -> Front {
         let Record { front, signs, constraints, .. } = &self.record;
         let point = |index: usize| {
-            let (x, constraints) = front.rest(index).split_at(front.rest(index).len() - constraints.count());
+            let (x, constraints) =
+                front.rest(index).split_at(front.rest(index).len() - constraints.count());
             let values = signs.iter().zip(front.values(index)).map(|(sign, value)| sign * value);
-            FrontPoint { x: x.to_vec(), values: values.collect(), constraints: constraints.to_vec() }
+            FrontPoint {
+                x: x.to_vec(),
+                values: values.collect(),
+                constraints: constraints.to_vec(),
+            }
         };
         Front {
             points: (0..front.len()).map(point).collect(),

@@ -94,14 +94,22 @@ impl Run {
     ) -> Result<Self, Error> {
         if problem.objectives.is_some() {
             let count = problem.signs().len();
-            return Err(Error::parameter("the number of objectives", count, "1 for this algorithm"));
+            return Err(Error::parameter(
+                "the number of objectives",
+                count,
+                "1 for this algorithm",
+            ));
         }
         let (mut setup, encoding) = prepare(problem, options)?;
         let tally = Tally::new(problem);
         let (n, count) = (setup.domain.dimension(), problem.constraints.count());
         setup.known = Archive::new(n, count, options.known.len());
         for (x, results) in options.known.iter().map(|row| row.split_at(problem.variables.len())) {
-            setup.known.push(&encoding.encoded(x), tally.score(results[0], &results[1..]), &results[1..]);
+            setup.known.push(
+                &encoding.encoded(x),
+                tally.score(results[0], &results[1..]),
+                &results[1..],
+            );
         }
         let batch = Batch::new(setup.domain.dimension());
         let optimizer = if batch.dimension() == 0 { None } else { Some(algorithm.start(setup)?) };
@@ -220,7 +228,8 @@ impl Run {
 
     #[inline(always)]
     fn record(&mut self, value: f64, tail: &[f64], observer: &mut impl Observer) {
-        let (constraints, residuals) = tail.split_at(self.tally.constraints.count().min(tail.len()));
+        let (constraints, residuals) =
+            tail.split_at(self.tally.constraints.count().min(tail.len()));
         let score = self.tally.score(value, constraints);
         let x = &self.encoding.points(&self.batch)[self.next];
         self.outcomes.add(Outcome { score, constraints, residuals });
@@ -245,7 +254,8 @@ impl Run {
 
     #[inline(always)]
     fn reason_to_stop(&self) -> Option<Stop> {
-        let by_outcomes = if self.next == self.end { self.tally.reason_to_stop(&self.options) } else { None };
+        let by_outcomes =
+            if self.next == self.end { self.tally.reason_to_stop(&self.options) } else { None };
         by_outcomes.or_else(|| self.is_late().then_some(Stop::Time))
     }
 

@@ -13,7 +13,12 @@ pub(super) struct Outstanding {
 
 impl Outstanding {
     pub(super) fn new(dimension: usize) -> Self {
-        Self { points: Default::default(), spare: Vec::new(), next: Batch::zeros(dimension, 1), asked: 0 }
+        Self {
+            points: Default::default(),
+            spare: Vec::new(),
+            next: Batch::zeros(dimension, 1),
+            asked: 0,
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -44,7 +49,11 @@ impl Outstanding {
     }
 
     /// Takes out point `number`, and shows it to `take`: in the domain, and in the problem's terms.
-    pub(super) fn settle(&mut self, number: u64, take: impl FnOnce(&[f64], &[f64])) -> Result<(), Error> {
+    pub(super) fn settle(
+        &mut self,
+        number: u64,
+        take: impl FnOnce(&[f64], &[f64]),
+    ) -> Result<(), Error> {
         let place = self.points.binary_search_by_key(&number, |point| point.0).ok();
         let refusal = || Error::parameter("the point's number", number, "one that awaits a result");
         let (_, both) = place.and_then(|place| self.points.remove(place)).ok_or_else(refusal)?;

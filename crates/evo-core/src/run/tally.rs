@@ -46,7 +46,12 @@ impl Tally {
     }
 
     #[inline(always)]
-    pub(super) fn count<'a>(&mut self, x: &'a [f64], score: Score, constraints: &'a [f64]) -> Evaluation<'a> {
+    pub(super) fn count<'a>(
+        &mut self,
+        x: &'a [f64],
+        score: Score,
+        constraints: &'a [f64],
+    ) -> Evaluation<'a> {
         self.evaluations += 1;
         self.failures += u64::from(score.is_failed());
         let improved = score < self.best.score && !score.is_failed();
@@ -83,7 +88,9 @@ impl Tally {
         } else if self.evaluations == budget {
             Some(Stop::Budget)
         } else {
-            stall.is_some_and(|stall| self.evaluations - last_gain() >= stall).then_some(Stop::Stalled)
+            stall
+                .is_some_and(|stall| self.evaluations - last_gain() >= stall)
+                .then_some(Stop::Stalled)
         }
     }
 
@@ -111,6 +118,10 @@ impl Tally {
 
     #[inline]
     fn for_user(&self, score: Score) -> (f64, f64) {
-        if score.is_failed() { (f64::NAN, f64::NAN) } else { (self.sign * score.value(), score.violation()) }
+        if score.is_failed() {
+            (f64::NAN, f64::NAN)
+        } else {
+            (self.sign * score.value(), score.violation())
+        }
     }
 }

@@ -1,0 +1,166 @@
+use std::time::Duration;
+
+use evo_core::{Levels, Options, Problem, Variable};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::seal::{seal, unseal};
+
+const FORMAT: &str = "evo-journal";
+const VERSION: u64 = 2;
+
+/// What a run is, apart from its objective.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The variables, the direction and the constraints.
+    pub problem: Problem,
+    /// The first budget, the seed, the width and the stops. The time starts anew on each resume.
+    pub options: Options,
+    /// Whatever lets the caller make the algorithm again. The journal only keeps it.
+    pub algorithm: Value,
+    /// Whatever lets the caller make the objective again. The journal only keeps it.
+    pub source: Value,
+    /// Whether the search learns from each answer as it comes, and so depends on their order.
+    pub is_asynchronous: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredHeader {
+    format: String,
+    version: u64,
+    release: String,
+    created: Option<f64>,
+    variables: Vec<StoredVariable>,
+    maximize: bool,
+    objectives: Option<(usize, usize)>,
+    #[serde(default)]
+    residuals: usize,
+    inequalities: usize,
+    equalities: usize,
+    equality_tolerance: f64,
+    budget: u64,
+    seed: u64,
+    width: usize,
+    #[serde(default)]
+    asynchronous: bool,
+    seconds: Option<f64>,
+    target: Option<f64>,
+    stall: Option<u64>,
+    algorithm: Value,
+    source: Value,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredVariable {
+    name: Option<String>,
+    lower: f64,
+    upper: f64,
+    integer: bool,
+    log: bool,
+    start: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    values: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    choices: Option<Vec<String>>,
+}
+
+impl From<Variable> for StoredVariable {
+    fn from(Variable { name, lower, upper, integer, log, start, levels, .. }: Variable) -> Self {
+        let (values, step, choices) = match levels {
+            Some(Levels::Values(values)) => (Some(values), None, None),
+            Some(Levels::Step(step)) => (None, Some(step), None),
+            Some(Levels::Choices(names)) => (None, None, Some(names)),
+            _ => (None, None, None),
+        };
+        Self { name, lower, upper, integer, log, start, values, step, choices }
+    }
+}
+
+impl From<StoredVariable> for Variable {
+    fn from(stored: StoredVariable) -> Self {
+        let mut variable = Self::real(stored.lower, stored.upper);
+        (variable.name, variable.start) = (stored.name, stored.start);
+        (variable.integer, variable.log) = (stored.integer, stored.log);
+        let listed = stored.values.map(Levels::Values).or(stored.choices.map(Levels::Choices));
+        variable.levels = listed.or(stored.step.map(Levels::Step));
+        variable
+    }
+}
+
+impl Header {
+    /// A header with no algorithm and no source.
+    pub fn new(problem: Problem, options: Options) -> Self {
+        Self {
+            problem,
+            options,
+            algorithm: Value::Null,
+            source: Value::Null,
+            is_asynchronous: false,
+        }
+    }
+
+    pub(crate) fn encode(&self) -> Vec<u8> {
+        let Self { problem, options, algorithm, source, is_asynchronous } = self.clone();
+        seal(&StoredHeader {
+            format: FORMAT.into(),
+            version: VERSION,
+            release: env!("CARGO_PKG_VERSION").into(),
+            created: Some(super::now()),
+            variables: problem.variables.into_iter().map(Into::into).collect(),
+            objectives: problem.objectives.map(|them| (them.minimized, them.maximized)),
+            residuals: problem.residuals,
+            asynchronous: is_asynchronous,
+            maximize: problem.maximize,
+            inequalities: problem.constraints.inequalities,
+            equalities: problem.constraints.equalities,
+            equality_tolerance: problem.constraints.equality_tolerance,
+            budget: options.budget,
+            seed: options.seed,
+            width: options.width,
+            seconds: options.time.map(|time| time.as_secs_f64()),
+            target: options.target,
+            stall: options.stall,
+            algorithm,
+            source,
+        })
+    }
+
+    /// The header, and when it was written if it says so.
+    pub(crate) fn decode(line: &[u8]) -> Result<(Self, Option<f64>), String> {
+        let loose: Value = serde_json::from_slice(line).unwrap_or_default();
+        if loose["format"] != FORMAT {
+            return Err(
+                "this is not the header of an evo journal, which is a line of JSON in UTF-8".into(),
+            );
+        }
+        if loose["version"].as_u64().is_some_and(|version| !(1..=VERSION).contains(&version)) {
+            return Err(format!(
+                "format version {} needs a newer release of evo",
+                loose["version"]
+            ));
+        }
+        let stored: StoredHeader =
+            unseal(line).map_err(|_| "the header is damaged or edited, as its checksum shows")?;
+        let mut problem = Problem::new(stored.variables)
+            .residuals(stored.residuals)
+            .inequalities(stored.inequalities)
+            .equalities(stored.equalities)
+            .equality_tolerance(stored.equality_tolerance);
+        problem.maximize = stored.maximize;
+        if let Some((minimized, maximized)) = stored.objectives {
+            problem = problem.objectives(minimized, maximized);
+        }
+        problem.check().map_err(|error| error.to_string())?;
+        let mut options = Options::new(stored.budget).seed(stored.seed).width(stored.width);
+        options.time = stored.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        (options.target, options.stall) = (stored.target, stored.stall);
+        let (algorithm, source) = (stored.algorithm, stored.source);
+        Ok((
+            Self { problem, options, algorithm, source, is_asynchronous: stored.asynchronous },
+            stored.created,
+        ))
+    }
+}

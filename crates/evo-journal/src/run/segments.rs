@@ -1,0 +1,262 @@
+//! How a run begins, is replayed, and goes on in a new segment.
+
+use std::fs::File;
+use std::path::Path;
+
+use evo_core::{Algorithm, Rng, Status, Stop};
+
+use super::{JournaledRun, Phase, state};
+use crate::format::{Line, Opening};
+use crate::ledger::{Ledger, Past};
+use crate::pace::Pace;
+use crate::segment::{Jobs, Lent, Segment};
+use crate::watch::Watch;
+use crate::writer::{self, Writer};
+use crate::{Entry, Error, Header, Reader, Settings, Solver};
+
+/// A journal that is held for resuming. No other run can write to it.
+pub struct Journal(Reader);
+
+impl Journal {
+    /// Opens a journal, locks it and reads its header.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let file =
+            File::options().read(true).write(true).open(path).map_err(Error::io("open", path))?;
+        writer::lock(&file, path)?;
+        Reader::new(path, file).map(Self)
+    }
+
+    /// What the run is.
+    pub fn header(&self) -> &Header {
+        self.0.header()
+    }
+
+    /// Replays the journal, and returns the run where it left off.
+    ///
+    /// With another `budget`, or if `algorithm` asks for other points than the recorded ones, every
+    /// recorded evaluation still counts, and a new segment starts from all that is known.
+    pub fn resume(
+        self,
+        algorithm: &dyn Algorithm,
+        budget: Option<u64>,
+    ) -> Result<JournaledRun, Error> {
+        self.replay(Lent::One(algorithm), None, Settings { budget, ..Settings::default() })
+    }
+
+    /// The same for a run of any kind. The `settings` may change its budget, stops and workers, but
+    /// not its seed, its width or whether it is asynchronous.
+    pub fn go_on(self, solver: &Solver, settings: Settings) -> Result<JournaledRun, Error> {
+        self.replay(solver.lend(), settings.retry_failed.then_some(solver), settings)
+    }
+
+    fn replay(
+        self,
+        solver: Lent,
+        for_retries: Option<&Solver>,
+        settings: Settings,
+    ) -> Result<JournaledRun, Error> {
+        let Self(mut reader) = self;
+        let mut run = JournaledRun::new(reader.header().clone(), solver, settings)?;
+        let (is_in_step, failures) = run.replay(&mut reader, solver, for_retries.is_some())?;
+        let (made, wanted) = (run.ledger.evaluations.max(1), run.opening());
+        if let Some(budget) = run.settings.budget.filter(|&budget| budget < made) {
+            let allowed = format!("at least the {made} evaluations already made");
+            return Err(evo_core::Error::parameter("budget", budget, allowed).into());
+        }
+        run.writer = Some(reader.into_writer()?);
+        let has_new_stops = wanted.target.is_some() || wanted.stall.is_some();
+        let has_arrived = is_in_step && run.segment.stop() == Stop::Target && !has_new_stops;
+        match for_retries.filter(|_| !failures.pending.is_empty()) {
+            Some(solver) => (run.phase, run.jobs) = (Phase::Retry(solver.clone()), failures),
+            None if has_arrived => {}
+            None if is_in_step && wanted.budget == run.budget && !has_new_stops => {}
+            None => run.open_segment(solver)?,
+        }
+        run.set_out()?;
+        Ok(run)
+    }
+}
+
+impl Reader {
+    /// The run as far as it is recorded, to be looked at. It has no file, and takes no lock.
+    pub fn replay(mut self, solver: &Solver) -> Result<JournaledRun, Error> {
+        let mut run = JournaledRun::new(self.header().clone(), solver.lend(), Settings::default())?;
+        run.replay(&mut self, solver.lend(), false)?;
+        Ok(run)
+    }
+}
+
+impl JournaledRun {
+    fn new(header: Header, solver: Lent, settings: Settings) -> Result<Self, Error> {
+        let (mut segment, mut jobs) = (Segment::new(header.clone(), solver)?, Jobs::default());
+        segment.advance(&mut jobs);
+        Ok(Self {
+            budget: header.options.budget,
+            writer: None,
+            segment,
+            segment_number: 1,
+            phase: Phase::Search,
+            jobs,
+            handed_out: 0,
+            rounds: 0,
+            ledger: Ledger::default(),
+            blank: state::blank()?,
+            past: Some(Past::new(&header.problem)),
+            watch: Watch::default(),
+            pace: Pace::new(None, 0, 1),
+            settings,
+            halt: None,
+            warning: None,
+            header,
+        })
+    }
+
+    pub(super) fn begin(
+        path: Option<&Path>,
+        header: Header,
+        solver: Lent,
+        mut settings: Settings,
+    ) -> Result<Self, Error> {
+        let known = std::mem::take(&mut settings.known);
+        (settings.budget, settings.target, settings.stall) = (None, None, None);
+        let mut run = Self::new(header, solver, settings)?;
+        let mut text = run.header.encode();
+        for mut entry in known {
+            let problem = &run.header.problem;
+            entry.fit_to(problem)?;
+            (entry.is_known, entry.folder) = (true, None);
+            let key = (entry.score(problem), 1, 0);
+            if path.is_some() {
+                let longest = writer::longest_list(text.len() as u64, run.ledger.is_best(key));
+                text.extend(Line::evaluation(0, &entry, problem, longest));
+            }
+            run.count(key, entry, false)?;
+        }
+        if run.ledger.known > 0 {
+            text.extend(Line::Segment(run.opening()).encode(&run.header.problem));
+            run.begin_segment(&run.opening(), solver)?;
+        }
+        run.writer = path.map(|path| Writer::create(path, &text)).transpose()?;
+        run.set_out()?;
+        Ok(run)
+    }
+
+    /// Starts the clock, and lets go of what only a replay needs.
+    fn set_out(&mut self) -> Result<(), Error> {
+        let (time, workers) =
+            (self.settings.time.or(self.header.options.time), self.settings.workers);
+        self.pace = Pace::new(time, self.ledger.evaluations, 1);
+        self.rounds = 0;
+        if let Some(x) = self.best().map(|best| best.x.clone()) {
+            self.watch.worked(0, &x);
+        }
+        self.past.take_if(|_| !matches!(self.phase, Phase::Retry(_)));
+        self.set_workers(workers.unwrap_or(self.segment.width))?;
+        self.move_on()
+    }
+
+    /// Counts what is recorded. Returns whether the search has asked for just that, and the
+    /// failures if they are to be `retried`.
+    fn replay(
+        &mut self,
+        reader: &mut Reader,
+        solver: Lent,
+        retried: bool,
+    ) -> Result<(bool, Jobs), Error> {
+        let (mut is_in_step, mut failures) = (true, Jobs::default());
+        while let Some((line, checksum)) = reader.next_line()? {
+            match line {
+                Line::Evaluation(number, entry) => {
+                    let key = (entry.score(&self.header.problem), self.segment_number, number);
+                    let is_whole =
+                        key.0.is_failed() || entry.residuals.len() == self.header.problem.residuals;
+                    is_in_step = is_in_step
+                        && is_whole
+                        && self.point(number) == Some(&entry.x)
+                        && self.jobs.take(number).is_some();
+                    if retried && key.0.is_failed() && !entry.is_known {
+                        failures.add(&entry.x, Some(checksum));
+                    }
+                    // What is tried again is not held against its point.
+                    let past = self.past.take_if(|_| retried && key.0.is_failed());
+                    self.count(key, entry, is_in_step)?;
+                    self.past = self.past.take().or(past);
+                }
+                Line::Segment(opening) => {
+                    self.begin_segment(&opening, solver)?;
+                    is_in_step = true;
+                }
+                Line::Width(width) => self.widen(width),
+                Line::Void(_) => {}
+            }
+        }
+        Ok((is_in_step, failures))
+    }
+
+    /// The next segment, as the settings want it.
+    fn opening(&self) -> Opening {
+        let (settings, options) = (&self.settings, &self.header.options);
+        Opening {
+            segment: self.segment_number + 1,
+            budget: settings.budget.unwrap_or(self.budget),
+            target: settings.target.filter(|&target| Some(target) != options.target),
+            stall: settings.stall.filter(|&stall| Some(stall) != options.stall),
+            closing: false,
+        }
+    }
+
+    fn open_segment(&mut self, solver: Lent) -> Result<(), Error> {
+        let opening = self.opening();
+        self.begin_segment(&opening, solver)?;
+        self.record(&Line::Segment(opening).encode(&self.header.problem))
+    }
+
+    /// Starts a fresh search that knows the past. For one objective its first point is the best
+    /// one, whose result it is told at no cost.
+    fn begin_segment(&mut self, opening: &Opening, solver: Lent) -> Result<(), Error> {
+        let options = &mut self.header.options;
+        (options.target, options.stall) =
+            (opening.target.or(options.target), opening.stall.or(options.stall));
+        let (mut header, best) = (self.header.clone(), self.solution());
+        let mut first = Entry::new(&[best.value], best.constraints);
+        first.residuals = self.best().map_or(Vec::new(), |entry| entry.residuals.clone());
+        let is_whole =
+            best.status == Status::Failed || first.residuals.len() == header.problem.residuals;
+        let is_free = !best.x.is_empty() && header.problem.objectives.is_none() && is_whole;
+        if header.problem.objectives.is_none() {
+            header
+                .problem
+                .variables
+                .iter_mut()
+                .zip(&best.x)
+                .for_each(|(variable, &x)| variable.start = Some(x));
+        }
+        let left = opening.budget.saturating_sub(best.evaluations);
+        header.options.budget = left.saturating_add(u64::from(is_free)).max(1);
+        header.options.seed = Rng::new(header.options.seed).bits().wrapping_add(opening.segment);
+        header.options.known = self.past.as_ref().map_or(Vec::new(), Past::rows);
+        header.options.width = self.segment.width;
+        (self.segment, self.jobs, self.phase) =
+            (Segment::new(header, solver)?, Jobs::default(), Phase::Search);
+        (self.segment_number, self.budget) = (opening.segment, opening.budget);
+        if left > 0 || is_free {
+            self.segment.advance(&mut self.jobs);
+        }
+        if is_free && self.jobs.take(1).is_some() {
+            self.segment.tell(1, &first, &mut self.jobs)?;
+        }
+        Ok(())
+    }
+
+    /// Begins what follows once all jobs are answered.
+    pub(super) fn move_on(&mut self) -> Result<(), Error> {
+        if !self.jobs.pending.is_empty() || self.halt.is_some() || self.is_in_doubt() {
+            return Ok(());
+        }
+        if let Phase::Retry(solver) = &self.phase {
+            self.open_segment(solver.clone().lend())?;
+            self.past = None;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! How a run is going.
+
+use evo_core::{Options, Problem, RandomSearch, Run, Solution, Stop};
+
+use super::{JournaledRun, Phase};
+use crate::{Entry, Header, Progress};
+
+impl JournaledRun {
+    /// What the run is.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The evaluations allowed in all, which a resume may have changed.
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    /// How many evaluations can run at once.
+    pub fn workers(&self) -> usize {
+        self.pace.workers
+    }
+
+    /// Whether the time is up, so that no further evaluation should start.
+    pub fn is_late(&self) -> bool {
+        self.ledger.evaluations > 0 && self.pace.is_late()
+    }
+
+    /// The best point so far; with several objectives, in the first. Before the run is over, its
+    /// stop reads [`Stop::Interrupted`].
+    pub fn solution(&self) -> Solution {
+        let mut best = self.segment.solution().unwrap_or_else(|| self.blank.clone());
+        let is_certain = best.is_certain;
+        self.ledger.report(&mut best);
+        let (stop, is_spent) = (self.segment.stop(), best.evaluations >= self.budget);
+        best.stop = match (&self.halt, &self.phase) {
+            (Some((stop, _)), _) => *stop,
+            _ if self.jobs.pending.is_empty() && is_spent && stop != Stop::Target => Stop::Budget,
+            (_, Phase::Search) if stop != Stop::Interrupted => stop,
+            _ if self.is_late() => Stop::Time,
+            _ => Stop::Interrupted,
+        };
+        best.is_certain = is_certain;
+        best
+    }
+
+    /// The evaluation of that point, with its outputs; under noise, the last one there.
+    pub fn best(&self) -> Option<&Entry> {
+        self.ledger.best().filter(|entry| !entry.score(&self.header.problem).is_failed())
+    }
+
+    /// With several objectives, the evaluations of the [front](evo_core::Front::points).
+    pub fn front(&self) -> Vec<Entry> {
+        self.segment
+            .front()
+            .map_or(Vec::new(), |front| self.ledger.front(&front, &self.header.problem))
+    }
+
+    /// The folders of the best point, or of those that may be on the front.
+    pub fn best_folders(&self) -> impl Iterator<Item = &str> {
+        self.ledger
+            .contenders()
+            .iter()
+            .chain(self.best())
+            .filter_map(|entry| entry.folder.as_deref())
+    }
+
+    /// How many evaluations were taken from earlier runs.
+    pub fn known(&self) -> u64 {
+        self.ledger.known
+    }
+
+    /// How many batches have been answered since the start or the resume. In an asynchronous run,
+    /// the width's answers count as one.
+    pub fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    /// How far it is.
+    pub fn progress(&self) -> Progress {
+        self.pace.progress(self.ledger.evaluations, self.budget)
+    }
+
+    /// The share of the workers' time that went into evaluations, since the start or the resume.
+    /// It is 1 if none was timed.
+    pub fn busy(&self) -> f64 {
+        self.pace.busy()
+    }
+
+    /// Whether the workers have waited so long for each other that an asynchronous run would pay.
+    pub fn is_idle(&self) -> bool {
+        !self.header.is_asynchronous && self.pace.is_idle()
+    }
+
+    /// Why it had to stop, after an [outage](Stop::Outage), a [broken](Stop::Broken) objective or
+    /// an [error](Stop::Error).
+    pub fn fault(&self) -> Option<&str> {
+        self.halt.as_ref().map(|halt| &halt.1[..]).filter(|reason| !reason.is_empty())
+    }
+
+    /// The error of the first evaluation that has failed since the start or the resume, once.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
+    }
+}
+
+/// The solution of a run that has evaluated nothing.
+pub(super) fn blank() -> Result<Solution, evo_core::Error> {
+    Ok(Run::new(&Problem::new([(0.0, 0.0)]), &RandomSearch::default(), &Options::new(1))?
+        .solution())
+}

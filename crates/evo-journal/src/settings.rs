@@ -1,0 +1,66 @@
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+use std::time::Duration;
+
+use evo_core::{Algorithm, FrontAlgorithm, Options, Problem};
+use serde_json::Value;
+
+use crate::{Entry, Header};
+
+/// The budget of a run that only its time is meant to end.
+const AMPLE_BUDGET: u64 = 1_000_000_000_000;
+
+/// An algorithm for one objective, or for several.
+#[derive(Clone)]
+pub enum Solver {
+    /// For one objective.
+    One(Arc<dyn Algorithm>),
+    /// For several.
+    Several(Arc<dyn FrontAlgorithm>),
+}
+
+/// What a user has asked of a run. What is `None` takes its default, or the journal's value.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The most evaluations in all.
+    pub budget: Option<u64>,
+    /// The seed. Without one, it is drawn.
+    pub seed: Option<u64>,
+    /// How many points to ask at once; by default, the workers.
+    pub width: Option<usize>,
+    /// How many evaluations can run at once; by default 1, or the journal's width.
+    pub workers: Option<usize>,
+    /// No evaluation starts after this long.
+    pub time: Option<Duration>,
+    /// Stop at a feasible value at least this good.
+    pub target: Option<f64>,
+    /// Stop after this many evaluations without a better point.
+    pub stall: Option<u64>,
+    /// See [`Header::is_asynchronous`].
+    pub is_asynchronous: bool,
+    /// Whether the objective is a program. That has a smaller usual budget, and is taken to be
+    /// broken if it fails at all of its first points.
+    pub is_program: bool,
+    /// How often an evaluation that fails with an error is tried again.
+    pub retries: u32,
+    /// On resuming: whether the points that have failed are evaluated again.
+    pub retry_failed: bool,
+    /// On starting: evaluations of earlier runs, in the terms of this problem.
+    pub known: Vec<Entry>,
+}
+
+impl Settings {
+    /// The header of a new run. `algorithm` is what [`Header::algorithm`] keeps.
+    pub fn header(&self, problem: Problem, algorithm: Value) -> Header {
+        // Only `auto` for one objective has no schedule that follows the budget.
+        let by_time =
+            self.time.is_some() && algorithm["name"] == "auto" && problem.objectives.is_none();
+        let usual = if by_time { AMPLE_BUDGET } else { problem.usual_budget(self.is_program) };
+        let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
+        let width = self.width.or(self.workers).unwrap_or(1);
+        let mut options = Options::new(self.budget.unwrap_or(usual)).seed(seed).width(width);
+        (options.time, options.target, options.stall) = (self.time, self.target, self.stall);
+        Header { algorithm, is_asynchronous: self.is_asynchronous, ..Header::new(problem, options) }
+    }
+}

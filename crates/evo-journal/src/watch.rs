@@ -1,0 +1,106 @@
+//! Tells a failure of the point from a failure of the world, such as a licence server that is gone.
+
+use std::time::{Duration, Instant};
+
+use evo_core::math;
+
+/// So many failures in a row raise a doubt, and so many more for each further worker.
+const STREAK: (usize, usize) = (10, 2);
+/// Each doubt that proves needless doubles that, up to so many times.
+const MOST_DOUBLINGS: u32 = 4;
+/// At the end of a run so many do, as no more will come.
+const LAST_STREAK: usize = 5;
+/// Where evaluations fail at random, so may a probe. Enough are made to be wrong this seldom.
+const FALSE_ALARMS: f64 = 1e-3;
+const MOST_PROBES: f64 = 20.0;
+/// A program that fails at so many points, before it has worked at one, is taken to be broken.
+const FAILURES_TO_GIVE_UP: u64 = 20;
+/// A scheduler's signal may reach the programs so long before it reaches us.
+const SIGNAL_LEAD: Duration = Duration::from_secs(1);
+
+/// A failure after which no evaluation has been started that worked.
+struct Suspect {
+    started: u64,
+    ended: Instant,
+    checksum: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Watch {
+    /// A point that has worked.
+    pub(crate) probe: Option<Vec<f64>>,
+    pub(crate) is_probing: bool,
+    failed_probes: u32,
+    suspects: Vec<Suspect>,
+    /// The start of the last evaluation that worked.
+    cleared: u64,
+    doublings: u32,
+    /// The failures before any evaluation gave an answer, unless one has.
+    first_failures: Option<u64>,
+    has_answered: bool,
+}
+
+impl Watch {
+    pub(crate) fn worked(&mut self, started: u64, x: &[f64]) {
+        self.has_answered = true;
+        x.clone_into(self.probe.get_or_insert_default());
+        self.cleared = self.cleared.max(started);
+        self.suspects.retain(|suspect| suspect.started > started);
+        if self.suspects.is_empty() {
+            self.failed_probes = 0;
+        }
+    }
+
+    /// Notes an evaluation that failed without an error, or gave some of its outputs.
+    pub(crate) fn answered(&mut self) {
+        self.has_answered = true;
+    }
+
+    /// Notes an error. It `is_explained` if its point breaks a constraint.
+    pub(crate) fn failed(&mut self, started: u64, checksum: u32, is_explained: bool) {
+        *self.first_failures.get_or_insert(0) += u64::from(!is_explained);
+        if started > self.cleared {
+            // Until a point has worked there is no probe, and only an interruption asks for them.
+            if self.probe.is_none() {
+                self.suspects.retain(|suspect| suspect.ended.elapsed() < SIGNAL_LEAD);
+            }
+            self.suspects.push(Suspect { started, ended: Instant::now(), checksum });
+        }
+    }
+
+    /// Whether no evaluation has failed with an error yet.
+    pub(crate) fn is_clean(&self) -> bool {
+        self.first_failures.is_none()
+    }
+
+    /// How many points the objective has failed at, if that is too many for one that has not worked.
+    pub(crate) fn is_broken(&self) -> Option<u64> {
+        self.first_failures.filter(|&count| count >= FAILURES_TO_GIVE_UP && !self.has_answered)
+    }
+
+    pub(crate) fn is_in_doubt(&self, workers: usize, is_ending: bool) -> bool {
+        let streak = (STREAK.0 + STREAK.1 * (workers - 1)) << self.doublings;
+        self.probe.is_some() && self.suspects.len() >= if is_ending { LAST_STREAK } else { streak }
+    }
+
+    /// Takes the result of a probe, and says whether the world has failed. `counts` are the run's
+    /// failures and evaluations.
+    pub(crate) fn probed(&mut self, has_worked: bool, counts: (u64, u64)) -> bool {
+        self.is_probing = false;
+        if has_worked {
+            self.suspects.clear();
+            self.doublings = MOST_DOUBLINGS.min(self.doublings + 1);
+        }
+        self.failed_probes = if self.suspects.is_empty() { 0 } else { self.failed_probes + 1 };
+        let [failures, evaluations] =
+            [counts.0, counts.1].map(|n| n as f64 - self.suspects.len() as f64);
+        let needed = math::ln(FALSE_ALARMS) / math::ln(failures / (evaluations + 1.0));
+        f64::from(self.failed_probes) >= needed.clamp(1.0, MOST_PROBES)
+    }
+
+    /// Takes out the checksums of the suspects: of all, or of those that a signal may have caused.
+    pub(crate) fn acquit(&mut self, all: bool) -> Vec<u32> {
+        let is_acquitted = |suspect: &mut Suspect| all || suspect.ended.elapsed() < SIGNAL_LEAD;
+        self.suspects.extract_if(.., is_acquitted).map(|suspect| suspect.checksum).collect()
+    }
+}
