@@ -56,7 +56,7 @@ fn claims() -> Vec<Claim> {
                 .or_similar()
                 .untestable("PSO's speed follows its budget, which the paper does not give"),
             accuracy("is more accurate than", GA),
-            accuracy("is as accurate as, or more so than", PSO).or_similar(),
+            accuracy("is trapped no more often than", PSO).or_similar(),
         ]);
     }
     claims

@@ -22,7 +22,7 @@ const GSA: Who = Who("gsa", "fitted");
 const GSA_CLAMPED: Who = Who("gsa", "repaired (clamped)");
 const RANDOM: Who = Who("random", "ours");
 
-const UNDEFINED: &str = "the paper does not define success";
+const UNDEFINED: &str = "the paper gives no threshold for success";
 
 const POPULATION: u64 = 50;
 const ITERATIONS: u64 = 1000;

@@ -104,7 +104,7 @@ fn claims() -> Vec<Claim> {
             }
         }));
     }
-    let why = "no reading in which τ can act comes near the tables";
+    let why = "no reading that we tried lets τ act and comes near the tables";
     let tau = Claim::new("section 4.2", PRINTED, "", OTHER_TAU, Measure::Error).untestable(why);
     claims.push(Claim {
         text: "IRPEO (printed) does well with τ from 1.02 to 1.06, here against 3".into(),
