@@ -1,23 +1,10 @@
-//! A program's last line: a bare number, or a JSON object of named ones.
+//! A last line that is a bare number, or a JSON object of named ones.
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value as Json};
 
-use crate::error::shortened;
-use crate::formula::canonical;
-use crate::text::plain;
-
-/// A number as C, Python or Fortran prints it.
-fn number(text: &str) -> Option<f64> {
-    let text: String =
-        text.trim().chars().map(|c| if matches!(c, 'D' | 'd') { 'e' } else { plain(c) }).collect();
-    // Fortran drops the letter from an exponent of three digits.
-    let without_letter = || {
-        let (mantissa, exponent) = text.split_at_checked(text.len().checked_sub(4)?)?;
-        (exponent.starts_with(['+', '-']) && mantissa.contains('.'))
-            .then(|| format!("{mantissa}e{exponent}").parse().ok())?
-    };
-    text.parse().ok().or_else(without_letter)
-}
+use crate::Value;
+use crate::number::whole;
+use crate::text::shortened;
 
 /// Puts every bare word in quotes, so that JSON takes NaN and 1.5D+03.
 fn quote_words(line: &str) -> String {
@@ -35,55 +22,44 @@ fn quote_words(line: &str) -> String {
     quoted + if in_word { "\"" } else { "" }
 }
 
-pub(super) fn read(line: &str, wanted: &[String]) -> Result<Vec<f64>, String> {
-    let shown = || shortened(line, 200);
-    let named: Map<String, Value> = match number(line) {
-        Some(_) => [("value".into(), line.into())].into_iter().collect(),
-        None if line.is_empty() => return Err("the program printed nothing".into()),
+fn number(json: &Json) -> Option<f64> {
+    json.as_str().and_then(|text| if text == "null" { Some(f64::NAN) } else { whole(text) })
+}
+
+fn value(json: &Json) -> Value {
+    let list = || json.as_array()?.iter().map(number).collect::<Option<_>>().map(Value::List);
+    number(json)
+        .map(Value::Number)
+        .or_else(list)
+        .unwrap_or_else(|| Value::Text(json.to_string().replace('"', "")))
+}
+
+/// The outputs on `line`, or why it is neither form.
+pub(crate) fn read(line: &str) -> Result<Vec<(String, Value)>, String> {
+    let shown = shortened(line, 200);
+    match whole(line) {
+        Some(number) => Ok(vec![("value".into(), Value::Number(number))]),
+        None if line.is_empty() => Err("the program printed nothing".into()),
         None if line.starts_with("{'") => {
-            return Err(format!(
-                "`{}` is not JSON, which has double quotes; use json.dumps",
-                shown()
-            ));
+            Err(format!("`{shown}` is not JSON, which has double quotes; use json.dumps"))
         }
-        None => serde_json::from_str(&quote_words(line)).map_err(|_| {
-            let hint =
-                number(&line.replace(',', ".")).map_or("", |_| "; print decimals with a point");
-            format!(
-                "the program's last line, `{}`, is neither a number nor a JSON object{hint}",
-                shown()
-            )
-        })?,
-    };
-    let named: Map<String, Value> =
-        named.into_iter().map(|(name, value)| (canonical(&name), value)).collect();
-    let find = |name: &String| match named.get(&canonical(name)).map(Value::as_str) {
-        Some(Some("null")) => Ok(f64::NAN),
-        Some(text) => text
-            .and_then(number)
-            .ok_or_else(|| format!("the output `{name}` is not a number in `{}`", shown())),
         None => {
-            let hint = evo_catalog::suggest(name, named.keys().map(String::as_str));
-            Err(format!(
-                "`{name}` is neither a variable nor an output of the program; {}",
-                shortened(&hint, 400)
-            ))
+            let named: Map<String, Json> = serde_json::from_str(&quote_words(line)).map_err(|_| {
+                let hint = whole(&line.replace(',', ".")).map_or("", |_| "; print decimals with a point");
+                format!("the program's last line, `{shown}`, is neither a number nor a JSON object{hint}")
+            })?;
+            Ok(named.into_iter().map(|(name, json)| (name, value(&json))).collect())
         }
-    };
-    wanted.iter().map(find).collect()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn value(line: &str) -> Result<f64, String> {
-        read(line, &["value".into()]).map(|outputs| outputs[0])
-    }
-
     #[test]
     fn numbers_as_programs_print_them() {
-        let object = r#"{"note": "a \"b\": 1, \\", "list": [1, null], "value": 1.5D+03}"#;
+        let object = r#"{"note": "a \"b\": 1, \\", "list": [1, 2], "value": 1.5D+03}"#;
         for (line, expected) in [
             ("1.5D+03", 1500.0),
             ("−.25", -0.25),
@@ -93,12 +69,16 @@ mod tests {
             ("-Infinity", f64::NEG_INFINITY),
             ("{\"value\":0.30000000000000004}", 0.1 + 0.2),
         ] {
-            assert_eq!(value(line), Ok(expected), "{line}");
+            assert_eq!(
+                read(line).unwrap().pop(),
+                Some(("value".into(), Value::Number(expected))),
+                "{line}"
+            );
         }
-        assert!(
-            value(r#"{"value": NaN}"#).unwrap().is_nan()
-                && value(r#"{"value": null}"#).unwrap().is_nan()
-        );
+        assert_eq!(read(object).unwrap()[1].1, Value::List(vec![1.0, 2.0]));
+        for line in [r#"{"value": NaN}"#, r#"{"value": null}"#] {
+            assert!(matches!(read(line).unwrap()[0].1, Value::Number(x) if x.is_nan()));
+        }
     }
 
     #[test]
@@ -108,11 +88,9 @@ mod tests {
             ("1 2", "neither"),
             ("2024-001", "neither"),
             ("{'value': 1}", "json.dumps"),
-            (r#"{"value": true}"#, "not a number"),
-            (r#"{"valeu": 1}"#, "did you mean `valeu`"),
             ("", "nothing"),
         ] {
-            assert!(value(line).unwrap_err().contains(cause), "{line}");
+            assert!(read(line).unwrap_err().contains(cause), "{line}");
         }
     }
 }

@@ -1,23 +1,30 @@
-//! One running program. Its pipes are always drained, and only a bounded part of them is kept.
+//! One running program. Its pipes are always drained.
 
-use std::io::{Read, Write};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::io::{ErrorKind, Read, Write};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::tree;
-use crate::error::printable;
+use crate::reading::Scanner;
+use crate::sentry::Sentry;
+use crate::stream::Stream;
+use crate::tree::{self, Family};
 
-const LONGEST_LINE: usize = 4 << 20;
-const KEPT_STDERR: usize = 1500;
 /// How soon a cancellation, or the end of a program whose children hold its pipes, is noticed.
 const POLL: Duration = Duration::from_millis(20);
-/// How long the pipes of an ended program may stay open.
-const LINGER: Duration = Duration::from_millis(500);
+/// The pipes of an ended program may stay open so long after their last output, and so long in all.
+const LINGER: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(2));
+/// The time to tidy up between SIGTERM and SIGKILL.
+const GRACE: Duration = Duration::from_secs(2);
+/// A signal that has ended the program may be on its way to us.
+const SIGNAL_LAG: Duration = Duration::from_millis(250);
+/// A line that comes this soon after the program has read its point may have been printed before.
+const AT_ONCE: Duration = Duration::from_millis(3);
 
-pub(super) enum Fault {
+pub(crate) enum Fault {
     Ended(String),
     TimedOut,
     /// A persistent program gave more lines than it got.
@@ -25,221 +32,273 @@ pub(super) enum Fault {
     Cancelled,
 }
 
-enum Chunk {
-    Stdout(Vec<u8>),
-    Stderr(Vec<u8>),
+/// When to stop waiting.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits<'a> {
+    pub(crate) deadline: Option<Instant>,
+    pub(crate) cancel: &'a AtomicBool,
+}
+
+impl Limits<'_> {
+    fn check(self) -> Result<(), Fault> {
+        match self.deadline {
+            _ if self.cancel.load(Relaxed) => Err(Fault::Cancelled),
+            Some(deadline) if Instant::now() >= deadline => Err(Fault::TimedOut),
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Debug)]
-pub(super) struct Process {
+pub(crate) struct Process {
     child: Child,
+    sentry: Option<Arc<Sentry>>,
     status: Option<ExitStatus>,
-    input: Option<Sender<String>>,
-    output: Receiver<Chunk>,
-    /// The line that is being printed, the last non-empty one, and how many of those are unread.
-    partial: Vec<u8>,
-    last_line: Vec<u8>,
+    input: Option<(Sender<String>, Arc<ChildStdin>)>,
+    /// Chunks of its standard output (0) and its standard error (1).
+    output: Receiver<(usize, Vec<u8>)>,
+    pub(crate) streams: [Stream; 2],
+    pub(crate) scanners: [Scanner; 2],
+    /// The lines of its standard output since the last answer.
     lines: usize,
-    stderr: Vec<u8>,
+    /// Of a persistent one: how long answers take, and how often a wait for a second line was in
+    /// vain and has been left out since.
+    usual: Option<Duration>,
+    in_vain: u32,
+    left_out: u32,
 }
 
 fn drain(
     mut pipe: impl Read + Send + 'static,
-    wrap: fn(Vec<u8>) -> Chunk,
-    sender: SyncSender<Chunk>,
+    which: usize,
+    sender: SyncSender<(usize, Vec<u8>)>,
 ) -> std::io::Result<()> {
     let forward = move || {
         let mut buffer = vec![0; 1 << 16];
-        while let Ok(length @ 1..) = pipe.read(&mut buffer) {
-            if sender.send(wrap(buffer[..length].to_vec())).is_err() {
-                break;
+        loop {
+            match pipe.read(&mut buffer) {
+                Ok(length @ 1..) if sender.send((which, buffer[..length].to_vec())).is_ok() => {}
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                _ => return,
             }
         }
     };
     thread::Builder::new().spawn(forward).map(drop)
 }
 
+/// A file that was just copied is busy until every child that was being started meanwhile has loaded.
+fn spawn(command: &mut Command) -> std::io::Result<Child> {
+    let started = Instant::now();
+    loop {
+        match command.spawn() {
+            Err(error)
+                if error.kind() == ErrorKind::ExecutableFileBusy && started.elapsed() < GRACE =>
+            {
+                thread::sleep(POLL)
+            }
+            spawned => return spawned,
+        }
+    }
+}
+
 impl Process {
-    pub(super) fn start(mut command: Command) -> std::io::Result<Self> {
+    pub(crate) fn start(mut command: Command, sentry: Arc<Sentry>) -> std::io::Result<Self> {
         tree::isolate(&mut command);
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        command
+            .env(&sentry.mark, "1")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child = spawn(&mut command)?;
+        sentry.note(child.id(), true);
+        let pipes = (child.stdin.take().map(Arc::new), child.stdout.take(), child.stderr.take());
         let ((input, lines), (chunks, output)) = (channel::<String>(), sync_channel(8));
         let process = Self {
             child,
+            sentry: Some(sentry),
             status: None,
-            input: Some(input),
+            input: pipes.0.clone().map(|stdin| (input, stdin)),
             output,
-            partial: Vec::new(),
-            last_line: Vec::new(),
+            streams: Default::default(),
+            scanners: Default::default(),
             lines: 0,
-            stderr: Vec::new(),
+            usual: None,
+            in_vain: 0,
+            left_out: 0,
         };
-        if let (Some(mut stdin), Some(stdout), Some(stderr)) = pipes {
+        if let (Some(stdin), Some(stdout), Some(stderr)) = pipes {
             // On a thread of its own, as a program need not read its input.
             thread::Builder::new().spawn(move || {
-                lines.iter().try_for_each(|line| stdin.write_all(line.as_bytes()))
+                lines.iter().try_for_each(|line| (&*stdin).write_all(line.as_bytes()))
             })?;
-            drain(stdout, Chunk::Stdout, chunks.clone())?;
-            drain(stderr, Chunk::Stderr, chunks)?;
+            drain(stdout, 0, chunks.clone())?;
+            drain(stderr, 1, chunks)?;
         }
         Ok(process)
     }
 
-    /// Gives it its only line, and returns the last one that it prints.
-    pub(super) fn finish(
-        &mut self,
-        input: &str,
-        deadline: Option<Instant>,
-        cancel: &AtomicBool,
-    ) -> Result<String, Fault> {
+    /// Gives it its only line, and waits for its end.
+    pub(crate) fn finish(&mut self, input: &str, limits: Limits) -> Result<(), Fault> {
         self.send(input);
         self.close_input();
-        match self.wait(deadline, cancel)? {
-            status if status.success() => Ok(self.take_line()),
-            status => Err(Fault::Ended(status.to_string())),
-        }
+        let status = self.wait(limits)?;
+        if status.success() { Ok(()) } else { Err(Fault::Ended(status.to_string())) }
     }
 
-    /// Gives it a line, and returns the next one that it prints.
-    pub(super) fn exchange(
+    /// Gives it a line, and waits for the next one that it prints. `waiting` is told how long that
+    /// has taken, until it has answered once.
+    pub(crate) fn exchange(
         &mut self,
         input: &str,
-        deadline: Option<Instant>,
-        cancel: &AtomicBool,
-    ) -> Result<String, Fault> {
-        self.stderr.clear();
+        limits: Limits,
+        waiting: impl Fn(Duration),
+    ) -> Result<(), Fault> {
         // A stray line would shift every later answer to the wrong point.
-        if let Ok(chunk) = self.output.try_recv() {
-            self.keep(chunk);
+        while let Ok((which, bytes)) = self.output.try_recv() {
+            self.keep(which, &bytes);
+            limits.check()?;
         }
-        let mut allowed = 0;
-        if self.lines == 0 {
-            allowed = 1;
-            self.send(input);
+        if self.lines > 0 {
+            return Err(Fault::Talkative);
         }
+        self.send(input);
+        let sent = Instant::now();
+        let (mut unread_at, mut is_unread) = (sent, true);
         while self.lines == 0 {
-            check(deadline, cancel)?;
-            if !self.listen(POLL) || !self.is_running() {
-                let status = self.wait(deadline, cancel)?;
+            limits.check()?;
+            if !self.listen(if is_unread { AT_ONCE / 4 } else { POLL }) || !self.is_running() {
+                let status = self.wait(limits)?;
                 if self.lines == 0 {
                     return Err(Fault::Ended(format!("{status}, and no answer")));
                 }
             }
+            is_unread = self.input.as_ref().is_some_and(|(_, stdin)| tree::unread(stdin));
+            unread_at = if is_unread { Instant::now() } else { unread_at };
+            if self.usual.is_none() {
+                waiting(sent.elapsed());
+            }
         }
-        if self.lines > allowed { Err(Fault::Talkative) } else { Ok(self.take_line()) }
+        let took = sent.elapsed();
+        if unread_at.elapsed() < AT_ONCE {
+            self.await_second_line(took, limits)?;
+        }
+        // The first answer also took the time to start.
+        self.usual = Some(self.usual.map_or(took.min(POLL), |usual| took.max(usual / 2)));
+        if std::mem::take(&mut self.lines) > 1 { Err(Fault::Talkative) } else { Ok(()) }
+    }
+
+    /// If a slow program answers the moment that it has read its point, that may be a stray line or
+    /// the answer to the point before. Then the true one is still to come.
+    fn await_second_line(&mut self, took: Duration, limits: Limits) -> Result<(), Fault> {
+        let Some(usual) = self.usual.map(|usual| usual.max(took)).filter(|&usual| usual > AT_ONCE)
+        else {
+            return Ok(());
+        };
+        // Some programs are like that, and are checked ever more seldom.
+        self.left_out += 1;
+        if self.left_out < 1 << self.in_vain.saturating_sub(3).min(10) {
+            return Ok(());
+        }
+        let started = Instant::now();
+        while self.lines == 1 && started.elapsed() < 2 * usual && self.listen(AT_ONCE) {
+            match limits.check() {
+                Err(Fault::TimedOut) => break,
+                checked => checked?,
+            }
+        }
+        (self.in_vain, self.left_out) = (self.in_vain + 1, 0);
+        Ok(())
     }
 
     /// Waits until it has ended, and all that it printed is in.
-    pub(super) fn wait(
-        &mut self,
-        deadline: Option<Instant>,
-        cancel: &AtomicBool,
-    ) -> Result<ExitStatus, Fault> {
+    pub(crate) fn wait(&mut self, limits: Limits) -> Result<ExitStatus, Fault> {
         let mut pause = Duration::from_micros(50);
         let status = loop {
             if let (false, Some(status)) = (self.is_running(), self.status) {
                 break status;
             }
-            check(deadline, cancel)?;
+            limits.check()?;
             if !self.listen(POLL) {
                 thread::sleep(pause);
                 pause = POLL.min(2 * pause);
             }
         };
-        self.collect_rest();
+        // A helper such as `tee` may still be passing the answer on.
+        self.collect_rest(self.lines == 0 && status.success());
+        self.end();
+        if tree::was_stopped(status) {
+            thread::sleep(SIGNAL_LAG);
+            Limits { deadline: None, ..limits }.check()?;
+        }
         Ok(status)
     }
 
-    pub(super) fn is_running(&mut self) -> bool {
-        if self.status.is_none()
-            && let Ok(Some(status)) = self.child.try_wait()
-        {
-            self.status = Some(status);
-            tree::end_group(&self.child);
-        }
+    pub(crate) fn is_running(&mut self) -> bool {
+        // Where SIGCHLD is ignored, the system keeps no status, and the output has to tell.
+        self.status =
+            self.status.or_else(|| self.child.try_wait().unwrap_or(Some(ExitStatus::default())));
         self.status.is_none()
     }
 
-    pub(super) fn close_input(&mut self) {
+    pub(crate) fn close_input(&mut self) {
         self.input = None;
-    }
-
-    /// Ends it, and returns the end of its stderr.
-    pub(super) fn last_words(&mut self) -> String {
-        self.end();
-        self.collect_rest();
-        printable(String::from_utf8_lossy(&self.stderr).trim())
     }
 
     fn send(&self, line: &str) {
         // A program that has closed its input shows that by its answer.
-        let _ = self.input.as_ref().map(|input| input.send(format!("{line}\n")));
+        let _ = self.input.as_ref().map(|(input, _)| input.send(format!("{line}\n")));
     }
 
     /// Takes in one chunk if it comes within `patience`. Says whether the pipes are still open.
     fn listen(&mut self, patience: Duration) -> bool {
-        self.output.recv_timeout(patience).map(|chunk| self.keep(chunk))
-            != Err(RecvTimeoutError::Disconnected)
+        let chunk = self.output.recv_timeout(patience);
+        chunk.map(|(which, bytes)| self.keep(which, &bytes)) != Err(RecvTimeoutError::Disconnected)
     }
 
-    fn collect_rest(&mut self) {
+    /// Reads on until the pipes close or fall silent. If it `is_patient`, silence does not count.
+    fn collect_rest(&mut self, mut is_patient: bool) {
         let started = Instant::now();
-        while self.listen(POLL) && started.elapsed() < LINGER {}
-        self.end_line();
+        while let Some(left) = LINGER.1.checked_sub(started.elapsed())
+            && let Ok((which, bytes)) =
+                self.output.recv_timeout(if is_patient { left } else { LINGER.0 })
+        {
+            self.keep(which, &bytes);
+            is_patient &= which == 1;
+        }
+        (0..2).for_each(|which| self.keep(which, b"\n"));
     }
 
-    fn keep(&mut self, chunk: Chunk) {
-        match chunk {
-            Chunk::Stderr(bytes) => {
-                self.stderr.extend(bytes);
-                self.stderr.drain(..self.stderr.len().saturating_sub(KEPT_STDERR));
-            }
-            Chunk::Stdout(bytes) => {
-                for byte in bytes {
-                    match byte {
-                        b'\n' | b'\r' => self.end_line(),
-                        // Without these, UTF-16 of plain characters reads as UTF-8.
-                        0 | 0xfe | 0xff => {}
-                        _ if self.partial.len() < LONGEST_LINE => self.partial.push(byte),
-                        _ => {}
-                    }
+    fn keep(&mut self, which: usize, bytes: &[u8]) {
+        self.streams[which].push(bytes, |line| {
+            self.lines += usize::from(which == 0);
+            self.scanners[which].take(line);
+        });
+    }
+
+    /// Ends whatever is left of it: by SIGTERM, and after a grace by SIGKILL.
+    pub(crate) fn end(&mut self) {
+        let Some(sentry) = self.sentry.take() else { return };
+        let was_running = self.is_running();
+        if let Some(family) = Family::of(&self.child) {
+            family.end(false);
+            let (started, mut pause) = (Instant::now(), Duration::from_millis(1));
+            while (self.is_running() || family.is_alive()) && started.elapsed() < GRACE {
+                if !self.listen(pause) {
+                    thread::sleep(pause);
                 }
+                pause = POLL.min(2 * pause);
             }
+            Family::of(&self.child).inspect(|grown| grown.end(true));
+            family.end(true);
         }
-    }
-
-    fn end_line(&mut self) {
-        if self.partial.len() == LONGEST_LINE {
-            self.partial = b"(a line longer than the limit of 4 MB)".to_vec();
-        }
-        if !self.partial.trim_ascii().is_empty() {
-            std::mem::swap(&mut self.partial, &mut self.last_line);
-            self.lines += 1;
-        }
-        self.partial.clear();
-    }
-
-    fn take_line(&mut self) -> String {
-        self.lines = 0;
-        String::from_utf8_lossy(&self.last_line).trim_start_matches('\u{feff}').trim().into()
-    }
-
-    fn end(&mut self) {
         if self.is_running() {
-            tree::end(&self.child);
             let _ = self.child.kill();
             self.status = self.child.wait().ok();
         }
-    }
-}
-
-fn check(deadline: Option<Instant>, cancel: &AtomicBool) -> Result<(), Fault> {
-    match deadline {
-        _ if cancel.load(Relaxed) => Err(Fault::Cancelled),
-        Some(deadline) if Instant::now() >= deadline => Err(Fault::TimedOut),
-        _ => Ok(()),
+        sentry.note(self.child.id(), false);
+        if was_running {
+            self.collect_rest(false);
+        }
     }
 }
 

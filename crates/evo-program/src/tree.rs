@@ -1,55 +1,144 @@
-//! Ending a program together with all that it started.
+//! What the system can do to a program, together with all that it started.
 
-pub(super) use system::{end, end_group, isolate};
+pub(crate) use system::{Family, allow_files, isolate, unread, was_stopped};
 
 #[cfg(unix)]
 mod system {
-    use std::os::unix::process::CommandExt;
-    use std::process::{Child, Command};
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
+    use std::process::{Child, ChildStdin, Command, ExitStatus};
 
-    use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+    use rustix::process::{
+        Pid, Resource, Signal, getrlimit, kill_process, kill_process_group, setrlimit,
+        test_kill_process_group,
+    };
 
     /// Gives it a process group of its own, which also keeps the terminal's Ctrl-C from it.
     pub(crate) fn isolate(command: &mut Command) {
         command.process_group(0);
     }
 
-    pub(crate) fn end_group(child: &Child) {
-        let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
+    /// Whether a signal from outside has ended it, or a shell says so.
+    pub(crate) fn was_stopped(status: ExitStatus) -> bool {
+        let signal = status.signal().or(status.code().map(|code| code - 128));
+        [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM]
+            .iter()
+            .any(|it| Some(it.as_raw()) == signal)
     }
 
-    /// Ends its group and, where /proc tells of them, the descendants that have left the group.
-    pub(crate) fn end(child: &Child) {
-        let _ = kill_process_group(Pid::from_child(child), Signal::STOP);
-        let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-        let parents: Vec<(i32, i32)> =
-            entries.filter_map(|entry| with_parent(&entry.path())).collect();
-        let mut family = vec![Pid::from_child(child).as_raw_nonzero().get()];
-        while let Some(member) = family.pop() {
-            family
-                .extend(parents.iter().filter(|(_, parent)| *parent == member).map(|(pid, _)| pid));
-            let _ = Pid::from_raw(member).map(|pid| kill_process(pid, Signal::KILL));
+    /// Whether the program has yet to read some of its `input`, if the system tells.
+    pub(crate) fn unread(input: &ChildStdin) -> bool {
+        rustix::io::ioctl_fionread(input).is_ok_and(|count| count > 0)
+    }
+
+    /// Raises the limit on open files to `count` if it can, and else returns that limit.
+    pub(crate) fn allow_files(count: u64) -> Result<(), u64> {
+        let mut limit = getrlimit(Resource::Nofile);
+        let Some(current) = limit.current.filter(|&current| current < count) else { return Ok(()) };
+        limit.current = Some(count);
+        setrlimit(Resource::Nofile, limit).map_err(|_| limit.maximum.unwrap_or(current))
+    }
+
+    /// A program's group and, where /proc tells of them, the descendants that have left it.
+    pub(crate) struct Family {
+        group: Pid,
+        strays: Vec<Pid>,
+    }
+
+    /// Of each process that is not a zombie: its id, its parent's and its group's.
+    fn processes() -> Vec<[i32; 3]> {
+        let read = |folder: &std::path::Path| {
+            let pid = folder.file_name()?.to_str()?.parse().ok()?;
+            let status = std::fs::read_to_string(folder.join("stat")).ok()?;
+            let mut fields = status.rsplit_once(") ")?.1.split(' ');
+            (fields.next()? != "Z").then_some([
+                pid,
+                fields.next()?.parse().ok()?,
+                fields.next()?.parse().ok()?,
+            ])
+        };
+        std::fs::read_dir("/proc")
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(|entry| read(&entry.path()))
+            .collect()
+    }
+
+    impl Family {
+        /// Nothing, if all of its group have ended.
+        pub(crate) fn of(child: &Child) -> Option<Self> {
+            let group = Pid::from_child(child);
+            test_kill_process_group(group).ok()?;
+            let (all, id) = (processes(), group.as_raw_nonzero().get());
+            let mut parents: Vec<i32> =
+                all.iter().filter(|it| it[2] == id).map(|it| it[0]).collect();
+            let mut strays = Vec::new();
+            while let Some(parent) = parents.pop() {
+                for &[pid, ..] in all.iter().filter(|it| it[1] == parent && it[2] != id) {
+                    parents.push(pid);
+                    strays.extend(Pid::from_raw(pid));
+                }
+            }
+            Some(Self { group, strays })
         }
-        end_group(child);
-    }
 
-    fn with_parent(folder: &std::path::Path) -> Option<(i32, i32)> {
-        let pid = folder.file_name()?.to_str()?.parse().ok()?;
-        let status = std::fs::read_to_string(folder.join("stat")).ok()?;
-        Some((pid, status.rsplit_once(") ")?.1.split(' ').nth(1)?.parse().ok()?))
+        /// Asks them to end, or makes them.
+        pub(crate) fn end(&self, by_force: bool) {
+            let signal = if by_force { Signal::KILL } else { Signal::TERM };
+            let _ = kill_process_group(self.group, signal);
+            self.strays.iter().for_each(|&pid| _ = kill_process(pid, signal));
+        }
+
+        pub(crate) fn is_alive(&self) -> bool {
+            let has_group = test_kill_process_group(self.group).is_ok();
+            if !has_group && self.strays.is_empty() {
+                return false;
+            }
+            // A zombie that nobody collects still counts for its group.
+            let (all, id) = (processes(), self.group.as_raw_nonzero().get());
+            let is_ours = |it: &[i32; 3]| {
+                it[2] == id || self.strays.iter().any(|pid| pid.as_raw_nonzero().get() == it[0])
+            };
+            if all.is_empty() { has_group } else { all.iter().any(is_ours) }
+        }
     }
 }
 
 #[cfg(not(unix))]
 mod system {
-    use std::process::{Child, Command};
+    use std::process::{Child, ChildStdin, Command, ExitStatus};
 
     pub(crate) fn isolate(_: &mut Command) {}
 
-    pub(crate) fn end_group(_: &Child) {}
+    pub(crate) fn was_stopped(_: ExitStatus) -> bool {
+        false
+    }
 
-    pub(crate) fn end(child: &Child) {
-        let _ =
-            Command::new("taskkill").args(["/T", "/F", "/PID", &child.id().to_string()]).output();
+    pub(crate) fn unread(_: &ChildStdin) -> bool {
+        false
+    }
+
+    pub(crate) fn allow_files(_: u64) -> Result<(), u64> {
+        Ok(())
+    }
+
+    pub(crate) struct Family(u32);
+
+    impl Family {
+        pub(crate) fn of(child: &Child) -> Option<Self> {
+            Some(Self(child.id()))
+        }
+
+        pub(crate) fn end(&self, by_force: bool) {
+            if by_force {
+                let _ = Command::new("taskkill")
+                    .args(["/T", "/F", "/PID", &self.0.to_string()])
+                    .output();
+            }
+        }
+
+        pub(crate) fn is_alive(&self) -> bool {
+            false
+        }
     }
 }

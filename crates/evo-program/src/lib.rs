@@ -1,0 +1,32 @@
+//! Runs a simulator: fills in its command and its input files, reads what it prints or writes, and
+//! ends all that it started. `evo-problem` makes a [`Program`] from a problem file.
+
+mod folder;
+mod format;
+mod json;
+mod number;
+mod process;
+mod program;
+mod reading;
+mod rule;
+mod sentry;
+mod stream;
+mod template;
+pub mod text;
+mod tree;
+
+pub use program::{Failure, Program, Recipe, Transcript};
+pub use reading::Reading;
+pub use rule::Rule;
+pub use template::Template;
+
+/// What is filled into a template, or read from a program.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    /// A number.
+    Number(f64),
+    /// Several; they are filled in with spaces between them.
+    List(Vec<f64>),
+    /// Text, which is written as it is. As a result, it is what stood in place of a number.
+    Text(String),
+}
