@@ -5,10 +5,10 @@ use std::io::Read;
 use std::path::Path;
 
 use evo_catalog::suggest;
+use evo_program::text::{printable, shortened};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{printable, shortened};
 use crate::{Error, text};
 
 const LARGEST_FILE: usize = 8 << 20;
@@ -153,6 +153,11 @@ impl<'a> Node<'a> {
     /// Whether it is a table.
     pub fn is_table(&self) -> bool {
         self.value.get_ref().is_table()
+    }
+
+    /// An error costs a pass over the file, so this is how to ask.
+    pub(crate) fn is_text(&self) -> bool {
+        self.value.get_ref().is_str()
     }
 
     /// The values of a table, in their order.

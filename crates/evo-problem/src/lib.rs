@@ -19,12 +19,23 @@
 //! ```
 
 pub mod document;
+mod earlier;
 mod error;
+mod evaluation;
 mod file;
+mod fit;
+mod folders;
 mod formula;
 mod program;
 mod schema;
+mod source;
+mod table;
 mod text;
+mod variables;
 
-pub use error::{Error, Failure};
+pub use earlier::Earlier;
+pub use error::Error;
+pub use evo_program::{Failure, Transcript};
 pub use file::ProblemFile;
+pub use fit::Data;
+pub use folders::Folders;

@@ -1,24 +1,45 @@
 //! The keys of a problem file.
 
-use std::path::Path;
-use std::time::Duration;
+use std::collections::HashMap;
 
-use evo_core::{Problem, Variable};
+use evo_core::Problem;
+use evo_program::Value;
 
-use crate::Error;
 use crate::document::Node;
-use crate::formula::{Definition, Sheet};
-use crate::program::{Program, Template};
+use crate::fit::{Fit, Request};
+use crate::formula::{Linker, Sheet, Slot};
+use crate::program::{self, Simulator};
+use crate::source::Attachments;
+use crate::{Error, variables};
 
 const MOST_VARIABLES: usize = 10_000;
 const MOST_CONSTRAINTS: usize = 10_000;
-const KEYS: [&str; 7] =
-    ["minimize", "maximize", "subject_to", "equality_tolerance", "variables", "define", "program"];
+const KEYS: [&str; 8] = [
+    "minimize",
+    "maximize",
+    "subject_to",
+    "equality_tolerance",
+    "variables",
+    "define",
+    "program",
+    "fit",
+];
 
-pub(crate) fn read(top: Node, folder: &Path) -> Result<(Problem, Sheet, Option<Program>), Error> {
-    let [minimize, maximize, subject_to, tolerance, variables, define, program] =
+/// What a file says.
+#[derive(Debug)]
+pub(crate) struct Contents {
+    pub(crate) problem: Problem,
+    pub(crate) sheet: Sheet,
+    /// For the slot of each property: its value for each choice.
+    pub(crate) properties: HashMap<usize, Vec<Value>>,
+    pub(crate) simulator: Option<Simulator>,
+    pub(crate) fit: Option<Fit>,
+}
+
+pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents, Error> {
+    let [minimize, maximize, subject_to, tolerance, variables, define, program, fit] =
         top.fields(KEYS)?;
-    for table in [variables, define, program].into_iter().flatten() {
+    for table in [variables, define, program, fit].into_iter().flatten() {
         if let Some(stray) =
             table.entries()?.into_iter().find(|entry| KEYS[..4].contains(&entry.key()))
         {
@@ -28,13 +49,21 @@ pub(crate) fn read(top: Node, folder: &Path) -> Result<(Problem, Sheet, Option<P
             )));
         }
     }
-    let objective = match (minimize, maximize) {
-        (Some(objective), None) | (None, Some(objective)) => objective,
-        (_, Some(second)) => {
-            return Err(second.key_error("give `minimize` or `maximize`, not both"));
+    let [minimized, maximized] =
+        [minimize, maximize].map(|list| list.map_or(Vec::new(), |list| list.items()));
+    match (minimized.first().or(maximized.first()), fit) {
+        (None, None) => {
+            return Err(
+                top.error("the file needs `minimize = \"...\"`, `maximize = \"...\"` or a [fit]")
+            );
         }
-        _ => return Err(top.error("the file needs `minimize = \"...\"` or `maximize = \"...\"`")),
-    };
+        (Some(objective), Some(_)) => {
+            return Err(
+                objective.key_error(format!("[fit] takes the place of `{}`", objective.key()))
+            );
+        }
+        _ => {}
+    }
     let table = variables.ok_or_else(|| top.error("the file needs a [variables] table"))?;
     let nodes = table.entries()?;
     if !(1..=MOST_VARIABLES).contains(&nodes.len()) {
@@ -43,87 +72,78 @@ pub(crate) fn read(top: Node, folder: &Path) -> Result<(Problem, Sheet, Option<P
             nodes.len()
         )));
     }
-    let constraints = subject_to.map_or(Vec::new(), |list| list.items());
-    let definitions = define
-        .map_or(Ok(Vec::new()), |table| table.entries()?.into_iter().map(definition).collect())?;
-    let sheet = Sheet::new(&nodes, &definitions, objective, &constraints, program.is_some())?;
-    if let Some(list) = subject_to.filter(|_| sheet.labels.len() > MOST_CONSTRAINTS) {
+    let definitions = define.map_or(Ok(Vec::new()), |table| table.entries())?;
+    let fit =
+        fit.map(|table| Request::read(table, &nodes, &definitions, attachments)).transpose()?;
+
+    let mut linker = Linker::default();
+    (linker.has_program, linker.columns) =
+        (program.is_some(), fit.as_ref().map_or(Vec::new(), Request::columns));
+    let (mut problem, properties) = declare(&nodes, &mut linker)?;
+    linker.define(&definitions)?;
+    minimized.iter().chain(&maximized).try_for_each(|node| linker.add_objective(node))?;
+    let codes = fit.as_ref().map(|fit| fit.link(&mut linker)).transpose()?;
+    linker.constrain(&subject_to.map_or(Vec::new(), |list| list.items()))?;
+    let (count, equalities) = (linker.sheet.labels.len(), linker.sheet.equalities);
+    if let Some(list) = subject_to.filter(|_| count > MOST_CONSTRAINTS) {
         return Err(list.key_error(format!(
             "there are more constraints than the limit of {MOST_CONSTRAINTS}"
         )));
     }
 
-    let mut problem = Problem::new(nodes.iter().map(variable).collect::<Result<Vec<_>, _>>()?)
-        .inequalities(sheet.labels.len() - sheet.equalities)
-        .equalities(sheet.equalities);
-    problem.maximize = maximize.is_some();
+    problem = problem.inequalities(count - equalities).equalities(equalities);
+    match minimized.len() + maximized.len() {
+        0 | 1 => problem.maximize = !maximized.is_empty(),
+        _ => problem = problem.objectives(minimized.len(), maximized.len()),
+    }
     if let Some(tolerance) = tolerance {
         problem = problem.equality_tolerance(tolerance.number()?);
     }
-    problem.check().map_err(|error| match error {
-        evo_core::Error::Variable { index, .. } => nodes[index].error(error.to_string()),
+    problem.check().map_err(|error| match &error {
+        evo_core::Error::Variable { index, .. } => nodes[*index].error(error.to_string()),
+        evo_core::Error::Parameter { name, .. } if name.contains("objectives") => {
+            minimize.or(maximize).unwrap_or(top).error(error.to_string())
+        }
         _ => tolerance.unwrap_or(top).error(error.to_string()),
     })?;
-    if let Some(table) = program.filter(|_| sheet.outputs.is_empty()) {
+    if let Some(table) = program.filter(|_| linker.sheet.outputs().next().is_none()) {
         return Err(table.key_error(
             "no formula uses an output of the program; a bare number is named `value`",
         ));
     }
-    let program = program.map(|table| read_program(table, &problem, folder)).transpose()?;
-    Ok((problem, sheet, program))
+    let names = nodes.iter().map(|node| node.key().into()).collect();
+    let simulator =
+        program.map(|table| program::read(table, &mut linker, names, attachments)).transpose()?;
+    let fit = fit.zip(codes).map(|(fit, codes)| fit.finish(codes, &linker.sheet)).transpose()?;
+    problem.residuals = fit.as_ref().map_or(0, |fit| fit.data.observed.len());
+    Ok(Contents { problem, sheet: linker.sheet, properties, simulator, fit })
 }
 
-fn definition(node: Node) -> Result<Definition, Error> {
-    match node.number() {
-        Ok(number) if number.is_finite() => Ok(Definition::Constant(node, number)),
-        _ if node.text().is_ok() => Ok(Definition::Formula(node)),
-        _ => {
-            Err(node
-                .error(format!("`{}` must be a finite number, or a formula in quotes", node.key())))
-        }
+/// Gives slots to the variables, and then to their properties.
+fn declare(
+    nodes: &[Node],
+    linker: &mut Linker,
+) -> Result<(Problem, HashMap<usize, Vec<Value>>), Error> {
+    let (variables, lists): (Vec<_>, Vec<_>) =
+        nodes.iter().map(variables::read).collect::<Result<_, _>>()?;
+    for (node, variable) in nodes.iter().zip(&variables) {
+        linker.declare(
+            node,
+            if variable.choice(0.0).is_some() { Slot::Choice } else { Slot::Variable },
+        )?;
     }
-}
-
-fn variable(node: &Node) -> Result<Variable, Error> {
-    let [range, start, integer, log] = match node.is_table() {
-        true => node.fields(["range", "start", "integer", "log"])?,
-        false => [Some(*node), None, None, None],
-    };
-    let range = range
-        .ok_or_else(|| node.error(format!("`{}` needs `range = [lower, upper]`", node.key())))?;
-    let mut variable = match range.items()[..] {
-        [lower, upper] => Variable::real(lower.number()?, upper.number()?).named(node.key()),
-        [_] => {
-            return Err(range.error("a range is [lower, upper]; a constant belongs under [define]"));
-        }
-        _ => {
-            return Err(
-                range.error("a range is two numbers, [lower, upper]; write decimals with a point")
+    let mut properties = HashMap::new();
+    for (place, list) in lists.into_iter().enumerate() {
+        for (name, values) in list {
+            let numbers = values
+                .iter()
+                .filter_map(|value| if let Value::Number(x) = value { Some(*x) } else { None });
+            let slot = linker.add(
+                &format!("{}.{name}", nodes[place].key()),
+                Slot::Property(place, numbers.collect()),
             );
+            properties.insert(slot, values);
         }
-    };
-    variable.start = start.map(|start| start.number()).transpose()?;
-    variable.integer = integer.map_or(Ok(false), |flag| flag.flag())?;
-    variable.log = log.map_or(Ok(false), |flag| flag.flag())?;
-    Ok(variable)
-}
-
-fn read_program(table: Node, problem: &Problem, folder: &Path) -> Result<Program, Error> {
-    let [command, timeout, persistent] = table.fields(["command", "timeout", "persistent"])?;
-    let command = command.ok_or_else(|| table.key_error("[program] needs a `command`"))?;
-    if command.items().is_empty() || command.text().is_ok_and(|text| text.contains(' ')) {
-        return Err(command.error(
-            "there is no shell, so `command` is a list of words: [\"python3\", \"model.py\"]",
-        ));
     }
-    let names: Vec<String> =
-        problem.variables.iter().filter_map(|variable| variable.name.clone()).collect();
-    let persistent = persistent.map_or(Ok(false), |flag| flag.flag())?;
-    let template = Template::new(&command.items(), &names, persistent)?;
-    let seconds = |node: Node| {
-        let duration =
-            Duration::try_from_secs_f64(node.number()?).ok().filter(|time| !time.is_zero());
-        duration.ok_or_else(|| node.error("`timeout` must be a number of seconds above 0"))
-    };
-    Ok(Program::new(template, names, folder.into(), timeout.map(seconds).transpose()?, persistent))
+    Ok((Problem::new(variables), properties))
 }

@@ -1,6 +1,7 @@
 //! From the bytes that people save to text that TOML accepts.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use evo_program::text::plain;
 
 /// The text, and a warning if its encoding had to be guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
@@ -32,20 +33,6 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
         return Err("it is not a text file".into());
     }
     Ok((text.into(), warning))
-}
-
-/// The ASCII character for one that a word processor or a web page puts in its place.
-pub(crate) fn plain(c: char) -> char {
-    match c {
-        '\u{2212}' | '\u{2010}'..='\u{2014}' => '-',
-        '\u{201c}'..='\u{201e}' => '"',
-        '\u{2018}' | '\u{2019}' => '\'',
-        '\u{200b}' | '\u{feff}' => ' ',
-        // Full-width forms.
-        '\u{ff01}'..='\u{ff5e}' => char::from_u32(c as u32 - 0xfee0).unwrap_or(c),
-        _ if c.is_whitespace() && !c.is_ascii() => ' ',
-        _ => c,
-    }
 }
 
 /// Mends what is plainly meant, outside strings and comments: line ends, look-alike characters,

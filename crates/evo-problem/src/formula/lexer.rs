@@ -1,8 +1,6 @@
-use unicode_ident::{is_xid_continue, is_xid_start};
-use unicode_normalization::UnicodeNormalization;
+use evo_program::text::{leading_name, plain};
 
 use super::Fault;
-use crate::text::plain;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
@@ -21,29 +19,12 @@ pub(super) enum Relation {
     Equal,
 }
 
-/// The form in which names are compared: é is one however it is typed, and so are µ and μ.
-pub(crate) fn canonical(name: &str) -> String {
-    name.nfkc().collect()
-}
-
-fn starts_name(c: char) -> bool {
-    is_xid_start(c) || c == '_'
-}
-
-fn continues_name(c: char) -> bool {
-    // Unicode counts the middle dot as a letter; here it multiplies.
-    (is_xid_continue(c) && c != '·') || ('₀'..='₉').contains(&c)
-}
-
-pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(starts_name) && text.chars().all(continues_name)
-}
-
 /// The tokens with their places, ending with [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Fault> {
     let (mut tokens, mut at) = (Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
+        let name = leading_name(rest);
         let second = rest.chars().nth(1).map(plain);
         let (one, two) = (first.len_utf8(), rest.chars().take(2).map(char::len_utf8).sum());
         let (token, length) = match (plain(first), second) {
@@ -54,10 +35,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Fault> {
             ('0'..='9' | '.', _) if first.is_ascii() => {
                 number(rest).ok_or_else(|| Fault(at, "this is not a number".into()))?
             }
-            _ if starts_name(first) => {
-                let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
-                (Token::Name(&rest[..length]), length)
-            }
+            _ if !name.is_empty() => (Token::Name(name), name.len()),
             ('*', Some('*')) => (Token::Sign('^'), two),
             ('×' | '·' | '⋅' | '∗', _) => (Token::Sign('*'), one),
             ('÷' | '∕', _) => (Token::Sign('/'), one),

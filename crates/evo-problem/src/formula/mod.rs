@@ -4,12 +4,13 @@
 //! the functions have to be the portable ones.
 
 mod lexer;
+mod linker;
 mod machine;
 mod parser;
 mod sheet;
 
-pub(crate) use lexer::{canonical, is_name};
-pub(crate) use sheet::{Definition, Sheet};
+pub(crate) use linker::{Linker, names_in};
+pub(crate) use sheet::{Code, Sheet, Slot};
 
 /// What is wrong with a formula, and at which byte.
 #[derive(Debug, PartialEq)]

@@ -1,214 +1,94 @@
 //! All formulas of a file, linked into one program.
 
-use std::cell::Cell;
-use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::lexer::Relation;
 use super::machine::{self, Op};
-use super::parser::{Formula, parse};
-use super::{Fault, canonical};
-use crate::Error;
-use crate::document::Node;
 
-thread_local! {
-    static MEMORY: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+/// What a formula depends on, through any definitions.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Uses {
+    pub(crate) variables: bool,
+    pub(crate) columns: bool,
+    pub(crate) outputs: bool,
 }
 
-/// An entry of `[define]`.
-pub(crate) enum Definition<'a> {
-    Constant(Node<'a>, f64),
-    Formula(Node<'a>),
+/// Where the number of a name comes from.
+#[derive(Debug, Clone)]
+pub(crate) enum Slot {
+    Variable,
+    /// A choice, which is no number itself.
+    Choice,
+    /// The variable, and the number for each of its choices.
+    Property(usize, Vec<f64>),
+    Definition(Uses),
+    Column(usize),
+    Output,
 }
 
-/// The slots are the variables, the definitions, and then the program's outputs.
+#[derive(Debug, Default, Clone)]
+pub(crate) struct Code {
+    pub(super) ops: Vec<Op>,
+    pub(crate) uses: Uses,
+}
+
+/// Its slots are the variables, the properties and the definitions, and then the columns and the
+/// outputs in the order of their first use.
 #[derive(Debug, Default)]
 pub(crate) struct Sheet {
-    code: Vec<Op>,
-    first_output: usize,
-    /// The names that the program has to give.
-    pub(crate) outputs: Vec<String>,
+    pub(crate) slots: Vec<(Arc<str>, Slot)>,
+    pub(super) definitions: Vec<Op>,
+    /// Those of them that may differ from row to row of a fit.
+    pub(super) row_definitions: Vec<Op>,
+    /// It leaves the objectives and the constraints above the slots.
+    pub(super) results: Vec<Op>,
+    pub(crate) objectives: Vec<String>,
     /// Each constraint as it was written: the inequalities, and then the equalities.
     pub(crate) labels: Vec<String>,
     pub(crate) equalities: usize,
-    pub(crate) unused_variables: Vec<usize>,
-}
-
-struct Linker {
-    sheet: Sheet,
-    slots: HashMap<String, usize>,
-    /// The name of each slot.
-    names: Vec<String>,
-    has_program: bool,
-}
-
-fn sides<'a>(node: &Node<'a>) -> Result<Vec<(Formula<'a>, Option<Relation>)>, Error> {
-    parse(node.text()?).map_err(|Fault(at, message)| node.error_within(at, &message))
+    /// For each slot, whether a formula or the program reads it.
+    pub(crate) is_used: Vec<bool>,
 }
 
 impl Sheet {
-    pub(crate) fn new(
-        variables: &[Node],
-        definitions: &[Definition],
-        objective: Node,
-        constraints: &[Node],
-        has_program: bool,
-    ) -> Result<Self, Error> {
-        let mut linker = Linker {
-            sheet: Self::default(),
-            slots: HashMap::new(),
-            names: Vec::new(),
-            has_program,
-        };
-        let defined = definitions
-            .iter()
-            .map(|(Definition::Constant(node, _) | Definition::Formula(node))| node);
-        variables.iter().chain(defined).try_for_each(|node| linker.declare(node))?;
-        linker.sheet.first_output = linker.names.len();
-        linker.define(definitions)?;
-        let objective = linker.plain(&objective)?;
-        linker.sheet.code.extend(objective);
-        linker.constrain(constraints)?;
-        let mut sheet = linker.sheet;
-        let mut used = vec![has_program; variables.len()];
-        loads(&sheet.code)
-            .filter(|&slot| slot < variables.len())
-            .for_each(|slot| used[slot] = true);
-        sheet.unused_variables = (0..used.len()).filter(|&slot| !used[slot]).collect();
-        Ok(sheet)
+    /// The slots of the program's outputs, with their names.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = (usize, &Arc<str>)> {
+        let is_output = |(_, (_, slot)): &(usize, &(_, Slot))| matches!(slot, Slot::Output);
+        self.slots.iter().enumerate().filter(is_output).map(|(place, (name, _))| (place, name))
     }
 
-    /// The objective at `x`, given the program's `outputs`.
-    pub(crate) fn evaluate(&self, x: &[f64], outputs: &[f64], constraints: &mut [f64]) -> f64 {
-        let mut memory = MEMORY.take();
-        x.clone_into(&mut memory);
-        memory.resize(self.first_output, 0.0);
-        memory.extend_from_slice(outputs);
-        let results = memory.len();
-        machine::run(&self.code, &mut memory);
-        constraints.copy_from_slice(&memory[results + 1..]);
-        let value = memory[results];
-        MEMORY.set(memory);
-        value
-    }
-}
-
-fn loads(code: &[Op]) -> impl Iterator<Item = usize> {
-    code.iter().filter_map(|op| if let Op::Load(slot) = op { Some(*slot) } else { None })
-}
-
-impl Linker {
-    fn declare(&mut self, node: &Node) -> Result<(), Error> {
-        let name = node.key();
-        if !super::is_name(name) {
-            return Err(node.key_error(format!(
-                "`{name}` cannot be a name; use letters, digits and `_`, and begin with a letter"
-            )));
-        }
-        if name == "pi" || self.slots.insert(canonical(name), self.names.len()).is_some() {
-            return Err(node.key_error(format!("`{name}` has a meaning already")));
-        }
-        self.names.push(name.into());
-        Ok(())
-    }
-
-    fn link(&mut self, formula: &Formula, node: &Node) -> Result<Vec<Op>, Error> {
-        let mut resolve = |(at, name): (usize, &str)| match self.slots.get(&canonical(name)) {
-            Some(&slot) => Ok(Op::Load(slot)),
-            None if name == "pi" || name == "π" => Ok(Op::Number(std::f64::consts::PI)),
-            None if self.has_program => {
-                self.slots.insert(canonical(name), self.names.len());
-                self.names.push(name.into());
-                self.sheet.outputs.push(name.into());
-                Ok(Op::Load(self.names.len() - 1))
-            }
-            None => {
-                let hint = match name {
-                    "e" => "write `exp(1)` for Euler's number".into(),
-                    _ => evo_catalog::suggest(
-                        name,
-                        self.names.iter().map(String::as_str).chain(["pi"]),
-                    ),
-                };
-                Err(node.error_within(at, &format!("unknown variable `{name}`; {hint}")))
-            }
-        };
-        formula
-            .code
-            .iter()
-            .map(|&op| if let Op::Load(name) = op { resolve(formula.names[name]) } else { Ok(op) })
-            .collect()
-    }
-
-    fn plain(&mut self, node: &Node) -> Result<Vec<Op>, Error> {
-        let (formula, relation) = &sides(node)?[0];
-        match relation {
-            None => self.link(formula, node),
-            Some(_) => {
-                Err(node.error_within(formula.span.end, "a comparison belongs in `subject_to`"))
-            }
-        }
-    }
-
-    /// Emits each definition after those that it uses, in whatever order they are written.
-    fn define(&mut self, definitions: &[Definition]) -> Result<(), Error> {
-        let first = self.sheet.first_output - definitions.len();
-        let mut compile = |definition: &Definition| match definition {
-            Definition::Constant(_, number) => Ok(vec![Op::Number(*number)]),
-            Definition::Formula(node) => self.plain(node),
-        };
-        let codes: Vec<Vec<Op>> = definitions.iter().map(&mut compile).collect::<Result<_, _>>()?;
-        let uses = |index: usize| {
-            loads(&codes[index])
-                .filter_map(|slot| slot.checked_sub(first))
-                .filter(|&used| used < codes.len())
-        };
-        let (mut entered, mut emitted) = (vec![false; codes.len()], vec![false; codes.len()]);
-        let mut stack: Vec<usize> = (0..codes.len()).rev().collect();
-        while let Some(&index) = stack.last() {
-            if !std::mem::replace(&mut entered[index], true) {
-                if let Some(used) = uses(index).find(|&used| entered[used] && !emitted[used]) {
-                    let (Definition::Constant(node, _) | Definition::Formula(node)) =
-                        &definitions[used];
-                    return Err(
-                        node.key_error(format!("`{}` is defined through itself", node.key()))
-                    );
+    /// Fills `memory` with the slots at `x`, and above them the results. An output is what `output`
+    /// gives for its slot, and a column is NaN.
+    pub(crate) fn evaluate(&self, x: &[f64], output: impl Fn(usize) -> f64, memory: &mut Vec<f64>) {
+        x.clone_into(memory);
+        memory.extend(self.slots.iter().enumerate().skip(x.len()).map(|(place, (_, slot))| {
+            match slot {
+                Slot::Property(variable, numbers) => {
+                    *numbers.get(x[*variable] as usize).unwrap_or(&f64::NAN)
                 }
-                stack.extend(uses(index).filter(|&used| !emitted[used]));
-                continue;
+                Slot::Output => output(place),
+                _ => f64::NAN,
             }
-            if !std::mem::replace(&mut emitted[index], true) {
-                self.sheet.code.extend(codes[index].iter().chain(&[Op::Store(first + index)]));
-            }
-            stack.pop();
-        }
-        Ok(())
+        }));
+        machine::run(&self.definitions, memory);
+        machine::run(&self.results, memory);
     }
 
-    /// Each relation becomes `left - right`, turned so that at most 0 means that it holds.
-    fn constrain(&mut self, constraints: &[Node]) -> Result<(), Error> {
-        let mut rows = Vec::new();
-        for node in constraints {
-            let sides = sides(node)?;
-            if sides.len() == 1 {
-                return Err(node.error("a constraint needs `<=`, `>=` or `==`"));
-            }
-            for ((left, relation), (right, _)) in sides.iter().zip(&sides[1..]) {
-                let subtract: fn(f64, f64) -> f64 =
-                    if *relation == Some(Relation::AtLeast) { |a, b| b - a } else { |a, b| a - b };
-                let code =
-                    [self.link(left, node)?, self.link(right, node)?, vec![Op::Binary(subtract)]]
-                        .concat();
-                let words: Vec<&str> =
-                    node.text()?[left.span.start..right.span.end].split_whitespace().collect();
-                rows.push((*relation == Some(Relation::Equal), words.join(" "), code));
-            }
-        }
-        rows.sort_by_key(|row| row.0);
-        for (is_equality, label, code) in rows {
-            self.sheet.equalities += usize::from(is_equality);
-            self.sheet.labels.push(label);
-            self.sheet.code.extend(code);
-        }
-        Ok(())
+    /// The value of `code` in each of so many `rows`, given the `memory` of a point and the `lists`
+    /// of some slots.
+    pub(crate) fn by_row(
+        &self,
+        code: &Code,
+        memory: &[f64],
+        lists: &[(usize, &[f64])],
+        rows: usize,
+    ) -> Vec<f64> {
+        let mut memory = memory[..self.slots.len()].to_vec();
+        let value = |row: usize| {
+            lists.iter().for_each(|(slot, list)| memory[*slot] = list[row]);
+            machine::run(&self.row_definitions, &mut memory);
+            machine::run(&code.ops, &mut memory);
+            memory.pop().unwrap_or(f64::NAN)
+        };
+        (0..rows).map(value).collect()
     }
 }

@@ -1,0 +1,229 @@
+//! Earlier journals, taken into a problem that may have changed.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use evo_core::{Problem, Variable};
+use evo_journal::{Entry, Output, Reader};
+use evo_program::text::canonical;
+use evo_program::{Reading, Value};
+
+use crate::{Error, ProblemFile};
+
+/// What an earlier journal gives to a problem.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Earlier {
+    /// Its evaluations, in the problem's terms.
+    pub entries: Vec<Entry>,
+    /// How many were taken, which were left out and why, and any doubts.
+    pub notes: Vec<String>,
+    /// Whether any were left out, or there are doubts.
+    pub has_caveats: bool,
+}
+
+/// The problem and, if it has one, its file.
+type Side<'a> = (&'a Problem, Option<&'a ProblemFile>);
+
+impl Earlier {
+    /// Reads a `journal` for a `problem`. Variables are matched by name, or else by place.
+    ///
+    /// With the problem's `file`, the recorded outputs are scored by its formulas. Without one, the
+    /// values and the constraints are taken as they are.
+    pub fn read(
+        journal: &Path,
+        problem: &Problem,
+        file: Option<&ProblemFile>,
+    ) -> Result<Self, Error> {
+        let refusal = |reason: String| {
+            Error(format!("cannot take the points of {}: {reason}", journal.display()))
+        };
+        let reader = Reader::open(journal).map_err(|error| Error(error.to_string()))?;
+        let (old_problem, old_file) = (
+            reader.header().problem.clone(),
+            ProblemFile::of_journal(&reader.header().source, journal).ok(),
+        );
+        let (old, new) = ((&old_problem, old_file.as_ref()), (problem, file));
+        check(old, new).map_err(refusal)?;
+        let (mut earlier, mut left_out) = (Self::default(), BTreeMap::<String, u64>::new());
+        for entry in reader {
+            match carry(entry.map_err(|error| Error(error.to_string()))?, old, new) {
+                Ok(entry) => earlier.entries.push(entry),
+                Err(reason) => *left_out.entry(reason).or_default() += 1,
+            }
+        }
+        let reasons = left_out
+            .iter()
+            .take(5)
+            .map(|(reason, count)| format!("; left out {count}, as {reason}"));
+        earlier.notes.push(format!(
+            "took {} evaluations from {}{}",
+            earlier.entries.len(),
+            journal.display(),
+            reasons.collect::<String>()
+        ));
+        if old_file
+            .as_ref()
+            .zip(file)
+            .is_some_and(|(old, new)| program_text(old) != program_text(new))
+        {
+            earlier.notes.push("its command or its templates were different, and its outputs are taken to hold even so".into());
+        }
+        earlier.has_caveats = !left_out.is_empty() || earlier.notes.len() > 1;
+        Ok(earlier)
+    }
+}
+
+/// The words of the command, and then the templates.
+fn program_text(file: &ProblemFile) -> Option<Vec<&[u8]>> {
+    let simulator = file.contents.simulator.as_ref()?;
+    let templates = simulator.program.recipe().templates.iter();
+    let texts =
+        templates.filter_map(|(name, _)| file.attachments.files.get(&*name.to_string_lossy()));
+    Some(simulator.words.iter().map(String::as_bytes).chain(texts.map(Vec::as_slice)).collect())
+}
+
+fn slot_of(name: &str, file: Option<&ProblemFile>) -> Option<usize> {
+    file?.contents.sheet.slots.iter().position(|(other, _)| canonical(other) == canonical(name))
+}
+
+/// The place in `problem` of the namesake of `variable`, which is at `place` in its own.
+fn counterpart(variable: &Variable, place: usize, problem: &Problem) -> Option<usize> {
+    match (&variable.name, problem.variables.get(place)) {
+        (name, Some(other)) if name.is_none() || other.name.is_none() || *name == other.name => {
+            Some(place)
+        }
+        (name, _) => {
+            problem.variables.iter().position(|other| name.is_some() && other.name == *name)
+        }
+    }
+}
+
+fn check(old: Side, new: Side) -> Result<(), String> {
+    let lacks = |from: Side, to: Side, is_excused: &dyn Fn(&Variable) -> bool| {
+        let is_missing = |(place, variable): &(usize, &Variable)| {
+            let is_defined =
+                variable.name.as_ref().is_some_and(|name| slot_of(name, to.1).is_some());
+            counterpart(variable, *place, to.0).is_none() && !is_defined && !is_excused(variable)
+        };
+        from.0
+            .variables
+            .iter()
+            .enumerate()
+            .find(is_missing)
+            .map(|(place, it)| it.name.clone().unwrap_or(format!("x[{place}]")))
+    };
+    if let Some(name) = lacks(new, old, &|variable| variable.start.is_some()) {
+        return Err(format!(
+            "they have no `{name}`; give it the value that it had then as its start"
+        ));
+    }
+    if let Some(name) = lacks(old, new, &|_| new.1.is_some_and(|file| !file.has_program())) {
+        return Err(format!("they differ in `{name}`, which this problem lacks"));
+    }
+    let shape = |it: &Problem| {
+        (it.signs().len(), it.constraints.inequalities, it.constraints.equalities, it.residuals)
+    };
+    if new.1.is_none() && shape(old.0) != shape(new.0) {
+        return Err("they have other numbers of objectives, constraints or residuals".into());
+    }
+    Ok(())
+}
+
+fn carry(entry: Entry, old: Side, new: Side) -> Result<Entry, String> {
+    if entry.error.is_some() && entry.outputs.is_empty() {
+        return Err("they had failed".into());
+    }
+    let memory = old.1.map_or(Vec::new(), |file| file.before_the_program(&entry.x));
+    let coordinate = |(place, variable): (usize, &Variable)| {
+        let value = match counterpart(variable, place, old.0)
+            .map(|place| (&old.0.variables[place], entry.x[place]))
+        {
+            Some((earlier, x)) => match (earlier.choice(x), variable.choice(0.0)) {
+                (None, None) => Some(x),
+                (name, _) => (0_u32..)
+                    .map_while(|k| variable.choice(k.into()))
+                    .position(|it| Some(it) == name)
+                    .map(|k| k as f64),
+            },
+            None => variable
+                .name
+                .as_ref()
+                .and_then(|name| slot_of(name, old.1))
+                .map(|slot| memory[slot])
+                .or(variable.start),
+        };
+        value.filter(|&x| variable.admits(x)).ok_or("they lie outside the new ranges")
+    };
+    let x: Vec<f64> =
+        new.0.variables.iter().enumerate().map(coordinate).collect::<Result<_, _>>()?;
+    let mut carried = match new.1 {
+        Some(file) => rescored(&entry, &memory, old.1, &x, file)?,
+        None if entry.value.is_finite() && entry.residuals.len() < new.0.residuals => {
+            return Err("their residuals were not kept".into());
+        }
+        None => entry.clone(),
+    };
+    (carried.x, carried.seconds) = (x, entry.seconds);
+    Ok(carried)
+}
+
+/// `entry`, whose sheet had that `memory`, at its new point `x` in `file`.
+fn rescored(
+    entry: &Entry,
+    memory: &[f64],
+    old: Option<&ProblemFile>,
+    x: &[f64],
+    file: &ProblemFile,
+) -> Result<Entry, String> {
+    let mut reading = Reading::default();
+    let Some(old) = old.filter(|_| file.has_program()) else {
+        return file.score(x, &reading).map_err(|_| "they have no outputs".into());
+    };
+    let now = file.before_the_program(x);
+    let differs = |(name, value): &(&Arc<str>, Value)| {
+        slot_of(name, Some(file)).is_some_and(|slot| file.value(slot, &now) != *value)
+    };
+    if let Some((name, _)) = old.inputs(memory).find(differs) {
+        return Err(format!("the program got another `{name}` then"));
+    }
+    for (name, output) in &entry.outputs {
+        let is_defined = slot_of(name, Some(old))
+            .is_some_and(|slot| old.contents.sheet.outputs().all(|it| it.0 != slot));
+        match output {
+            Output::Number(number) if !is_defined => {
+                reading.outputs.push((name.to_string(), Value::Number(*number)))
+            }
+            Output::List(list) => {
+                reading.outputs.push((name.to_string(), Value::List(list.clone())))
+            }
+            _ => {}
+        }
+    }
+    // Version 1 has no outputs, but its objective may be one, or its formulas may be the same.
+    if let ([name], true) = (old.objective_labels(), entry.outputs.is_empty()) {
+        reading.outputs.push((name.clone(), Value::Number(entry.value)));
+    }
+    let formulas = |file: &ProblemFile| {
+        let tables = file.document.parse(|top| {
+            top.entries()?
+                .iter()
+                .filter(|it| it.key() == "define")
+                .map(|it| it.to_json())
+                .collect::<Result<Vec<_>, _>>()
+        });
+        (file.objective_labels().to_vec(), file.constraint_labels().to_vec(), tables.ok())
+    };
+    file.score(x, &reading).or_else(|reason| {
+        match entry.outputs.is_empty() && formulas(old) == formulas(file) {
+            true => Ok(entry.clone()),
+            false => Err(file
+                .contents
+                .sheet
+                .outputs()
+                .find(|it| reading.get(it.1).is_none())
+                .map_or(reason, |it| format!("they lack the output `{}`", it.1))),
+        }
+    })
+}

@@ -1,0 +1,235 @@
+//! One evaluation of a problem file.
+
+use std::cell::Cell;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use evo_journal::{Entry, Output};
+use evo_program::text::{canonical, shortened};
+use evo_program::{Reading, Transcript, Value};
+
+use crate::formula::Slot;
+use crate::{Failure, ProblemFile};
+
+/// So many definitions are recorded with each evaluation.
+const MOST_RECORDED: usize = 1000;
+
+thread_local! {
+    static MEMORY: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
+
+impl ProblemFile {
+    /// The value at `x`, with each constraint's value written to `constraints`.
+    /// Setting `cancel` ends a running program, with its children.
+    pub fn evaluate(
+        &self,
+        x: &[f64],
+        constraints: &mut [f64],
+        cancel: &AtomicBool,
+    ) -> Result<f64, Failure> {
+        let (problem, sheet) = (self.problem(), &self.contents.sheet);
+        if (x.len(), constraints.len()) != (problem.variables.len(), sheet.labels.len())
+            || problem.objectives.is_some()
+        {
+            return Err(Failure::CannotStart(
+                "the point, the objectives or the constraints have the wrong length".into(),
+            ));
+        }
+        if self.has_program() || self.data().is_some() {
+            let entry = self.answer(x, None, cancel)?;
+            constraints.copy_from_slice(&entry.constraints);
+            return entry
+                .error
+                .filter(|_| entry.outputs.is_empty())
+                .map_or(Ok(entry.value), |it| Err(Failure::AtPoint(it)));
+        }
+        let mut memory = MEMORY.take();
+        sheet.evaluate(x, |_| f64::NAN, &mut memory);
+        constraints.copy_from_slice(&memory[sheet.slots.len() + 1..]);
+        let value = memory[sheet.slots.len()];
+        MEMORY.set(memory);
+        Ok(value)
+    }
+
+    /// All that an evaluation at `x` gives. If the program fails there, that is an entry with an
+    /// error. Its folder is kept within `root`, which is that of [`Folders`](crate::Folders).
+    pub fn answer(
+        &self,
+        x: &[f64],
+        root: Option<&Path>,
+        cancel: &AtomicBool,
+    ) -> Result<Entry, Failure> {
+        self.transcribe(x, root, cancel).0
+    }
+
+    /// The same, with what was sent to the program and what came back.
+    pub fn transcribe(
+        &self,
+        x: &[f64],
+        root: Option<&Path>,
+        cancel: &AtomicBool,
+    ) -> (Result<Entry, Failure>, Transcript) {
+        if x.len() != self.problem().variables.len() {
+            return (
+                Err(Failure::CannotStart("the point has the wrong length".into())),
+                Transcript::default(),
+            );
+        }
+        let Some(program) = self.program() else {
+            return (
+                self.score(x, &Reading::default()).map_err(Failure::AtPoint),
+                Transcript::default(),
+            );
+        };
+        let (started, memory) = (Instant::now(), self.before_the_program(x));
+        let inputs: Vec<Value> = self.inputs(&memory).map(|(_, value)| value).collect();
+        let (result, transcript) =
+            program.run(&inputs, root, cancel, |reading| self.score(x, &reading));
+        let entry = match result {
+            Ok(mut entry) => {
+                entry.error = entry.error.map(|reason| transcript.explain(&reason));
+                Ok(entry)
+            }
+            Err(Failure::AtPoint(reason)) => {
+                // Those that need no output still guide the search.
+                let mut entry = Entry::failed(reason);
+                entry.constraints =
+                    memory[memory.len() - self.constraint_labels().len()..].to_vec();
+                Ok(entry)
+            }
+            other => other,
+        };
+        let finish = |mut entry: Entry| {
+            (entry.seconds, entry.folder) =
+                (Some(started.elapsed().as_secs_f64()), transcript.folder.clone());
+            entry
+        };
+        (entry.map(finish), transcript)
+    }
+
+    /// The sheet's memory at `x`, as far as it needs no output.
+    pub(crate) fn before_the_program(&self, x: &[f64]) -> Vec<f64> {
+        let mut memory = Vec::new();
+        self.contents.sheet.evaluate(x, |_| f64::NAN, &mut memory);
+        memory
+    }
+
+    /// What `slot` is filled in as.
+    pub(crate) fn value(&self, slot: usize, memory: &[f64]) -> Value {
+        let column =
+            |column: usize| self.contents.fit.as_ref().map_or(&[][..], |fit| fit.column(column));
+        match self.contents.sheet.slots[slot].1 {
+            Slot::Choice => Value::Text(
+                self.problem().variables[slot].choice(memory[slot]).unwrap_or_default().into(),
+            ),
+            Slot::Property(variable, _) => self.contents.properties[&slot]
+                .get(memory[variable] as usize)
+                .cloned()
+                .unwrap_or(Value::Number(f64::NAN)),
+            Slot::Column(place) => Value::List(column(place).to_vec()),
+            _ => Value::Number(memory[slot]),
+        }
+    }
+
+    /// What the program gets, by name.
+    pub(crate) fn inputs<'a>(
+        &'a self,
+        memory: &'a [f64],
+    ) -> impl Iterator<Item = (&'a Arc<str>, Value)> {
+        let slots = self.contents.simulator.iter().flat_map(|simulator| &simulator.inputs);
+        slots.map(|&slot| (&self.contents.sheet.slots[slot].0, self.value(slot, memory)))
+    }
+
+    /// The formulas' values at `x`, given the program's outputs, or which of those is amiss.
+    pub(crate) fn score(&self, x: &[f64], reading: &Reading) -> Result<Entry, String> {
+        let (sheet, fit) = (&self.contents.sheet, self.contents.fit.as_ref());
+        let (mut numbers, mut lists, mut blank) = (Vec::new(), Vec::new(), None);
+        for (slot, name) in sheet.outputs() {
+            let list = match (reading.get(name), fit) {
+                (Some(Value::Number(number)), _) => std::slice::from_ref(number),
+                (Some(Value::List(list)), Some(fit)) => {
+                    lists.push((slot, fit.aligned(name, list)?));
+                    &lists[lists.len() - 1].1[..]
+                }
+                (Some(Value::List(list)), None) if list.len() == 1 => &list[..],
+                (Some(Value::List(_)), None) => {
+                    return Err(format!(
+                        "the output `{name}` is a list, which only a [fit] can use"
+                    ));
+                }
+                (Some(Value::Text(text)), _) => {
+                    return Err(format!(
+                        "the output `{name}` is not a number, but `{}`",
+                        shortened(text, 100)
+                    ));
+                }
+                (None, _) => return Err(absence(name, reading)),
+            };
+            blank = blank.or(list
+                .iter()
+                .find(|number| !number.is_finite())
+                .map(|number| format!("the output `{name}` is {number}")));
+            numbers.extend(<[f64; 1]>::try_from(list).map(|[number]| (slot, number)));
+        }
+        let mut memory = MEMORY.take();
+        let output = |slot| {
+            numbers
+                .binary_search_by_key(&slot, |it| it.0)
+                .map_or(f64::NAN, |place| numbers[place].1)
+        };
+        sheet.evaluate(x, output, &mut memory);
+        let (values, constraints) = memory[sheet.slots.len()..].split_at(sheet.objectives.len());
+        let mut entry = match fit {
+            Some(fit) => Entry::fitted(fit.residuals(sheet, &memory, &lists), constraints.to_vec()),
+            None => Entry::new(values, constraints.to_vec()),
+        };
+        entry.error = blank.filter(|_| entry.score(self.problem()).is_failed());
+        entry.outputs = self.named(&memory, reading);
+        MEMORY.set(memory);
+        Ok(entry)
+    }
+
+    /// The program's outputs, and then the definitions that are one number.
+    fn named(&self, memory: &[f64], reading: &Reading) -> Vec<(Arc<str>, Output)> {
+        let slots = &self.contents.sheet.slots;
+        let output = |(name, value): &(String, Value)| {
+            let (key, is_read) = (canonical(name), |other: &str| {
+                reading.get(other).is_some_and(|it| std::ptr::eq(it, value))
+            });
+            // It goes by the formulas' name for it. An echo of an input is left out.
+            let own = self.contents.sheet.outputs().map(|(_, own)| own).find(|own| is_read(own));
+            let is_echo = own.is_none() && slots.iter().any(|(other, _)| canonical(other) == key);
+            let name = own.cloned().unwrap_or_else(|| name[..].into());
+            match value {
+                Value::Number(number) if !is_echo => Some((name, Output::Number(*number))),
+                Value::List(list) if !is_echo => Some((name, Output::List(list.clone()))),
+                _ => None,
+            }
+        };
+        let definitions =
+            slots.iter().zip(memory).filter_map(|((name, slot), &number)| match slot {
+                Slot::Definition(uses) if !uses.columns => {
+                    Some((name.clone(), Output::Number(number)))
+                }
+                _ => None,
+            });
+        reading.outputs.iter().filter_map(output).chain(definitions.take(MOST_RECORDED)).collect()
+    }
+}
+
+fn absence(name: &str, reading: &Reading) -> String {
+    let remark = |about: Option<&str>| {
+        reading.remarks.iter().find(|it| it.0.as_deref() == about).map(|it| &it.1)
+    };
+    let hint =
+        || shortened(&evo_catalog::suggest(name, reading.outputs.iter().map(|it| &it.0[..])), 400);
+    match (remark(Some(name)), remark(None)) {
+        (Some(remark), _) => format!("the output `{name}` is missing: {remark}"),
+        (_, Some(remark)) if reading.outputs.is_empty() => {
+            format!("the output `{name}` is missing: there is no `{name} = number`, and {remark}")
+        }
+        _ => format!("`{name}` is neither a variable nor an output of the program; {}", hint()),
+    }
+}

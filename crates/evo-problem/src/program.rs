@@ -1,0 +1,195 @@
+//! The keys of `[program]`.
+
+use std::collections::HashMap;
+use std::path::{Component, Path};
+use std::time::Duration;
+
+use evo_program::text::is_name;
+use evo_program::{Program, Recipe, Rule, Template};
+
+use crate::Error;
+use crate::document::Node;
+use crate::folders::Keep;
+use crate::formula::{Linker, Slot};
+use crate::source::Attachments;
+
+const KEYS: [&str; 8] =
+    ["command", "timeout", "persistent", "templates", "files", "keep", "retries", "outputs"];
+const MOST_RETRIES: u64 = 100;
+
+#[derive(Debug)]
+pub(crate) struct Simulator {
+    pub(crate) program: Program,
+    /// The slot of each input: all variables, and then whatever else is filled in.
+    pub(crate) inputs: Vec<usize>,
+    pub(crate) keep: Keep,
+    pub(crate) retries: u32,
+    /// The words of the command, as written.
+    pub(crate) words: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Finds the inputs that templates name.
+struct Fields<'a> {
+    linker: &'a mut Linker,
+    inputs: Vec<usize>,
+    places: HashMap<usize, usize>,
+    /// Names in braces that are not the problem's.
+    foreign: Vec<String>,
+}
+
+impl Fields<'_> {
+    fn find(&mut self, name: &str, is_word: bool) -> Result<Option<usize>, String> {
+        match self.linker.find(name).map(|slot| (slot, &self.linker.sheet.slots[slot].1)) {
+            Some((_, Slot::Definition(uses))) if uses.outputs || uses.columns => Err(format!(
+                "`{name}` cannot be filled in, as it depends on {}",
+                if uses.outputs { "the program's outputs" } else { "a column of the data" }
+            )),
+            Some((slot, kind)) if !matches!(kind, Slot::Output) => {
+                Ok(Some(*self.places.entry(slot).or_insert_with(|| {
+                    self.inputs.push(slot);
+                    self.inputs.len() - 1
+                })))
+            }
+            _ if is_word || self.linker.is_property(name) => Err(format!(
+                "{} (for braces that stay, write {{{{{name}}}}})",
+                self.linker.unknown(name)
+            )),
+            _ => {
+                self.foreign.push(name.to_lowercase());
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// `variables` are the names of the first slots.
+pub(crate) fn read(
+    table: Node,
+    linker: &mut Linker,
+    variables: Vec<String>,
+    attachments: &mut Attachments,
+) -> Result<Simulator, Error> {
+    let [command, timeout, persistent, templates, files, keep, retries, outputs] =
+        table.fields(KEYS)?;
+    let command = command.ok_or_else(|| table.key_error("[program] needs a `command`"))?;
+    if command.items().is_empty() || (command.is_text() && command.text()?.contains(' ')) {
+        return Err(command.error(
+            "there is no shell, so `command` is a list of words: [\"python3\", \"model.py\"]",
+        ));
+    }
+    let mut recipe = Recipe::default();
+    (recipe.folder, recipe.program) =
+        (attachments.folder.clone(), command.items()[0].text()?.into());
+    recipe.persistent = persistent.map_or(Ok(false), |flag| flag.flag())?;
+    recipe.timeout = timeout.map(seconds).transpose()?;
+    recipe.wanted = linker.sheet.outputs().map(|(_, name)| name.to_string()).collect();
+    recipe.rules = outputs.map_or(Ok(Vec::new()), |table| {
+        table.entries()?.into_iter().map(|node| rule(node, linker)).collect()
+    })?;
+    recipe.files = files.map_or(Ok(Vec::new()), |list| {
+        list.items().iter().map(|node| file(node, &recipe.folder)).collect()
+    })?;
+
+    let count = variables.len();
+    let mut fields = Fields {
+        linker,
+        inputs: (0..count).collect(),
+        places: (0..count).zip(0..).collect(),
+        foreign: Vec::new(),
+    };
+    for node in &command.items()[1..] {
+        let word = Template::word(node.text()?, |name| fields.find(name, true))
+            .map_err(|(at, message)| node.error_within(at, &message))?;
+        if recipe.persistent && word.fixed().is_none() {
+            return Err(node.error("a persistent program is started once, so it gets the variables on its standard input only"));
+        }
+        recipe.arguments.push(word);
+    }
+    for node in templates.map_or(Vec::new(), |list| list.items()) {
+        let (name, bytes) = (node.text()?, attachments.fetch(&node)?);
+        let template = Template::file(bytes, |name| fields.find(name, false));
+        recipe.templates.push((
+            name.into(),
+            template.map_err(|(line, message)| Error(format!("{name}:{line}: {message}")))?,
+        ));
+    }
+    let Fields { linker, inputs, foreign, .. } = fields;
+    let unused = variables
+        .iter()
+        .zip(&linker.sheet.is_used)
+        .filter(|(_, is_used)| templates.is_some() && !**is_used);
+    let warning = |(name, _): (&String, _)| match foreign.contains(&name.to_lowercase()) {
+        true => format!("`{name}` is filled in nowhere; a template has it in another case"),
+        false => format!("`{name}` is filled in nowhere; write {{{name}}} in a template"),
+    };
+    let warnings = unused.take(5).map(warning).collect();
+    recipe.variables = variables;
+    let program = Program::new(recipe);
+    if let Some(flag) = persistent.filter(|_| program.recipe().persistent && program.has_folders())
+    {
+        return Err(flag.key_error(
+            "a persistent program is started once, so it has no templates, files or result files",
+        ));
+    }
+    Ok(Simulator {
+        program,
+        inputs,
+        keep: keep.map_or(Ok(Keep::Best), Keep::read)?,
+        retries: retries.map_or(Ok(0), |count| count.count(0..=MOST_RETRIES))? as u32,
+        words: command
+            .items()
+            .iter()
+            .map(|word| word.text().map(String::from))
+            .collect::<Result<_, _>>()?,
+        warnings,
+    })
+}
+
+fn seconds(node: Node) -> Result<Duration, Error> {
+    let duration = Duration::try_from_secs_f64(node.number()?).ok().filter(|time| !time.is_zero());
+    duration.ok_or_else(|| node.error("`timeout` must be a number of seconds above 0"))
+}
+
+fn file(node: &Node, folder: &Path) -> Result<std::path::PathBuf, Error> {
+    let path = Path::new(node.text()?);
+    let places =
+        folder.canonicalize().and_then(|home| Ok((home, folder.join(path).canonicalize()?)));
+    if path.file_name().is_none() || places.is_ok_and(|(home, place)| home.starts_with(place)) {
+        return Err(node.error("this holds the folders of the evaluations themselves; name the files in it that the program needs"));
+    }
+    Ok(path.into())
+}
+
+fn rule(node: Node, linker: &mut Linker) -> Result<Rule, Error> {
+    let name = node.key();
+    let is_taken =
+        linker.find(name).is_some_and(|slot| !matches!(linker.sheet.slots[slot].1, Slot::Output));
+    if !is_name(name) || is_taken {
+        return Err(node.key_error(format!(
+            "`{name}` {}",
+            if is_taken { "has a meaning already" } else { "cannot be a name" }
+        )));
+    }
+    let [file, after, column, all] = node.fields(["file", "after", "column", "all"])?;
+    let mut rule = Rule::default();
+    rule.name = name.into();
+    rule.file = file.map(|file| file.text().map(Into::into)).transpose()?;
+    rule.after = after.map(|after| after.text().map(String::from)).transpose()?;
+    rule.column =
+        column.map(|column| column.count(1..=100_000)).transpose()?.map(|column| column as usize);
+    rule.all = all.map_or(Ok(false), |flag| flag.flag())?;
+    let is_inside = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
+    match (file, after) {
+        (Some(file), _) if !Path::new(file.text()?).components().all(is_inside) => Err(file.error(
+            "a result file lies within the evaluation's own folder, so that it is never another's",
+        )),
+        (_, Some(after)) if after.text()?.trim().is_empty() || after.text()?.contains('\n') => {
+            Err(after.error("`after` is some text of one line"))
+        }
+        (None, None) if rule.column.is_none() && !rule.all => {
+            Err(node.key_error(format!("`{name}` needs `file`, `after`, `column` or `all`")))
+        }
+        _ => Ok(rule),
+    }
+}

@@ -1,0 +1,92 @@
+//! A cell's number, with a decimal point or a decimal comma.
+
+use evo_program::text::{number, shortened};
+
+const BLANKS: [&str; 7] = ["", "na", "n/a", "#n/a", "nan", "null", "-"];
+
+pub(super) enum Cell {
+    Empty,
+    /// A number, and its decimal mark if it has one.
+    Plain(f64, Option<char>),
+    /// Such as `1,234`, whose mark may part thousands. The number is that if it does not.
+    Doubtful(f64, char, String),
+    Other(String),
+}
+
+/// Which decimal marks a table shows beyond doubt.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    points: bool,
+    commas: bool,
+}
+
+impl Marks {
+    pub(super) fn of<'a>(
+        cells: impl Iterator<Item = &'a Cell> + Clone,
+        has_semicolons: bool,
+    ) -> Self {
+        let shows = |mark| {
+            cells.clone().any(|cell| matches!(cell, Cell::Plain(_, own) if *own == Some(mark)))
+        };
+        let has_commas = || cells.clone().any(|cell| matches!(cell, Cell::Doubtful(_, ',', _)));
+        Self {
+            points: shows('.'),
+            commas: shows(',') || (has_semicolons && !shows('.') && has_commas()),
+        }
+    }
+}
+
+/// Whether `digits` are groups of three after the first, parted by `mark`.
+fn is_grouped(digits: &str, mark: char) -> bool {
+    let mut groups =
+        digits.trim_start_matches(|c: char| !c.is_ascii_digit() && c != mark).split(mark);
+    let is_of = |group: &str, lengths: std::ops::RangeInclusive<usize>| {
+        lengths.contains(&group.len()) && group.bytes().all(|it| it.is_ascii_digit())
+    };
+    groups.next().is_some_and(|first| is_of(first, 1..=3) && !first.starts_with('0'))
+        && groups.all(|group| is_of(group, 3..=3))
+}
+
+impl Cell {
+    pub(super) fn read(text: &str) -> Self {
+        if BLANKS.iter().any(|blank| text.eq_ignore_ascii_case(blank)) {
+            return Self::Empty;
+        }
+        let finite = |text: &str| number(text).filter(|number| number.is_finite());
+        let Some(at) = text.rfind(['.', ',']) else {
+            return finite(text)
+                .map_or_else(|| Self::Other(text.into()), |number| Self::Plain(number, None));
+        };
+        let (mark, other) = if text[at..].starts_with('.') { ('.', ',') } else { (',', '.') };
+        let (whole, decimals) = (&text[..at], &text[at + 1..]);
+        let has_groups = whole.contains(other) && is_grouped(whole, other);
+        match finite(&format!(
+            "{}.{decimals}",
+            if has_groups { whole.replace(other, "") } else { whole.into() }
+        )) {
+            Some(number) if !has_groups && is_grouped(text, mark) => {
+                Self::Doubtful(number, mark, text.into())
+            }
+            Some(number) => Self::Plain(number, Some(mark)),
+            None => Self::Other(text.into()),
+        }
+    }
+
+    pub(super) fn is_number(&self) -> bool {
+        matches!(self, Self::Plain(..) | Self::Doubtful(..))
+    }
+
+    /// Its number, unless it is empty.
+    pub(super) fn number(&self, marks: Marks) -> Result<Option<f64>, String> {
+        match self {
+            Self::Empty => Ok(None),
+            Self::Plain(number, _) => Ok(Some(*number)),
+            Self::Doubtful(number, '.', _) if !marks.commas => Ok(Some(*number)),
+            Self::Doubtful(number, ',', _) if marks.commas && !marks.points => Ok(Some(*number)),
+            Self::Doubtful(_, mark, text) => Err(format!(
+                "the `{mark}` in `{text}` may part decimals or thousands; save the table without thousands separators, and with one decimal mark"
+            )),
+            Self::Other(text) => Err(format!("`{}` is not a number", shortened(text, 60))),
+        }
+    }
+}
