@@ -1,5 +1,7 @@
+use std::sync::Arc;
+
 use crate::parts::Pareto;
-use crate::{Error, Outcome, Setup};
+use crate::{Algorithm, Error, Outcome, Setup};
 
 /// An algorithm for several objectives, with its parameters.
 ///
@@ -24,7 +26,7 @@ pub trait FrontOptimizer: Send {
     fn propose(&mut self, ticket: u64, point: &mut [f64], front: &Pareto, progress: f64) -> bool;
 
     /// Takes the `values` of a point, all to be minimized. The score of its `outcome` tells only of
-    /// violation and failure. Evaluations that were known before the run come first, with ticket 0.
+    /// violation and failure, and the `front` does not hold it yet. Evaluations that were known before the run come first, with ticket 0.
     fn learn(
         &mut self,
         ticket: u64,
@@ -33,4 +35,13 @@ pub trait FrontOptimizer: Send {
         outcome: Outcome<'_>,
         front: &Pareto,
     );
+}
+
+/// An algorithm for one objective, or for several.
+#[derive(Clone)]
+pub enum Solver {
+    /// For one objective.
+    One(Arc<dyn Algorithm>),
+    /// For several.
+    Several(Arc<dyn FrontAlgorithm>),
 }

@@ -38,7 +38,7 @@ pub use batch::Batch;
 pub use domain::Domain;
 pub use error::Error;
 pub use estimate::Estimate;
-pub use front_algorithm::{FrontAlgorithm, FrontOptimizer};
+pub use front_algorithm::{FrontAlgorithm, FrontOptimizer, Solver};
 pub use outcome::{Constraints, Outcome, Outcomes, Score};
 pub use problem::{Objectives, Problem};
 pub use random_search::RandomSearch;

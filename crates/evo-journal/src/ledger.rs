@@ -124,7 +124,8 @@ fn offer(front: &mut Pareto, entry: &Entry, problem: &Problem, rest: &[f64]) {
 
 /// What a new segment gets to know: the latest evaluations, and the front of all.
 pub(crate) struct Past {
-    rows: VecDeque<Vec<f64>>,
+    /// Each with its segment and its number.
+    rows: VecDeque<((u64, u64), Vec<f64>)>,
     front: Pareto,
 }
 
@@ -135,7 +136,7 @@ impl Past {
         Self { rows: VecDeque::new(), front: Pareto::new(count, 0, length) }
     }
 
-    pub(crate) fn add(&mut self, entry: &Entry, problem: &Problem) {
+    pub(crate) fn add(&mut self, place: (u64, u64), entry: &Entry, problem: &Problem) {
         let row = [&entry.x, entry.objectives(), &entry.constraints].concat();
         if problem.objectives.is_some() {
             offer(&mut self.front, entry, problem, &row);
@@ -143,11 +144,14 @@ impl Past {
         if self.rows.len() >= REMEMBERED.0.min(REMEMBERED.1 / row.len()) {
             self.rows.pop_front();
         }
-        self.rows.push_back(row);
+        self.rows.push_back((place, row));
     }
 
     pub(crate) fn rows(&self) -> Vec<Vec<f64>> {
         let leaders = (0..self.front.len()).map(|index| self.front.rest(index).to_vec());
-        leaders.chain(self.rows.iter().cloned()).collect()
+        // In the order in which they were asked, so that the order of the answers does not show.
+        let mut rows: Vec<_> = self.rows.iter().collect();
+        rows.sort_by_key(|row| row.0);
+        leaders.chain(rows.into_iter().map(|row| row.1.clone())).collect()
     }
 }

@@ -38,4 +38,5 @@ pub use format::Header;
 pub use pace::Progress;
 pub use reader::Reader;
 pub use run::{Journal, JournaledRun};
-pub use settings::{Settings, Solver};
+pub use settings::Settings;
+pub use watch::FAILURES_TO_GIVE_UP;

@@ -41,8 +41,11 @@ impl Pace {
         }
     }
 
-    pub(crate) fn is_late(&self) -> bool {
-        self.limit.is_some_and(|limit| self.started.elapsed() >= limit)
+    /// Whether the time is up, or will be after a `reserve` of so many times what has passed.
+    pub(crate) fn is_late(&self, reserve: f64) -> bool {
+        self.limit.is_some_and(|limit| {
+            self.started.elapsed().as_secs_f64() * (1.0 + reserve) >= limit.as_secs_f64()
+        })
     }
 
     pub(crate) fn worked(&mut self, seconds: f64) {

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use evo_core::{
-    Algorithm, AsyncRun, Batch, Error, Front, FrontAlgorithm, FrontRun, Run, Solution, Stop,
+    Algorithm, AsyncRun, Batch, Error, Front, FrontAlgorithm, FrontRun, Run, Solution, Solver, Stop,
 };
 
-use crate::{Entry, Header, Solver};
+use crate::{Entry, Header};
 
 /// A [`Solver`] that is only lent.
 #[derive(Clone, Copy)]
@@ -15,11 +15,11 @@ pub(crate) enum Lent<'a> {
     Several(&'a dyn FrontAlgorithm),
 }
 
-impl Solver {
-    pub(crate) fn lend(&self) -> Lent<'_> {
-        match self {
-            Self::One(algorithm) => Lent::One(&**algorithm),
-            Self::Several(algorithm) => Lent::Several(&**algorithm),
+impl<'a> From<&'a Solver> for Lent<'a> {
+    fn from(solver: &'a Solver) -> Self {
+        match solver {
+            Solver::One(algorithm) => Self::One(&**algorithm),
+            Solver::Several(algorithm) => Self::Several(&**algorithm),
         }
     }
 }
@@ -77,6 +77,8 @@ pub(crate) struct Segment {
     results: Batch,
     first: u64,
     pub(crate) rounds: u64,
+    /// The evaluations that it leaves for the standard errors of a fit.
+    pub(crate) reserve: u64,
     /// What the search believes best, once it has found noise.
     pub(crate) belief: Option<Solution>,
 }
@@ -84,7 +86,8 @@ pub(crate) struct Segment {
 impl Segment {
     /// The clock is not the driver's, so that a replay cannot run out of time.
     pub(crate) fn new(mut header: Header, solver: Lent) -> Result<Self, Error> {
-        header.options.time = None;
+        let reserve = evo_fit::Stencil::cost(&header.problem, header.options.budget);
+        (header.options.time, header.options.budget) = (None, header.options.budget - reserve);
         let Header { problem, options, is_asynchronous, .. } = header;
         let driver = match solver {
             Lent::Several(algorithm) => {
@@ -104,6 +107,7 @@ impl Segment {
             results,
             first: 1,
             rounds: 0,
+            reserve,
             belief: None,
         })
     }

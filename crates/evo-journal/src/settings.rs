@@ -1,23 +1,13 @@
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
 use std::time::Duration;
 
-use evo_core::{Algorithm, FrontAlgorithm, Options, Problem};
+use evo_core::{Options, Problem};
 use serde_json::Value;
 
 use crate::{Entry, Header};
 
 /// The budget of a run that only its time is meant to end.
 const AMPLE_BUDGET: u64 = 1_000_000_000_000;
-
-/// An algorithm for one objective, or for several.
-#[derive(Clone)]
-pub enum Solver {
-    /// For one objective.
-    One(Arc<dyn Algorithm>),
-    /// For several.
-    Several(Arc<dyn FrontAlgorithm>),
-}
 
 /// What a user has asked of a run. What is `None` takes its default, or the journal's value.
 #[derive(Debug, Clone, Default)]
@@ -53,9 +43,8 @@ pub struct Settings {
 impl Settings {
     /// The header of a new run. `algorithm` is what [`Header::algorithm`] keeps.
     pub fn header(&self, problem: Problem, algorithm: Value) -> Header {
-        // Only `auto` for one objective has no schedule that follows the budget.
-        let by_time =
-            self.time.is_some() && algorithm["name"] == "auto" && problem.objectives.is_none();
+        // Only `auto` has no schedule that follows the budget.
+        let by_time = self.time.is_some() && algorithm["name"] == "auto";
         let usual = if by_time { AMPLE_BUDGET } else { problem.usual_budget(self.is_program) };
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
         let width = self.width.or(self.workers).unwrap_or(1);

@@ -14,7 +14,7 @@ const LAST_STREAK: usize = 5;
 const FALSE_ALARMS: f64 = 1e-3;
 const MOST_PROBES: f64 = 20.0;
 /// A program that fails at so many points, before it has worked at one, is taken to be broken.
-const FAILURES_TO_GIVE_UP: u64 = 20;
+pub const FAILURES_TO_GIVE_UP: u64 = 20;
 /// A scheduler's signal may reach the programs so long before it reaches us.
 const SIGNAL_LEAD: Duration = Duration::from_secs(1);
 

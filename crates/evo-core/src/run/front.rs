@@ -76,8 +76,6 @@ impl Record {
     /// Says whether the point has failed, and whether it has entered the front.
     fn take(&mut self, ticket: u64, point: &[f64], x: &[f64], results: &[f64]) -> (bool, bool) {
         let (score, constraints) = (self.score(results), &results[self.signs.len()..]);
-        let has_entered =
-            self.front.offer(&self.signed, score.violation(), [point, x, constraints]);
         if let Some(optimizer) = &mut self.optimizer {
             optimizer.learn(
                 ticket,
@@ -87,6 +85,8 @@ impl Record {
                 &self.front,
             );
         }
+        let has_entered =
+            self.front.offer(&self.signed, score.violation(), [point, x, constraints]);
         (score.is_failed(), has_entered)
     }
 }

@@ -6,7 +6,8 @@ mod state;
 
 use std::path::Path;
 
-use evo_core::{Algorithm, Solution, Stop};
+use evo_core::{Algorithm, Solution, Solver, Stop};
+use evo_fit::Stencil;
 
 use crate::format::{Line, checksum, now};
 use crate::ledger::{Ledger, Past};
@@ -14,7 +15,7 @@ use crate::pace::Pace;
 use crate::segment::{Job, Jobs, Lent, Segment};
 use crate::watch::Watch;
 use crate::writer::Writer;
-use crate::{Entry, Error, Header, Settings, Solver};
+use crate::{Entry, Error, Header, Settings};
 pub use segments::Journal;
 
 /// The number of the point that is tried to see whether anything still works.
@@ -35,7 +36,9 @@ pub struct JournaledRun {
     segment_number: u64,
     phase: Phase,
     jobs: Jobs,
+    /// How many jobs have been handed out, and how many have come back.
     handed_out: u64,
+    returned: u64,
     rounds: u64,
     ledger: Ledger,
     /// What the ledger fills in, where the segment has no solution.
@@ -54,6 +57,8 @@ enum Phase {
     Search,
     /// They have failed before. A new segment follows, with this solver.
     Retry(Solver),
+    /// They measure the standard errors of a fit.
+    Closing(Box<Stencil>),
 }
 
 impl JournaledRun {
@@ -75,11 +80,15 @@ impl JournaledRun {
         solver: &Solver,
         settings: Settings,
     ) -> Result<Self, Error> {
-        Self::begin(path, header, solver.lend(), settings)
+        Self::begin(path, header, solver.into(), settings)
     }
 
     /// The number of the next point to evaluate, if there is one now.
     pub fn hand_out(&mut self) -> Option<u64> {
+        if self.handed_out == self.returned && self.is_late() {
+            // An error shows as the run's stop.
+            let _ = self.close();
+        }
         if self.halt.is_some() || self.is_late() {
             return None;
         }
@@ -109,10 +118,12 @@ impl JournaledRun {
     pub fn give_back(&mut self, number: u64) {
         match number {
             PROBE => self.watch.is_probing = false,
-            _ => self
-                .jobs
-                .ready
-                .insert(self.jobs.ready.partition_point(|&other| other < number), number),
+            _ => {
+                self.returned += 1;
+                self.jobs
+                    .ready
+                    .insert(self.jobs.ready.partition_point(|&other| other < number), number);
+            }
         }
     }
 
@@ -147,6 +158,7 @@ impl JournaledRun {
             self.give_back(number);
             return Ok(());
         }
+        self.returned += 1;
         self.take(number, entry, true)
     }
 
@@ -251,7 +263,9 @@ impl JournaledRun {
         let mut line = Vec::new();
         if let Some(writer) = &self.writer {
             entry.ended = entry.seconds.map(|_| now());
-            let longest = writer.longest_list(self.ledger.is_best(key));
+            let is_closing = matches!(self.phase, Phase::Closing(_));
+            let longest =
+                if is_closing { usize::MAX } else { writer.longest_list(self.ledger.is_best(key)) };
             line = Line::evaluation(
                 if replaces.is_some() { 0 } else { number },
                 &entry,
@@ -302,12 +316,21 @@ impl JournaledRun {
         is_asked: bool,
     ) -> Result<(), Error> {
         if let Some(past) = &mut self.past {
-            past.add(&entry, &self.header.problem);
+            past.add((key.1, key.2), &entry, &self.header.problem);
         }
         let rounds = self.segment.rounds;
-        if is_asked && matches!(self.phase, Phase::Search) {
-            self.segment.tell(key.2, &entry, &mut self.jobs)?;
-            self.ledger.belief = self.segment.belief.take().or(self.ledger.belief.take());
+        match &mut self.phase {
+            Phase::Search if is_asked => {
+                self.segment.tell(key.2, &entry, &mut self.jobs)?;
+                self.ledger.belief = self.segment.belief.take().or(self.ledger.belief.take());
+            }
+            Phase::Closing(stencil) if is_asked => {
+                stencil.tell(&entry.x, &entry.residuals);
+                if self.jobs.pending.is_empty() {
+                    stencil.ask().iter().for_each(|x| self.jobs.add(x, None));
+                }
+            }
+            _ => {}
         }
         self.ledger.add(key, entry);
         let has_seen_all = self.segment.rounds > rounds;

@@ -3,7 +3,8 @@
 use std::fs::File;
 use std::path::Path;
 
-use evo_core::{Algorithm, Rng, Status, Stop};
+use evo_core::{Algorithm, Rng, Solver, Status, Stop};
+use evo_fit::Stencil;
 
 use super::{JournaledRun, Phase, state};
 use crate::format::{Line, Opening};
@@ -12,7 +13,7 @@ use crate::pace::Pace;
 use crate::segment::{Jobs, Lent, Segment};
 use crate::watch::Watch;
 use crate::writer::{self, Writer};
-use crate::{Entry, Error, Header, Reader, Settings, Solver};
+use crate::{Entry, Error, Header, Reader, Settings};
 
 /// A journal that is held for resuming. No other run can write to it.
 pub struct Journal(Reader);
@@ -46,7 +47,7 @@ impl Journal {
     /// The same for a run of any kind. The `settings` may change its budget, stops and workers, but
     /// not its seed, its width or whether it is asynchronous.
     pub fn go_on(self, solver: &Solver, settings: Settings) -> Result<JournaledRun, Error> {
-        self.replay(solver.lend(), settings.retry_failed.then_some(solver), settings)
+        self.replay(solver.into(), settings.retry_failed.then_some(solver), settings)
     }
 
     fn replay(
@@ -64,6 +65,9 @@ impl Journal {
             return Err(evo_core::Error::parameter("budget", budget, allowed).into());
         }
         run.writer = Some(reader.into_writer()?);
+        // A fit that ran out of time has left its search for its standard errors.
+        let is_in_step = is_in_step
+            && !(matches!(run.phase, Phase::Closing(_)) && run.segment.stop() == Stop::Interrupted);
         let has_new_stops = wanted.target.is_some() || wanted.stall.is_some();
         let has_arrived = is_in_step && run.segment.stop() == Stop::Target && !has_new_stops;
         match for_retries.filter(|_| !failures.pending.is_empty()) {
@@ -80,8 +84,8 @@ impl Journal {
 impl Reader {
     /// The run as far as it is recorded, to be looked at. It has no file, and takes no lock.
     pub fn replay(mut self, solver: &Solver) -> Result<JournaledRun, Error> {
-        let mut run = JournaledRun::new(self.header().clone(), solver.lend(), Settings::default())?;
-        run.replay(&mut self, solver.lend(), false)?;
+        let mut run = JournaledRun::new(self.header().clone(), solver.into(), Settings::default())?;
+        run.replay(&mut self, solver.into(), false)?;
         Ok(run)
     }
 }
@@ -98,6 +102,7 @@ impl JournaledRun {
             phase: Phase::Search,
             jobs,
             handed_out: 0,
+            returned: 0,
             rounds: 0,
             ledger: Ledger::default(),
             blank: state::blank()?,
@@ -183,7 +188,10 @@ impl JournaledRun {
                     self.past = self.past.take().or(past);
                 }
                 Line::Segment(opening) => {
-                    self.begin_segment(&opening, solver)?;
+                    match opening.closing {
+                        true => self.begin_closing(opening.segment),
+                        false => self.begin_segment(&opening, solver)?,
+                    }
                     is_in_step = true;
                 }
                 Line::Width(width) => self.widen(width),
@@ -254,9 +262,31 @@ impl JournaledRun {
             return Ok(());
         }
         if let Phase::Retry(solver) = &self.phase {
-            self.open_segment(solver.clone().lend())?;
+            self.open_segment((&solver.clone()).into())?;
             self.past = None;
         }
-        Ok(())
+        if self.jobs.pending.is_empty() { self.close() } else { Ok(()) }
+    }
+
+    /// Turns from the search to the standard errors, if it is a fit that has a best point.
+    pub(super) fn close(&mut self) -> Result<(), Error> {
+        let is_due =
+            self.segment.reserve > 0 && matches!(self.phase, Phase::Search) && self.halt.is_none();
+        if !is_due
+            || self.ledger.evaluations + self.segment.reserve > self.budget
+            || self.solution().status != Status::Feasible
+        {
+            return Ok(());
+        }
+        let opening = Opening { closing: true, ..self.opening() };
+        self.begin_closing(opening.segment);
+        self.record(&Line::Segment(opening).encode(&self.header.problem))
+    }
+
+    fn begin_closing(&mut self, segment: u64) {
+        let mut stencil = Stencil::new(&self.header.problem, &self.solution().x);
+        self.jobs = Jobs::default();
+        stencil.ask().iter().for_each(|x| self.jobs.add(x, None));
+        (self.segment_number, self.phase) = (segment, Phase::Closing(stencil.into()));
     }
 }

@@ -23,7 +23,11 @@ impl JournaledRun {
 
     /// Whether the time is up, so that no further evaluation should start.
     pub fn is_late(&self) -> bool {
-        self.ledger.evaluations > 0 && self.pace.is_late()
+        // A fit leaves time for its standard errors.
+        let reserve = self.segment.reserve as f64 / self.ledger.evaluations as f64;
+        self.ledger.evaluations > 0
+            && !matches!(self.phase, Phase::Closing(_))
+            && self.pace.is_late(reserve)
     }
 
     /// The best point so far; with several objectives, in the first. Before the run is over, its
@@ -33,13 +37,19 @@ impl JournaledRun {
         let is_certain = best.is_certain;
         self.ledger.report(&mut best);
         let (stop, is_spent) = (self.segment.stop(), best.evaluations >= self.budget);
-        best.stop = match (&self.halt, &self.phase) {
-            (Some((stop, _)), _) => *stop,
-            _ if self.jobs.pending.is_empty() && is_spent && stop != Stop::Target => Stop::Budget,
-            (_, Phase::Search) if stop != Stop::Interrupted => stop,
-            _ if self.is_late() => Stop::Time,
-            _ => Stop::Interrupted,
-        };
+        best.stop =
+            match (&self.halt, &self.phase) {
+                (Some((stop, _)), _) => *stop,
+                _ if self.jobs.pending.is_empty() && is_spent && stop != Stop::Target => {
+                    Stop::Budget
+                }
+                (_, Phase::Search) if stop != Stop::Interrupted => stop,
+                (_, Phase::Closing(_)) if self.jobs.pending.is_empty() => {
+                    if stop == Stop::Interrupted { Stop::Time } else { stop }
+                }
+                _ if self.is_late() => Stop::Time,
+                _ => Stop::Interrupted,
+            };
         best.is_certain = is_certain;
         best
     }
@@ -54,6 +64,11 @@ impl JournaledRun {
         self.segment
             .front()
             .map_or(Vec::new(), |front| self.ledger.front(&front, &self.header.problem))
+    }
+
+    /// For a fit that has come to its end, how well the data determine its parameters.
+    pub fn precision(&self) -> Option<evo_fit::Precision> {
+        if let Phase::Closing(stencil) = &self.phase { stencil.precision() } else { None }
     }
 
     /// The folders of the best point, or of those that may be on the front.

@@ -1,0 +1,83 @@
+//! Fits a model to data, and says how well the data determine each parameter.
+//!
+//! ```
+//! use evo_auto::Auto;
+//! use evo_core::{Options, math};
+//! use evo_fit::least_squares;
+//!
+//! let readings = [(0.0, 5.02), (1.0, 3.01), (2.0, 1.86), (3.0, 1.10), (4.0, 0.68)];
+//! let residuals = |p: &[f64], r: &mut [f64]| {
+//!     for (r, (t, y)) in r.iter_mut().zip(readings) {
+//!         *r = p[0] * math::exp(-p[1] * t) - y;
+//!     }
+//! };
+//! let bounds = [(0.0, 100.0), (0.0, 10.0)];
+//! let fit = least_squares(residuals, readings.len(), bounds, &Auto::default(), &Options::new(200))?;
+//! let errors = fit.precision.unwrap().standard_errors;
+//! assert!((fit.best.x[1] - 0.5).abs() < 0.01 && errors[1].unwrap() < 0.01);
+//! # Ok::<(), evo_core::Error>(())
+//! ```
+
+mod precision;
+mod stencil;
+
+use evo_core::{Algorithm, Error, Options, Problem, Run, Solution, Status, Variable, vector};
+
+pub use precision::Precision;
+pub use stencil::Stencil;
+
+/// The result of a fit.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The best parameters. Its value is their sum of squares.
+    pub best: Solution,
+    /// The root mean square of their residuals.
+    pub rms: f64,
+    /// How well they are determined, unless there are none or the budget is too small to find out.
+    pub precision: Option<Precision>,
+}
+
+/// Minimizes the sum of the squares of the `count` numbers that `residuals` writes for a point.
+/// The last evaluations of the budget, three for each real variable, measure the standard errors.
+pub fn least_squares(
+    mut residuals: impl FnMut(&[f64], &mut [f64]),
+    count: usize,
+    variables: impl IntoIterator<Item: Into<Variable>>,
+    algorithm: &dyn Algorithm,
+    options: &Options,
+) -> Result<Fit, Error> {
+    fit(&Problem::new(variables).residuals(count), |x, _, r| residuals(x, r), algorithm, options)
+}
+
+/// The same for any `problem` that has residuals. `model` writes the constraints, and the residuals.
+pub fn fit(
+    problem: &Problem,
+    mut model: impl FnMut(&[f64], &mut [f64], &mut [f64]),
+    algorithm: &dyn Algorithm,
+    options: &Options,
+) -> Result<Fit, Error> {
+    evo_core::parts::check::at_least("the number of residuals", problem.residuals, 1)?;
+    let (mut search, reserve) = (options.clone(), Stencil::cost(problem, options.budget));
+    search.budget -= reserve;
+    let mut evaluate = |x: &[f64], tail: &mut [f64]| {
+        let (constraints, residuals) = tail.split_at_mut(problem.constraints.count());
+        model(x, constraints, residuals);
+        vector::dot(residuals, residuals)
+    };
+    let mut best = Run::new(problem, algorithm, &search)?.solve(&mut evaluate, ());
+    let mut stencil =
+        (reserve > 0 && best.status == Status::Feasible).then(|| Stencil::new(problem, &best.x));
+    while let Some(stencil) = &mut stencil
+        && let points @ [_, ..] = &stencil.ask()[..]
+    {
+        for x in points {
+            let mut tail = vec![f64::NAN; problem.constraints.count() + problem.residuals];
+            best.evaluations += 1;
+            best.failures += u64::from(!evaluate(x, &mut tail).is_finite());
+            stencil.tell(x, &tail[problem.constraints.count()..]);
+        }
+    }
+    let rms = (best.value / problem.residuals as f64).sqrt();
+    Ok(Fit { best, rms, precision: stencil.and_then(|stencil| stencil.precision()) })
+}
