@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use evo_core::{Algorithm, Optimizer, Setup};
+use evo_core::{Algorithm, FrontAlgorithm, Optimizer, Setup, Solver};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
@@ -9,7 +9,7 @@ use crate::Error;
 /// The key that picks a preset in place of the defaults.
 const PRESET: &str = "preset";
 
-type Build = fn(&Map<String, Value>) -> Result<Arc<dyn Algorithm>, Error>;
+type Build = fn(&Map<String, Value>) -> Result<Solver, Error>;
 
 /// One algorithm of the catalog.
 pub struct Entry {
@@ -27,6 +27,13 @@ fn fields(parameters: impl Serialize) -> Map<String, Value> {
     }
 }
 
+fn parsed<A: DeserializeOwned>(fields: &Map<String, Value>) -> Result<A, Error> {
+    serde_path_to_error::deserialize(fields).map_err(|error| Error::Value {
+        name: error.path().to_string(),
+        reason: error.inner().to_string(),
+    })
+}
+
 impl Entry {
     pub(crate) fn new<A, const N: usize>(
         name: &'static str,
@@ -38,15 +45,16 @@ impl Entry {
         A: Algorithm + Serialize + DeserializeOwned + 'static,
     {
         let presets = presets.into_iter().map(|(name, preset)| (name, fields(preset))).collect();
-        let build =
-            |fields: &Map<String, Value>| match serde_path_to_error::deserialize::<_, A>(fields) {
-                Ok(algorithm) => Ok(Arc::new(algorithm) as Arc<dyn Algorithm>),
-                Err(error) => Err(Error::Value {
-                    name: error.path().to_string(),
-                    reason: error.inner().to_string(),
-                }),
-            };
+        let build: Build = |fields| Ok(Solver::One(Arc::new(parsed::<A>(fields)?)));
         Self { name, summary, defaults: fields(defaults), presets, build }
+    }
+
+    pub(crate) fn for_several<A>(name: &'static str, summary: &'static str, defaults: A) -> Self
+    where
+        A: FrontAlgorithm + Serialize + DeserializeOwned + 'static,
+    {
+        let build: Build = |fields| Ok(Solver::Several(Arc::new(parsed::<A>(fields)?)));
+        Self { name, summary, defaults: fields(defaults), presets: Vec::new(), build }
     }
 
     /// Its short, lower-case name.
@@ -94,7 +102,7 @@ impl Entry {
                 .get_mut(&name)
                 .ok_or_else(|| Error::unknown("parameter", &name, known()))? = value;
         }
-        Ok(Configured { name: self.name, algorithm: (self.build)(&parameters)?, parameters })
+        Ok(Configured { name: self.name, solver: (self.build)(&parameters)?, parameters })
     }
 
     fn preset(&self, name: &str) -> Result<Map<String, Value>, Error> {
@@ -108,7 +116,7 @@ impl Entry {
 pub struct Configured {
     name: &'static str,
     parameters: Map<String, Value>,
-    algorithm: Arc<dyn Algorithm>,
+    solver: Solver,
 }
 
 impl Configured {
@@ -122,6 +130,12 @@ impl Configured {
         let parameters = stored["parameters"].as_object().cloned().unwrap_or_default();
         crate::find(stored["name"].as_str().unwrap_or_default())?.configure(parameters)
     }
+
+    /// The algorithm itself, for one objective or for several.
+    pub fn solver(&self) -> &Solver {
+        &self.solver
+    }
+
     /// The name of its entry.
     pub fn name(&self) -> &'static str {
         self.name
@@ -135,7 +149,14 @@ impl Configured {
 
 impl Algorithm for Configured {
     fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, evo_core::Error> {
-        self.algorithm.start(setup)
+        match &self.solver {
+            Solver::One(algorithm) => algorithm.start(setup),
+            Solver::Several(_) => Err(evo_core::Error::parameter(
+                "the algorithm",
+                self.name,
+                "one for a single objective",
+            )),
+        }
     }
 }
 

@@ -18,13 +18,25 @@ mod list;
 
 pub use entry::{Configured, Entry};
 pub use error::{Error, suggest};
-pub use list::entries;
+pub use list::{entries, front_entries};
 
-/// The entry of this name.
+/// The entry of this name, for one objective or for several.
 pub fn find(name: &str) -> Result<Entry, Error> {
-    let mut entries = entries();
+    pick("algorithm", name, entries().into_iter().chain(front_entries()).collect())
+}
+
+/// The entry of this name among those that suit `problem`. `auto` is the default for either kind.
+pub fn find_for(name: &str, problem: &evo_core::Problem) -> Result<Entry, Error> {
+    match (problem.objectives, name) {
+        (None, _) => pick("algorithm", name, entries()),
+        (_, "auto") => Ok(front_entries().swap_remove(0)),
+        _ => pick("algorithm for several objectives", name, front_entries()),
+    }
+}
+
+fn pick(kind: &'static str, name: &str, mut entries: Vec<Entry>) -> Result<Entry, Error> {
     match entries.iter().position(|entry| entry.name() == name) {
         Some(index) => Ok(entries.swap_remove(index)),
-        None => Err(Error::unknown("algorithm", name, entries.iter().map(Entry::name))),
+        None => Err(Error::unknown(kind, name, entries.iter().map(Entry::name))),
     }
 }

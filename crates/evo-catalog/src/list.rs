@@ -12,11 +12,12 @@ use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
 use evo_gsa::Gsa;
 use evo_local::{CoordinateSearch, NelderMead, QuasiNewton, TrustRegion};
+use evo_pareto::{Nsga2, Relay};
 use evo_pso::Pso;
 
 use crate::Entry;
 
-/// The one list of all algorithms. Being listed puts one, with its presets, under the
+/// The one list of all algorithms for one objective. Being listed puts one, with its presets, under the
 /// conformance suite.
 pub fn entries() -> Vec<Entry> {
     let ga_with = |mutation| {
@@ -146,5 +147,17 @@ pub fn entries() -> Vec<Entry> {
             Gsa::default(),
             [("saxena", Gsa::saxena())],
         ),
+    ]
+}
+
+/// The algorithms for several objectives. The first is the default.
+pub fn front_entries() -> Vec<Entry> {
+    vec![
+        Entry::for_several(
+            "relay",
+            "several objectives: the default, with nothing to tune",
+            Relay::default(),
+        ),
+        Entry::for_several("nsga2", "several objectives: NSGA-II, the classic", Nsga2::default()),
     ]
 }

@@ -1,0 +1,205 @@
+//! A small, even sample of the front, and what a new point adds to it.
+//!
+//! Rays fan out from a point behind the front. Each is held by the point that dominates most of it,
+//! and the mean of those lengths' powers is the hypervolume (Deng and Zhang, 2019).
+
+use evo_core::parts::Pareto;
+use evo_core::{Batch, Rng, Setup, math};
+
+use super::knob;
+
+pub(super) struct Niches {
+    rng: Rng,
+    /// For each objective: its value at the rays' origin, and one over its range.
+    origin: Vec<f64>,
+    factors: Vec<f64>,
+    /// For each objective, one over its share in each ray.
+    slopes: Batch,
+    /// For each ray: the length that is dominated, and by which point, with its values.
+    lengths: Vec<f64>,
+    pub(super) holders: Batch,
+    values: Batch,
+    scratch: Vec<f64>,
+    /// The evaluations so far, and when the rays are next drawn.
+    seen: u64,
+    due: u64,
+}
+
+impl Niches {
+    pub(super) fn new(objectives: usize, setup: Setup) -> Self {
+        let count =
+            if objectives == 2 { knob("RAYS2", 48.0) } else { knob("RAYS3", 128.0) } as usize;
+        Self {
+            rng: setup.rng,
+            origin: Vec::new(),
+            factors: Vec::new(),
+            slopes: Batch::zeros(count, objectives),
+            lengths: vec![0.0; count],
+            holders: Batch::zeros(setup.domain.dimension(), count),
+            values: Batch::zeros(objectives, count),
+            scratch: vec![0.0; count],
+            seen: 0,
+            due: 0,
+        }
+    }
+
+    /// Draws the rays anew if that is due, and scales them to the `front`.
+    pub(super) fn refresh(&mut self, front: &Pareto) {
+        if self.seen < self.due && front.violation() == 0.0 {
+            return;
+        }
+        self.due = self.seen + 10 + (self.seen as f64 * knob("REFRESH", 0.03)) as u64;
+        let mut ranges = front.ranges();
+        // A point that is barely best in one objective may be far worse in another.
+        for _ in 0..knob("TRIM", 1.0) as usize {
+            let share = |index: usize, k: usize| {
+                (front.values(index)[k] - ranges[k].0)
+                    / (ranges[k].1 - ranges[k].0).max(f64::MIN_POSITIVE)
+            };
+            let sum = |index: usize| (0..ranges.len()).map(|k| share(index, k)).sum::<f64>();
+            let mut most = vec![f64::NEG_INFINITY; ranges.len()];
+            let trade = knob("TRADE", 1e-3);
+            for k in 0..ranges.len() {
+                let others = |index| sum(index) - share(index, k);
+                let keys: [&dyn Fn(usize) -> f64; 2] =
+                    [&|index| share(index, k) + trade * others(index), &|index| {
+                        others(index) + trade * share(index, k)
+                    }];
+                for key in keys {
+                    let best = (0..front.len())
+                        .map(|index| (key(index), index))
+                        .min_by(|a, b| a.0.total_cmp(&b.0))
+                        .map_or(0, |it| it.1);
+                    most.iter_mut()
+                        .zip(front.values(best))
+                        .for_each(|(most, &value)| *most = most.max(value));
+                }
+            }
+            ranges
+                .iter_mut()
+                .zip(most)
+                .for_each(|(range, most)| range.1 = if most > range.0 { most } else { range.1 });
+        }
+        let width = |&(least, most): &(f64, f64)| {
+            if most > least { most - least } else { least.abs().max(1e-100) }
+        };
+        self.factors = ranges.iter().map(|range| width(range).recip()).collect();
+        self.origin =
+            ranges.iter().map(|range| range.1 + knob("BEHIND", 0.1) * width(range)).collect();
+        let (count, objectives) = (self.lengths.len(), ranges.len());
+        for ray in 0..count {
+            let mut shares: Vec<f64> =
+                self.rng.normals(objectives).iter().map(|z| z.abs() + 1e-9).collect();
+            if objectives == 2 {
+                let turn = (ray as f64 + self.rng.uniform()) / count as f64 / 2.0;
+                shares = vec![math::sin_pi(turn) + 1e-9, math::sin_pi(0.5 - turn) + 1e-9];
+            }
+            let length = evo_core::vector::dot(&shares, &shares).sqrt();
+            shares.iter().enumerate().for_each(|(k, share)| self.slopes[k][ray] = length / share);
+        }
+        self.lengths.fill(f64::NEG_INFINITY);
+        let mut best = vec![0; count];
+        for index in 0..front.len() {
+            self.measure(front.values(index));
+            for ((length, best), &own) in self.lengths.iter_mut().zip(&mut best).zip(&self.scratch)
+            {
+                (*length, *best) = if own > *length { (own, index) } else { (*length, *best) };
+            }
+        }
+        best.into_iter()
+            .enumerate()
+            .for_each(|(ray, index)| self.hold(ray, front.point(index), front.values(index)));
+    }
+
+    fn hold(&mut self, ray: usize, point: &[f64], values: &[f64]) {
+        self.holders[ray].copy_from_slice(point);
+        self.values[ray].copy_from_slice(values);
+    }
+
+    /// Leaves in `scratch` how much of each ray these `values` dominate.
+    fn measure(&mut self, values: &[f64]) {
+        self.scratch.fill(f64::INFINITY);
+        for (k, slopes) in self.slopes.iter().enumerate() {
+            let depth = (self.origin[k] - values[k]) * self.factors[k];
+            self.scratch.iter_mut().zip(slopes).for_each(|(length, slope)| {
+                *length = if depth * slope < *length { depth * slope } else { *length }
+            });
+        }
+    }
+
+    /// Takes an evaluation that the `front` does not hold yet, and returns the hypervolume that it adds.
+    pub(super) fn offer(
+        &mut self,
+        point: &[f64],
+        values: &[f64],
+        violation: f64,
+        front: &Pareto,
+    ) -> f64 {
+        self.seen += 1;
+        if front.violation() > 0.0 {
+            return f64::from(violation < front.violation());
+        }
+        if violation > 0.0 || self.origin.is_empty() {
+            return 0.0;
+        }
+        self.measure(values);
+        let mut gain = 0.0;
+        for ray in 0..self.lengths.len() {
+            if self.scratch[ray] > self.lengths[ray] {
+                let [before, after] = [self.lengths[ray], self.scratch[ray]]
+                    .map(|length| math::powi(length.max(0.0), values.len() as u32));
+                gain += (after - before) / self.lengths.len() as f64;
+                self.lengths[ray] = self.scratch[ray];
+                self.hold(ray, point, values);
+            }
+        }
+        if values.len() == 2 { self.area(values, front) } else { gain }
+    }
+
+    /// The exact gain, for two objectives.
+    fn area(&self, values: &[f64], front: &Pareto) -> f64 {
+        let (mut first, mut end) = (0, front.len());
+        while first < end {
+            let middle = first.midpoint(end);
+            (first, end) = if front.values(middle)[0] <= values[0] {
+                (middle + 1, end)
+            } else {
+                (first, middle)
+            };
+        }
+        let mut height = first
+            .checked_sub(1)
+            .map_or(self.origin[1], |before| front.values(before)[1].min(self.origin[1]));
+        let (mut from, mut area) = (values[0], 0.0);
+        let corners = (first..front.len())
+            .map(|index| front.values(index))
+            .chain([&[f64::INFINITY, f64::NEG_INFINITY][..]]);
+        for corner in corners {
+            if height <= values[1] || from >= self.origin[0] {
+                break;
+            }
+            area += (corner[0].min(self.origin[0]) - from) * (height - values[1]);
+            (from, height) = (corner[0], height.min(corner[1]));
+        }
+        area * self.factors[0] * self.factors[1]
+    }
+
+    /// A holder whose values are near those of `ray`'s, and not the same. `reach` holders are tried.
+    pub(super) fn neighbour(&self, ray: usize, reach: usize, rng: &mut Rng) -> &[f64] {
+        let distance = |other: usize| {
+            let ways = self.values[ray].iter().zip(&self.values[other]).zip(&self.factors);
+            Some(ways.map(|((a, b), factor)| math::square((a - b) * factor)).sum::<f64>())
+                .filter(|&sum| sum > 0.0)
+                .unwrap_or(f64::INFINITY)
+        };
+        let tried =
+            (0..reach).map(|_| rng.index(self.lengths.len())).map(|other| (distance(other), other));
+        &self.holders[tried.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(ray, |it| it.1)]
+    }
+
+    /// The area between point `index` of a front of two objectives and the next.
+    pub(super) fn gap(&self, front: &Pareto, index: usize) -> f64 {
+        let (a, b) = (front.values(index), front.values(index + 1));
+        (b[0].min(self.origin[0]) - a[0]).max(0.0) * (a[1].min(self.origin[1]) - b[1]).max(0.0)
+    }
+}
