@@ -6,22 +6,28 @@ use evo_catalog::Configured;
 use serde_json::Value;
 
 const EXAMPLES: &str = r#"Examples:
+  evo check model.toml
   evo run problem.toml
   evo run model.toml --workers 8 --time 2h --journal model.jsonl
   evo resume model.jsonl --budget 20000
+  evo run changed.toml --from model.jsonl
+  evo report model.jsonl
   evo run problem.toml --algorithm cmaes --set population=40 --json
 
 A problem file:
-  minimize = "100*(y - x^2)^2 + (1 - x)^2"     # or maximize
+  minimize = "100*(y - x^2)^2 + (1 - x)^2"     # or maximize; a list gives a front
   subject_to = ["x^2 + y^2 <= 1.5"]
 
   [variables]
   x = [-2, 2]
-  y = { range = [-2, 2], start = 0.5 }         # also integer = true, log = true
+  y = { range = [-2, 2], start = 0.5 }         # also integer = true, log = true, step = 0.25
+  r = { values = [10, 22, 47] }
+  shape = { choices = ["round", "square"] }
 
 To optimize a program, use its outputs in the formulas, and add:
   [program]
   command = ["python3", "model.py", "{x}", "{y}"]
+  templates = ["input.txt"]                    # files in which {x} is filled in
   timeout = 30
 
 Exit codes: 0 feasible, 1 infeasible or failed, 2 bad input, 130 interrupted."#;
@@ -50,6 +56,20 @@ pub(crate) enum Command {
     Run(Run),
     /// Go on with a run from its journal
     Resume(Resume),
+    /// Evaluate one point, and show what was sent, what was read and each formula's value
+    Check {
+        /// The problem file
+        #[arg(value_name = "PROBLEM.toml")]
+        problem: PathBuf,
+    },
+    /// Write a page on a run, which may still be going
+    Report {
+        /// The journal
+        journal: PathBuf,
+        /// Where to write [default: beside the journal]
+        #[arg(long, value_name = "FILE.html")]
+        out: Option<PathBuf>,
+    },
     /// Print every evaluation of a journal as CSV
     Export {
         /// The journal
@@ -100,6 +120,12 @@ pub(crate) struct Run {
     /// How many points to ask at once; it changes the result [default: the workers]
     #[arg(long, value_name = "N")]
     pub(crate) width: Option<usize>,
+    /// Give a free worker a new point at once; the result then depends on the order of the answers
+    #[arg(long = "async")]
+    pub(crate) is_asynchronous: bool,
+    /// Start from the evaluations of an earlier journal, scored by this file; may be repeated
+    #[arg(long, value_name = "JOURNAL")]
+    pub(crate) from: Vec<PathBuf>,
     /// Record each evaluation in this new file [default: for a program, a new file beside the problem's]
     #[arg(long, value_name = "FILE")]
     pub(crate) journal: Option<PathBuf>,
@@ -114,6 +140,9 @@ pub(crate) struct Run {
 pub(crate) struct Resume {
     /// The journal
     pub(crate) journal: PathBuf,
+    /// Evaluate the points that have failed again
+    #[arg(long)]
+    pub(crate) retry_failed: bool,
     #[command(flatten)]
     pub(crate) common: Common,
 }
@@ -126,7 +155,10 @@ pub(crate) struct Common {
     /// How many copies of the program run at once [default: 1, or the journal's width]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) workers: Option<u16>,
-    /// Write a page with the convergence and the samples
+    /// With several objectives, write the whole front
+    #[arg(long, value_name = "FILE.csv")]
+    pub(crate) front: Option<PathBuf>,
+    /// Write the page of `evo report` at the end
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     /// Print one JSON object
@@ -162,7 +194,7 @@ pub(crate) struct Audit {
 pub(crate) struct Changes {
     /// Change a parameter of the algorithm, or pick a preset with preset=NAME
     #[arg(long, value_name = "KEY=VALUE", value_parser = evo_problem::document::setting)]
-    set: Vec<(String, Value)>,
+    pub(crate) set: Vec<(String, Value)>,
 }
 
 impl Changes {

@@ -1,75 +1,185 @@
-//! `evo export`.
+//! Evaluations as CSV: `evo export`, and `--front`.
 
+use std::collections::HashMap;
+use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::Result;
-use evo_core::{Score, Status};
-use evo_journal::Reader;
+use evo_core::Status;
+use evo_journal::{Entry, Output, Reader};
 use evo_problem::ProblemFile;
-use evo_study::report::spreadsheet_text;
+use evo_report::spreadsheet_text;
+
+use crate::labels::Labels;
 
 pub(crate) fn run(path: &Path) -> Result<()> {
     let reader = Reader::open(path)?;
-    let problem = reader.header().problem.clone();
-    let variables: Vec<String> = problem
-        .variables
-        .iter()
-        .zip(0..)
-        .map(|(v, j)| v.name.clone().unwrap_or(format!("x{j}")))
-        .collect();
-    let constraints = match ProblemFile::from_json(&reader.header().source, Path::new("")) {
-        Ok(file) => file.constraint_labels().to_vec(),
-        Err(_) => {
-            (0..problem.constraints.count()).map(|index| format!("constraint {index}")).collect()
-        }
-    };
-    // A variable may have the name of one of our columns.
-    let own = |name: &str| {
-        if variables.iter().any(|variable| variable == name) {
-            format!("{name} (evo)")
-        } else {
-            name.into()
-        }
-    };
-    let header = [
-        vec![own("evaluation")],
-        variables.clone(),
-        ["value", "violation", "status"].map(own).to_vec(),
-        constraints,
-        vec![own("error")],
-    ];
-
-    let mut writer = csv::Writer::from_writer(std::io::stdout().lock());
-    let mut write = |row: Vec<String>| {
-        writer.write_record(row).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(cause) => cause,
-            other => std::io::Error::other(format!("{other:?}")),
-        })
-    };
-    write(header.concat().iter().map(|name| spreadsheet_text(name)).collect())?;
-    let float = |x: f64| if x.is_nan() { String::new() } else { format!("{x:?}") };
-    for (entry, number) in reader.zip(1_u64..) {
-        let entry = entry?;
-        let violation = problem.constraints.violation(&entry.constraints);
-        let status = Status::of(Score::new(entry.value, violation));
-        let x = entry
-            .x
-            .iter()
-            .zip(&problem.variables)
-            .map(|(&x, v)| if v.integer { x.to_string() } else { float(x) });
-        let outcome = [float(entry.value), float(violation), status.to_string()];
-        let error = spreadsheet_text(
-            &entry.error.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" "),
-        );
-        write(
-            [number.to_string()]
-                .into_iter()
-                .chain(x)
-                .chain(outcome)
-                .chain(entry.constraints.into_iter().map(float))
-                .chain([error])
-                .collect(),
-        )?;
+    let file = ProblemFile::of_journal(&reader.header().source, path).ok();
+    let mut sheet = Sheet::new(Labels::new(&reader.header().problem, file.as_ref()), true);
+    // Damage shows in its place among the rows, and a pipe can be read only once.
+    if path.is_file() {
+        Reader::open(path)?.map_while(Result::ok).for_each(|entry| sheet.make_room(&entry));
     }
-    Ok(writer.flush()?)
+    sheet.write(reader.map(|entry| Ok(entry?)), std::io::stdout().lock())
+}
+
+pub(crate) fn front(labels: &Labels, front: &[Entry], to: impl Write) -> Result<()> {
+    let mut sheet = Sheet::new(labels.clone(), false);
+    front.iter().for_each(|entry| sheet.make_room(entry));
+    sheet.write(front.iter().cloned().map(Ok), to)
+}
+
+/// The columns that only some journals need, each with its cell if an entry has one.
+type Extra = (&'static str, fn(&Entry) -> Option<String>);
+const EXTRAS: [Extra; 4] = [
+    ("seconds", |entry| entry.seconds.map(|seconds| seconds.to_string())),
+    ("retries", |entry| (entry.retries > 0).then(|| entry.retries.to_string())),
+    ("folder", |entry| entry.folder.as_deref().map(spreadsheet_text)),
+    ("origin", |entry| entry.is_known.then(|| "earlier".into())),
+];
+
+struct Sheet {
+    labels: Labels,
+    /// Whether it is of all evaluations, and not of a front.
+    is_log: bool,
+    /// The place of each output's column among them.
+    outputs: HashMap<Arc<str>, usize>,
+    extras: [bool; EXTRAS.len()],
+}
+
+fn float(x: f64) -> String {
+    if x.is_nan() { String::new() } else { format!("{x:?}") }
+}
+
+impl Sheet {
+    fn new(labels: Labels, is_log: bool) -> Self {
+        Self { labels, is_log, outputs: HashMap::new(), extras: Default::default() }
+    }
+
+    fn objectives(&self) -> Vec<String> {
+        if self.labels.problem.objectives.is_some() {
+            self.labels.objectives.clone()
+        } else {
+            vec!["value".into()]
+        }
+    }
+
+    fn make_room(&mut self, entry: &Entry) {
+        for (name, _) in &entry.outputs {
+            // An objective that is just this output has its column.
+            let is_objective = |labels: &[String]| labels.iter().any(|label| **label == **name);
+            let has_a_column =
+                is_objective(&self.labels.objectives) && is_objective(&self.objectives());
+            if !has_a_column && !self.outputs.contains_key(name) {
+                self.outputs.insert(name.clone(), self.outputs.len());
+            }
+        }
+        self.extras
+            .iter_mut()
+            .zip(EXTRAS)
+            .for_each(|(is_needed, (_, cell))| *is_needed |= cell(entry).is_some());
+    }
+
+    fn extras(&self) -> impl Iterator<Item = Extra> {
+        EXTRAS.into_iter().zip(self.extras).filter(|it| it.1).map(|it| it.0)
+    }
+
+    fn header(&self) -> Vec<String> {
+        let Labels { variables, constraints, .. } = &self.labels;
+        // A variable or an output may have the name of one of our columns.
+        let own = |name: &str| {
+            if variables.iter().any(|it| it == name) {
+                format!("{name} (evo)")
+            } else {
+                name.into()
+            }
+        };
+        let logged = |names: &[&str]| {
+            names.iter().filter(|_| self.is_log).map(|name| own(name)).collect::<Vec<_>>()
+        };
+        let objectives = self.objectives().iter().map(|name| own(name)).collect();
+        let status =
+            if self.is_log { logged(&["violation", "status"]) } else { vec![own("violation")] };
+        let first = [
+            logged(&["evaluation"]),
+            variables.clone(),
+            objectives,
+            status,
+            constraints.clone(),
+            logged(&["error"]),
+        ]
+        .concat();
+        let last: Vec<String> = self.extras().map(|(name, _)| own(name)).collect();
+        let mut outputs = vec![String::new(); self.outputs.len()];
+        for (name, &place) in &self.outputs {
+            let is_taken = first.iter().chain(&last).any(|other| **other == **name);
+            outputs[place] = if is_taken { format!("{name} (output)") } else { name.to_string() };
+        }
+        [first, outputs, last].concat().iter().map(|name| spreadsheet_text(name)).collect()
+    }
+
+    fn row(&self, number: u64, entry: &Entry) -> Vec<String> {
+        let (problem, mut row) =
+            (&self.labels.problem, Vec::from_iter(self.is_log.then(|| number.to_string())));
+        row.extend(self.labels.point(&entry.x).map(|(_, variable, x)| match variable.choice(x) {
+            Some(name) => spreadsheet_text(name),
+            None if variable.integer => x.to_string(),
+            None => float(x),
+        }));
+        row.extend(
+            entry
+                .objectives()
+                .iter()
+                .copied()
+                .chain([problem.constraints.violation(&entry.constraints)])
+                .map(float),
+        );
+        row.extend(self.is_log.then(|| Status::of(entry.score(problem)).to_string()));
+        row.extend(entry.constraints.iter().copied().map(float));
+        let error = || {
+            entry
+                .error
+                .as_deref()
+                .unwrap_or_default()
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        row.extend(self.is_log.then(|| spreadsheet_text(&error())));
+        let mut outputs = vec![String::new(); self.outputs.len()];
+        for (&place, output) in entry
+            .outputs
+            .iter()
+            .filter_map(|(name, output)| Some((self.outputs.get(name)?, output)))
+        {
+            outputs[place] = match output {
+                Output::Number(number) => float(*number),
+                Output::List(list) => format!(
+                    "[{}]",
+                    list.iter().map(|x| format!("{x:?}")).collect::<Vec<_>>().join(" ")
+                ),
+                _ => String::new(),
+            };
+        }
+        row.into_iter()
+            .chain(outputs)
+            .chain(self.extras().map(|(_, cell)| cell(entry).unwrap_or_default()))
+            .collect()
+    }
+
+    fn write(&self, entries: impl Iterator<Item = Result<Entry>>, to: impl Write) -> Result<()> {
+        let mut writer = csv::Writer::from_writer(to);
+        let mut write = |row: Vec<String>| {
+            writer.write_record(row).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(cause) => cause,
+                other => std::io::Error::other(format!("{other:?}")),
+            })
+        };
+        write(self.header())?;
+        for (entry, number) in entries.zip(1..) {
+            write(self.row(number, &entry?))?;
+        }
+        Ok(writer.flush()?)
+    }
 }

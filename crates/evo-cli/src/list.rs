@@ -11,7 +11,11 @@ use crate::say;
 
 pub(crate) fn run(what: Listed, as_json: bool) -> Result<()> {
     let (objects, mut lines): (Vec<Value>, Vec<String>) = match what {
-        Listed::Algorithms => evo_catalog::entries().iter().map(algorithm).unzip(),
+        Listed::Algorithms => evo_catalog::entries()
+            .iter()
+            .chain(&evo_catalog::front_entries())
+            .map(algorithm)
+            .unzip(),
         Listed::Functions => evo_functions::all(1).iter().map(function).unzip(),
     };
     lines.push(match what {
@@ -44,11 +48,11 @@ fn algorithm(entry: &Entry) -> (Value, String) {
         .map(|(key, value)| format!("{key}={}", as_setting(value)))
         .collect();
     words.extend((!presets.is_empty()).then(|| format!("preset={}", presets.join("|"))));
-    let mut lines = vec![format!("{:14}{}", entry.name(), entry.summary())];
+    let mut lines = vec![format!("{:16}{}", entry.name(), entry.summary())];
     for (word, index) in words.iter().zip(0..) {
         match lines.last_mut().filter(|line| index > 0 && line.len() + word.len() < 99) {
             Some(line) => *line += &format!(" {word}"),
-            None => lines.push(format!("{:16}{word}", "")),
+            None => lines.push(format!("{:18}{word}", "")),
         }
     }
     (

@@ -2,10 +2,13 @@
 
 mod arguments;
 mod audit;
+mod check;
 mod compare;
 mod export;
-mod history;
+mod labels;
 mod list;
+mod output;
+mod report;
 mod run;
 mod signals;
 mod study_file;
@@ -47,6 +50,8 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Run(arguments) => return run::start(arguments),
         Command::Resume(arguments) => return run::resume(arguments),
         Command::Compare(arguments) => return compare::run(arguments),
+        Command::Check { problem } => return check::run(&problem),
+        Command::Report { journal, out } => report::run(&journal, out)?,
         Command::Export { journal } => export::run(&journal)?,
         Command::Audit(arguments) => audit::run(arguments)?,
         Command::List { what, json } => list::run(what, json)?,

@@ -1,69 +1,75 @@
 //! `evo run` and `evo resume`.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use evo_catalog::Configured;
-use evo_core::{Options, Status, Stop};
-use evo_journal::{Error, Header, Journal, JournaledRun, Reader};
-use evo_problem::ProblemFile;
+use evo_core::{Status, Stop};
+use evo_journal::{Error, Journal, JournaledRun, Settings};
+use evo_problem::{Earlier, Folders, ProblemFile};
 
 use crate::arguments::{Common, Resume, Run};
-use crate::history::History;
+use crate::report::{self, Digest};
 use crate::summary::Summary;
-use crate::workers::{self, Halt};
-use crate::{Exit, note, say};
+use crate::{Exit, export, note, output, say, workers};
 
-/// The budget of a run that only its time is meant to end.
-const AMPLE_BUDGET: u64 = 1_000_000_000_000;
+pub(crate) fn read(path: &Path) -> Result<ProblemFile> {
+    let file = ProblemFile::read(path)?;
+    file.warnings().iter().for_each(|warning| note(format!("warning: {warning}")));
+    file.check_program()?;
+    Ok(file)
+}
 
 pub(crate) fn start(arguments: Run) -> Result<Exit> {
-    let file = ProblemFile::read(&arguments.problem)?;
-    file.warnings().iter().for_each(|warning| note(format!("warning: {warning}")));
-    let algorithm = arguments.changes.applied_to(&arguments.algorithm)?;
-    file.check_program()?;
-    let (common, workers) = (&arguments.common, arguments.common.workers.map_or(1, usize::from));
-    check_report(common, &[Some(&arguments.problem), arguments.journal.as_ref()])?;
-
-    // Only `auto` has no schedule that follows the budget.
-    let by_time = arguments.time.is_some() && algorithm.name() == "auto";
-    let budget = common.budget.unwrap_or(if by_time { AMPLE_BUDGET } else { file.usual_budget() });
-    let seed = arguments.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
-    let mut options = Options::new(budget).seed(seed).width(arguments.width.unwrap_or(workers));
-    (options.time, options.target, options.stall) =
+    let file = read(&arguments.problem)?;
+    let algorithm = evo_catalog::find_for(&arguments.algorithm, file.problem())?
+        .configure(arguments.changes.set)?;
+    let inputs: Vec<&Path> = [&arguments.problem]
+        .into_iter()
+        .chain(&arguments.journal)
+        .chain(&arguments.from)
+        .map(PathBuf::as_path)
+        .collect();
+    let mut settings = settings(&file, &arguments.common, &inputs)?;
+    (settings.seed, settings.width, settings.is_asynchronous) =
+        (arguments.seed, arguments.width, arguments.is_asynchronous);
+    (settings.time, settings.target, settings.stall) =
         (arguments.time, arguments.target, arguments.stall);
-    let mut header = Header::new(file.problem().clone(), options);
-    (header.algorithm, header.source) = (algorithm.to_json(), file.to_json());
-
-    let (run, journal) = match arguments.journal {
-        Some(path) => (JournaledRun::create(&path, header, &algorithm)?, Some(path)),
-        None if file.has_program() && !arguments.no_journal => {
-            beside(&arguments.problem, &header, &algorithm)?
-        }
-        None => (JournaledRun::unrecorded(header, &algorithm)?, None),
+    settings.workers.get_or_insert(1);
+    for journal in &arguments.from {
+        let earlier = Earlier::read(journal, file.problem(), Some(&file))?;
+        earlier.notes.iter().for_each(note);
+        settings.known.extend(earlier.entries);
+    }
+    let header = settings.header(file.problem().clone(), algorithm.to_json());
+    let start = |journal: Option<&Path>| {
+        let mut header = header.clone();
+        header.source = journal.map_or(Default::default(), |journal| file.to_json_for(journal));
+        JournaledRun::start(journal, header, algorithm.solver(), settings.clone())
     };
-    let history = History::new(file.problem());
-    finish(Underway { file, algorithm, run, journal, history, workers }, common)
+    let (run, journal) = match arguments.journal {
+        None if file.has_program() && !arguments.no_journal => beside(&arguments.problem, start)?,
+        journal => (start(journal.as_deref())?, journal),
+    };
+    finish(&file, run, journal.as_deref(), &arguments.common)
 }
 
 /// Starts a journal under the first free name beside the problem file.
 fn beside(
     problem: &Path,
-    header: &Header,
-    algorithm: &Configured,
+    start: impl Fn(Option<&Path>) -> Result<JournaledRun, Error>,
 ) -> Result<(JournaledRun, Option<PathBuf>)> {
     let mut number = 0;
     loop {
         number += 1;
         let path = problem.with_extension(format!("{number}.jsonl"));
-        match (!path.exists()).then(|| JournaledRun::create(&path, header.clone(), algorithm)) {
+        match (!path.exists()).then(|| start(Some(&path))) {
             None | Some(Err(Error::Exists(_))) => {}
             Some(Err(error @ Error::Io { .. })) => {
-                anyhow::bail!("{error}; pass --journal FILE or --no-journal")
+                bail!("{error}; pass --journal FILE or --no-journal")
             }
-            Some(created) => {
-                let run = created?;
+            Some(started) => {
+                let run = started?;
                 note(format!("recording to {}", path.display()));
                 return Ok((run, Some(path)));
             }
@@ -71,90 +77,88 @@ fn beside(
     }
 }
 
-pub(crate) fn resume(Resume { journal: path, common }: Resume) -> Result<Exit> {
+pub(crate) fn resume(Resume { journal: path, retry_failed, common }: Resume) -> Result<Exit> {
     let journal = Journal::open(&path)?;
     let header = journal.header();
-    let file = ProblemFile::from_json(&header.source, path.parent().unwrap_or(&path))?;
+    let file = ProblemFile::of_journal(&header.source, &path)?;
     ensure!(
         *file.problem() == header.problem,
         "the journal's header disagrees with the problem file in it"
     );
     let algorithm = Configured::from_json(&header.algorithm)?;
     file.check_program()?;
-    check_report(&common, &[Some(&path)])?;
-    let workers = common.workers.map_or(header.options.width.min(1024), usize::from);
-    let mut history = History::new(file.problem());
-    if common.report.is_some() {
-        for entry in Reader::open(&path)? {
-            let entry = entry?;
-            history.add(&entry.x, entry.value, &entry.constraints);
-        }
+    let home = |path: &Path| path.parent().and_then(|folder| folder.canonicalize().ok());
+    if let Some(folder) = home(file.path()).filter(|_| {
+        file.has_program()
+            && home(file.path()) != header.source["path"].as_str().and_then(|it| home(it.as_ref()))
+    }) {
+        note(format!("the program runs in {}", folder.display()));
     }
-    let run = journal.resume(&algorithm, common.budget)?;
-    finish(Underway { file, algorithm, run, journal: Some(path), history, workers }, &common)
+    for changed in file.changed_files() {
+        note(format!(
+            "warning: {} has changed, and this run goes on with it as it was.\n  To take its points into the changed problem: evo run {} --from {}",
+            changed.display(),
+            file.path().display(),
+            path.display()
+        ));
+    }
+    let mut settings = settings(&file, &common, &[&path])?;
+    settings.retry_failed = retry_failed;
+    let run = journal.go_on(algorithm.solver(), settings)?;
+    file.check_workers(run.workers().min(workers::MOST))?;
+    finish(&file, run, Some(&path), &common)
 }
 
-/// Finds out before the run, not after it, whether the report has a place.
-fn check_report(common: &Common, inputs: &[Option<&PathBuf>]) -> Result<()> {
-    let Some(report) = &common.report else { return Ok(()) };
-    let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let is_page =
-        || std::fs::read(report).is_ok_and(|bytes| bytes.is_empty() || bytes.starts_with(b"<"));
-    let is_free = inputs.iter().flatten().all(|input| place(input) != place(report))
-        && (!report.exists() || is_page());
-    ensure!(is_free, "the report would overwrite {}, which is not a page", report.display());
-    let has_folder = place(report).is_some_and(|place| place.parent().is_some_and(Path::is_dir));
-    ensure!(has_folder, "the folder of the report {} does not exist", report.display());
-    Ok(())
+/// Checks what both commands take, before anything is spent.
+fn settings(file: &ProblemFile, common: &Common, inputs: &[&Path]) -> Result<Settings> {
+    common.report.iter().try_for_each(|page| output::check_page(page, inputs))?;
+    if let Some(path) = &common.front {
+        ensure!(
+            file.problem().objectives.is_some(),
+            "--front needs several objectives: a list under `minimize` or `maximize`"
+        );
+        let is_front = |bytes: &[u8]| {
+            bytes
+                .split(|&byte| byte == b'\n')
+                .next()
+                .is_some_and(|line| String::from_utf8_lossy(line).contains(",violation"))
+        };
+        output::check("front", path, inputs, is_front)?;
+    }
+    let mut settings = file.settings();
+    (settings.budget, settings.workers) = (common.budget, common.workers.map(usize::from));
+    file.check_workers(settings.workers.unwrap_or(1))?;
+    Ok(settings)
 }
 
-struct Underway {
-    file: ProblemFile,
-    algorithm: Configured,
-    run: JournaledRun,
-    journal: Option<PathBuf>,
-    history: History,
-    workers: usize,
-}
-
-fn finish(underway: Underway, common: &Common) -> Result<Exit> {
-    let Underway { file, algorithm, mut run, journal, mut history, workers } = underway;
-    let halt = workers::drive(&mut run, &file, workers, &mut history)?;
-    let mut best = run.solution();
-    let exit = match &halt {
-        Some(Halt::Interrupted) => Exit::Interrupted,
-        Some(Halt::CannotStart(_)) if best.evaluations == 0 => Exit::BadInput,
-        None if best.status == Status::Feasible => Exit::Success,
+fn finish(
+    file: &ProblemFile,
+    mut run: JournaledRun,
+    journal: Option<&Path>,
+    common: &Common,
+) -> Result<Exit> {
+    let mut folders = Folders::new(file, journal)?;
+    // A page is made from the journal if there is one.
+    let mut digest =
+        (common.report.is_some() && journal.is_none()).then(|| Digest::new(file.problem()));
+    workers::drive(&mut run, file, &mut folders, digest.as_mut())?;
+    let mut summary = Summary::new(&run, Some(file), journal);
+    summary.folder = folders.close(&run);
+    run.fault().inspect(|fault| note(format!("error: {fault}")));
+    let exit = match (summary.best.stop, summary.best.status) {
+        (Stop::Interrupted, _) => Exit::Interrupted,
+        (Stop::Error, _) if summary.best.evaluations == 0 => return Ok(Exit::BadInput),
+        (_, Status::Feasible) if run.fault().is_none() => Exit::Success,
         _ => Exit::NoAnswer,
     };
-    match &halt {
-        Some(Halt::Interrupted) | None => {}
-        Some(Halt::CannotStart(reason)) => note(format!("error: {reason}")),
-        Some(Halt::Journal(error)) => {
-            note(format!("error: {error}; the run has stopped, and the journal is sound"))
-        }
-        Some(Halt::Broken) => {
-            best.stop = Stop::Stalled;
-            note(format!(
-                "error: the program failed at every one of the first {} points, so the run has stopped",
-                best.failures
-            ));
-        }
-    }
-    let summary = Summary {
-        file: &file,
-        best: &best,
-        algorithm: algorithm.name(),
-        run: &run,
-        journal: journal.as_deref(),
-    };
-    let page = common.report.as_ref().map(|path| {
-        let written = history.page(&summary).and_then(|page| Ok(std::fs::write(path, page)?));
+    let page = common.report.as_ref().map(|path| report::write(&summary, digest, path));
+    let front = common.front.as_ref().map(|path| {
+        let written = std::fs::File::create(path)
+            .map_err(Into::into)
+            .and_then(|to| export::front(&summary.labels, &summary.front, to));
         written.with_context(|| format!("cannot write {}", path.display()))
     });
-    if exit != Exit::BadInput {
-        say(if common.json { summary.json().to_string() } else { summary.text() })?;
-    }
-    page.transpose()?;
+    say(if common.json { summary.json().to_string() } else { summary.text() })?;
+    page.transpose().and(front.transpose())?;
     Ok(exit)
 }

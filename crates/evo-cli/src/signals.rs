@@ -15,6 +15,8 @@ pub(crate) fn interruption() -> std::io::Result<Arc<AtomicBool>> {
         if std::io::stderr().is_terminal() {
             register(consts::SIGHUP, flag.clone())?;
         }
+        // If it was inherited as ignored, the programs' exit codes would be lost.
+        register(consts::SIGCHLD, Arc::default())?;
         // A file that reaches its size limit is then an error like a full disk.
         register(consts::SIGXFSZ, Arc::default())?;
     }

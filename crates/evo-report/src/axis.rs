@@ -4,23 +4,33 @@ use evo_core::math;
 
 use super::number;
 
+/// An axis has room for so many names, and so many characters of them all.
+const MOST_NAMES: usize = 10;
+const NAME_ROOM: usize = 40;
+
 /// One axis of a [`Chart`](super::Chart). It spans the data unless it is given a range.
 #[derive(Debug, Clone)]
 pub struct Axis {
     pub(super) label: String,
     log: bool,
     range: Option<(f64, f64)>,
+    names: Vec<String>,
 }
 
 impl Axis {
     /// A linear axis.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, range: None }
+        Self { label: label.into(), log: false, range: None, names: Vec::new() }
     }
 
     /// A logarithmic axis. Values of 0 or less are drawn on its lower edge.
     pub fn log(label: impl Into<String>) -> Self {
         Self { log: true, ..Self::linear(label) }
+    }
+
+    /// An axis whose places 0, 1, 2 and so on have these names.
+    pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
+        Self { range: Some((-0.5, names.len() as f64 - 0.5)), names, ..Self::linear(label) }
     }
 
     /// The same axis over a fixed range.
@@ -54,7 +64,10 @@ impl Axis {
         let ticks = (0..12)
             .map(|i| (first + f64::from(i)) * step)
             .filter(|&tick| tick <= upper + 1e-9 * step);
-        Scale { log: self.log, range: lower..upper, ticks: ticks.collect(), step }
+        let every = self.names.len().div_ceil(MOST_NAMES).max(1);
+        let named = (0..self.names.len()).step_by(every).map(|place| place as f64);
+        let ticks = if self.names.is_empty() { ticks.collect() } else { named.collect() };
+        Scale { log: self.log, range: lower..upper, ticks, step, names: self.names.clone() }
     }
 }
 
@@ -64,6 +77,7 @@ pub(super) struct Scale {
     pub(super) range: Range<f64>,
     pub(super) ticks: Vec<f64>,
     step: f64,
+    names: Vec<String>,
 }
 
 impl Scale {
@@ -74,6 +88,14 @@ impl Scale {
     }
 
     pub(super) fn label(&self, tick: f64) -> String {
+        if let Some(name) = self.names.get(tick as usize) {
+            let room = NAME_ROOM / self.ticks.len();
+            return if name.chars().count() > room {
+                name.chars().take(room - 1).chain(['…']).collect()
+            } else {
+                name.clone()
+            };
+        }
         if self.log {
             return if (-2.0..=3.0).contains(&tick) {
                 number(math::pow(10.0, tick), 1)

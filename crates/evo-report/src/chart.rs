@@ -34,13 +34,23 @@ pub struct Curve {
     pub(super) points: Vec<(f64, f64)>,
     pub(super) band: Vec<(f64, f64, f64)>,
     pub(super) dots: bool,
+    pub(super) colour: Option<usize>,
+    /// If its points make several thin lines: how many each has.
+    pub(super) strand: Option<usize>,
 }
 
 impl Curve {
     /// A line through the points. An empty label stays out of the legend.
     pub fn line(label: &str, mut points: Vec<(f64, f64)>) -> Self {
         points.retain(|(x, y)| x.is_finite() && y.is_finite());
-        Self { label: label.into(), points, band: Vec::new(), dots: false }
+        Self {
+            label: label.into(),
+            points,
+            band: Vec::new(),
+            dots: false,
+            colour: None,
+            strand: None,
+        }
     }
 
     /// A staircase that holds each value until the next point.
@@ -52,6 +62,23 @@ impl Curve {
     /// A dot at each point.
     pub fn dots(label: &str, points: Vec<(f64, f64)>) -> Self {
         Self { dots: true, ..Self::line(label, points) }
+    }
+
+    /// A thin line for each of `rows`, through its values at 0, 1, 2 and so on. All have one length.
+    pub fn strands(label: &str, rows: &[Vec<f64>]) -> Self {
+        let whole = rows.iter().filter(|row| row.iter().all(|y| y.is_finite()));
+        let points = whole.flat_map(|row| row.iter().enumerate().map(|(x, &y)| (x as f64, y)));
+        Self {
+            strand: rows.first().map(|row| row.len().max(1)),
+            ..Self::line(label, points.collect())
+        }
+    }
+
+    /// Gives it the colour that the curve at this `place` of a plot would have. Of the eight, the
+    /// first is blue, the second red, the last but one black, and the last grey.
+    #[must_use]
+    pub fn coloured(self, place: usize) -> Self {
+        Self { colour: Some(place), ..self }
     }
 
     /// Leaves out what lies before `x`.

@@ -53,11 +53,11 @@ pub(super) fn svg(chart: &Chart) -> Result<String, Error> {
         let canvas = Canvas { area, x, y };
         canvas.frame(chart)?;
         for (index, curve) in chart.curves.iter().enumerate() {
-            canvas.band(curve, index)?;
+            canvas.band(curve, curve.colour.unwrap_or(index))?;
         }
         // The first curve is the subject of the plot, so it goes on top.
         for (index, curve) in chart.curves.iter().enumerate().rev() {
-            canvas.curve(curve, index, legend[index])?;
+            canvas.curve(curve, curve.colour.unwrap_or(index), legend[index])?;
         }
         canvas.area.present().map_err(Error::render)?;
     }
@@ -158,6 +158,16 @@ impl Canvas<'_> {
                 .collect::<BTreeSet<_>>()
                 .into_iter()
                 .try_for_each(|at| dot(at, radius, opacity))?;
+        } else if let Some(length) = curve.strand {
+            let thin = if curve.points.len() > length {
+                colour.mix(0.35).stroke_width(2)
+            } else {
+                colour.stroke_width(6)
+            };
+            points
+                .collect::<Vec<_>>()
+                .chunks(length)
+                .try_for_each(|strand| self.path(strand, thin))?;
         } else {
             self.path(corners(points), stroke)?;
         }

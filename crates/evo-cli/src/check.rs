@@ -1,0 +1,161 @@
+//! `evo check`.
+
+use std::path::Path;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use anyhow::Result;
+use evo_core::{Levels, Variable};
+use evo_journal::Entry;
+use evo_problem::{Failure, ProblemFile, Transcript};
+use evo_report::number;
+
+use crate::labels::{Labels, aligned, cut, shown, shown_output, shown_value};
+use crate::summary::duration;
+use crate::{Exit, note, say, signals};
+
+/// So many lines of each filled template are shown.
+const MOST_LINES: usize = 60;
+
+/// Its start, or else a value in the middle of its range.
+fn middle(variable: &Variable) -> f64 {
+    let (least, most) = variable.range();
+    let middle = if variable.log { least.sqrt() * most.sqrt() } else { least.midpoint(most) };
+    variable.start.unwrap_or(match &variable.levels {
+        Some(Levels::Values(values)) => values[values.len() / 2],
+        Some(Levels::Step(step)) => {
+            let value = least + ((middle - least) / step).floor() * step;
+            format!("{value:.12e}")
+                .parse()
+                .ok()
+                .filter(|&value| variable.admits(value))
+                .unwrap_or(least)
+        }
+        Some(_) => least,
+        None if variable.integer => middle.round(),
+        None => middle.clamp(least, most),
+    })
+}
+
+fn part(title: &str, body: &str) -> Result<()> {
+    Ok(if body.is_empty() { Ok(()) } else { say(format!("{title}:\n{body}\n")) }?)
+}
+
+fn indented(text: &str) -> String {
+    text.lines()
+        .map(|line| format!("  {}", cut(&line.replace('\t', "    "), 300)))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+pub(crate) fn run(path: &Path) -> Result<Exit> {
+    let (file, cancel, root) =
+        (crate::run::read(path)?, signals::interruption()?, tempfile::tempdir()?);
+    let labels = Labels::new(file.problem(), Some(&file));
+    let x: Vec<f64> = file.problem().variables.iter().map(middle).collect();
+    let rows: Vec<_> = labels
+        .point(&x)
+        .map(|(name, variable, x)| vec![name.into(), "=".into(), shown_value(variable, x, 10)])
+        .collect();
+    part("The point (each variable's start, or the middle of its range)", &aligned(&rows))?;
+    let (answer, transcript) = std::thread::scope(|scope| {
+        let ((sender, finished), (file, x, root, cancel)) =
+            (channel(), (&file, &x, root.path(), &cancel));
+        scope.spawn(move || _ = sender.send(file.transcribe(x, Some(root), cancel)));
+        loop {
+            match finished.recv_timeout(Duration::from_millis(100)) {
+                Err(RecvTimeoutError::Timeout) => {
+                    _ = file.take_hint().inspect(|hint| note(format!("hint: {hint}")))
+                }
+                done => return done,
+            }
+        }
+    })?;
+    show_exchange(&file, &transcript, root.path())?;
+    match answer {
+        Err(Failure::Cancelled) => Ok(Exit::Interrupted),
+        answer => show_results(&file, &labels, &answer?),
+    }
+}
+
+fn show_exchange(file: &ProblemFile, transcript: &Transcript, root: &Path) -> Result<()> {
+    let words: Vec<String> =
+        transcript.command.iter().map(|word| crate::summary::quoted(word)).collect();
+    part("The command", &indented(&words.join(" ")))?;
+    part("Its standard input", &indented(&transcript.input))?;
+    if let Some(folder) = transcript.folder.as_ref().map(|name| root.join(name)) {
+        for (name, text) in &transcript.templates {
+            let lines: Vec<&str> = text.lines().collect();
+            let more = lines
+                .len()
+                .checked_sub(MOST_LINES + 1)
+                .map_or(String::new(), |count| format!("\n  ... and {} more lines", count + 1));
+            part(
+                &format!("{}, filled in", name.display()),
+                &(indented(&lines[..lines.len().min(MOST_LINES)].join("\n")) + &more),
+            )?;
+        }
+        let mut names: Vec<String> = folder
+            .read_dir()?
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into())
+            .collect();
+        names.sort();
+        part("The files in its folder afterwards", &indented(&names.join("  ")))?;
+    }
+    part("The end of its standard output", &indented(&transcript.streams[0]))?;
+    part("The end of its standard error", &indented(&transcript.streams[1]))?;
+    let Some(data) = file.data() else { return Ok(()) };
+    let column = |(name, numbers): (&String, &Vec<f64>)| {
+        vec![cut(name, 40), "=".into(), shown_output(&evo_journal::Output::List(numbers.clone()))]
+    };
+    let columns = data
+        .inputs
+        .iter()
+        .map(|(name, numbers)| (name, numbers))
+        .chain([(&data.label, &data.observed)]);
+    part("The data", &aligned(&columns.map(column).collect::<Vec<_>>()))
+}
+
+fn show_results(file: &ProblemFile, labels: &Labels, entry: &Entry) -> Result<Exit> {
+    let row = |name: &str, between: &str, value: String| vec![cut(name, 70), between.into(), value];
+    let outputs: Vec<_> =
+        entry.outputs.iter().map(|(name, output)| row(name, "=", shown_output(output))).collect();
+    part(
+        if file.has_program() { "What was read, and the definitions" } else { "The definitions" },
+        &aligned(&outputs),
+    )?;
+    let value = |x: f64| if x.is_nan() { "no number".into() } else { shown(x, 10) };
+    let objectives =
+        labels.objectives.iter().zip(entry.objectives()).map(|(name, &x)| row(name, "=", value(x)));
+    let rms =
+        file.data().map(|data| row("root mean square", "=", value(data.rms(&entry.residuals))));
+    let slack = |(text, slack): (&str, f64)| {
+        row(
+            text,
+            "slack",
+            format!("{}{}", number(slack, 3), if slack < 0.0 { "  broken" } else { "" }),
+        )
+    };
+    part(
+        "The formulas",
+        &aligned(
+            &objectives
+                .chain(rms)
+                .chain(labels.slacks(&entry.constraints).map(slack))
+                .collect::<Vec<_>>(),
+        ),
+    )?;
+    if entry.score(file.problem()).is_failed() {
+        let reason = entry.error.as_deref().and_then(|error| error.lines().next());
+        note(format!(
+            "error: the evaluation failed: {}",
+            reason.unwrap_or("a formula has no number at this point")
+        ));
+        return Ok(Exit::NoAnswer);
+    }
+    say(entry.seconds.map_or("The evaluation worked.".into(), |seconds| {
+        format!("The evaluation worked, and took {}.", duration(seconds))
+    }))?;
+    Ok(Exit::Success)
+}
