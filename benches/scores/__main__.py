@@ -122,7 +122,9 @@ def fits_and_energies(names: list[str], seeds: range) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="cargo xtask bench scores", description=__doc__)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
-    parser.add_argument("--solvers", nargs="+", choices=[*solvers.SOLVERS, *noise.SOLVERS], metavar="NAME")
+    parser.add_argument(
+        "--solvers", nargs="+", choices=[*solvers.SOLVERS, *noise.SOLVERS], metavar="NAME"
+    )
     parser.add_argument("--bbob", nargs="+", default=SETTINGS, metavar="DxBUDGET")
     parser.add_argument("--first", type=int, default=1, help="the first instance or seed")
     parser.add_argument("--count", type=int, help="how many: 10 for few and noise, else 3")

@@ -5,20 +5,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use evo_problem::Failure;
+use evo_core::Levels;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
-use crate::run::{Run, Settings, value_error};
+use crate::open::Settings;
+use crate::run::Run;
+use crate::{outcome, value_error};
 
 const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
-
-/// `_objective.Outcome`.
-#[derive(IntoPyObject)]
-enum Outcome {
-    Numbers(f64, Vec<f64>),
-    Failed(String),
-}
 
 #[pyclass(module = "evo_optim._native", frozen)]
 pub(crate) struct ProblemFile {
@@ -34,9 +29,6 @@ impl From<evo_problem::ProblemFile> for ProblemFile {
 
 #[pymethods]
 impl ProblemFile {
-    #[classattr]
-    const FAILURES_TO_GIVE_UP: u64 = evo_problem::ProblemFile::FAILURES_TO_GIVE_UP;
-
     /// From what pickling stored. A worker that lacks the file's folder uses its own.
     #[new]
     fn new(stored: &str) -> PyResult<Self> {
@@ -53,21 +45,41 @@ impl ProblemFile {
         Ok(evo_problem::ProblemFile::read(&path).map_err(value_error)?.into())
     }
 
-    fn names(&self) -> Vec<String> {
-        self.file.problem().variables.iter().filter_map(|variable| variable.name.clone()).collect()
+    /// Each variable's name, and its choices if it has any.
+    fn variables(&self) -> Vec<(Option<String>, Option<Vec<String>>)> {
+        let choices = |levels: &Option<Levels>| {
+            if let Some(Levels::Choices(names)) = levels { Some(names.clone()) } else { None }
+        };
+        self.file
+            .problem()
+            .variables
+            .iter()
+            .map(|it| (it.name.clone(), choices(&it.levels)))
+            .collect()
     }
 
     fn warnings(&self) -> Vec<String> {
         self.file.warnings()
     }
 
+    fn has_program(&self) -> bool {
+        self.file.has_program()
+    }
+
+    fn take_hint(&self) -> Option<String> {
+        self.file.take_hint()
+    }
+
+    fn rms(&self, residuals: Vec<f64>) -> Option<f64> {
+        self.file.data().map(|data| data.rms(&residuals))
+    }
+
+    fn check_workers(&self, count: usize) -> PyResult<()> {
+        self.file.check_workers(count).map_err(|failure| PyOSError::new_err(failure.to_string()))
+    }
+
     fn start(&self, settings: Settings) -> PyResult<Run> {
-        Run::open(
-            self.file.problem().clone(),
-            self.file.to_json(),
-            self.file.usual_budget(),
-            settings,
-        )
+        Run::open(self.file.problem().clone(), Some(&self.file), settings)
     }
 
     fn cancel(&self) {
@@ -75,30 +87,30 @@ impl ProblemFile {
     }
 
     /// A program runs on another thread, so that this one can take a Ctrl-C and end it.
-    fn __call__(&self, py: Python<'_>, x: Vec<f64>) -> PyResult<Outcome> {
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        x: Vec<f64>,
+        root: Option<PathBuf>,
+    ) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
         let evaluate = || {
-            let mut constraints = vec![0.0; self.file.constraint_labels().len()];
-            match self.file.evaluate(&x, &mut constraints, &self.cancelled) {
-                Ok(value) => Ok(Outcome::Numbers(value, constraints)),
-                Err(Failure::AtPoint(reason)) => Ok(Outcome::Failed(reason)),
-                Err(other) => Err(PyOSError::new_err(other.to_string())),
-            }
+            let answer = self.file.answer(&x, root.as_deref(), &self.cancelled);
+            answer.map_err(|failure| PyOSError::new_err(failure.to_string()))
         };
-        if !self.file.has_program() {
-            return evaluate();
-        }
-        py.detach(|| {
+        let watched = || {
             std::thread::scope(|scope| {
                 let (sender, receiver) = channel();
-                scope.spawn(move || sender.send(evaluate()));
+                scope.spawn(move || _ = sender.send(evaluate()));
                 loop {
                     match receiver.recv_timeout(SIGNAL_PERIOD) {
                         Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
                             .inspect_err(|_| self.cancel())?,
-                        outcome => return outcome.map_err(value_error)?,
+                        answer => return answer.map_err(value_error)?,
                     }
                 }
             })
-        })
+        };
+        let entry = if self.file.has_program() { py.detach(watched) } else { evaluate() }?;
+        outcome::of_entry(py, entry, self.file.problem())
     }
 }

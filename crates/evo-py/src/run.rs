@@ -1,159 +1,207 @@
 //! A journaled run, for Python.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use evo_catalog::Configured;
-use evo_core::{Options, Problem, Variable};
-use evo_journal::{Error, Header, Journal, JournaledRun};
+use evo_core::Problem;
+use evo_journal::{Entry, JournaledRun, Reader};
+use evo_problem::{Folders, ProblemFile};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
-use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use serde_json::{Map, Value};
 
-pub(crate) fn value_error(cause: impl ToString) -> PyErr {
-    PyValueError::new_err(cause.to_string())
+use crate::open::{Described, Settings, open};
+use crate::{journal_error, outcome, value_error};
+
+type Points<'py> = (Vec<u64>, Bound<'py, PyArray2<f64>>);
+
+struct Inner {
+    run: JournaledRun,
+    folders: Option<Folders>,
+    is_timed: bool,
+    notes: Vec<String>,
 }
 
-fn journal_error(error: Error) -> PyErr {
-    match error {
-        Error::Run(_) | Error::Damaged { .. } => value_error(error),
-        _ => PyOSError::new_err(error.to_string()),
-    }
-}
-
-/// `_settings.Settings`. What the caller left open is `None`, and a journal may fill it in.
-#[derive(FromPyObject)]
-pub(crate) struct Settings {
-    algorithm: String,
-    options: String,
-    budget: Option<u64>,
-    seed: Option<u64>,
-    width: Option<usize>,
-    journal: Option<PathBuf>,
-    drawn_seed: u64,
-    slots: usize,
-}
-
-#[pyclass(module = "evo_optim._native")]
+#[pyclass(module = "evo_optim._native", weakref)]
 pub(crate) struct Run {
     /// `None` once closed. Python wants a class to be `Sync`; the lock is never taken.
-    inner: Mutex<Option<JournaledRun>>,
+    inner: Mutex<Option<Inner>>,
 }
 
 impl Run {
     pub(crate) fn open(
         problem: Problem,
-        source: Value,
-        usual_budget: u64,
+        file: Option<&ProblemFile>,
         settings: Settings,
     ) -> PyResult<Self> {
-        let changes: Map<String, Value> =
-            serde_json::from_str(&settings.options).map_err(value_error)?;
-        let entry = evo_catalog::find(&settings.algorithm).map_err(value_error)?;
-        let algorithm = entry.configure(changes).map_err(value_error)?;
-        let options = Options::new(settings.budget.unwrap_or(usual_budget))
-            .seed(settings.seed.unwrap_or(settings.drawn_seed))
-            .width(settings.width.unwrap_or(settings.slots));
-        let mut header = Header::new(problem, options);
-        (header.algorithm, header.source) = (algorithm.to_json(), source);
-        let run = match &settings.journal {
-            None => JournaledRun::unrecorded(header, &algorithm).map_err(journal_error),
-            Some(path) if path.exists() => resume(path, &header, &algorithm, &settings),
-            Some(path) => JournaledRun::create(path, header, &algorithm).map_err(journal_error),
-        };
-        Ok(Self { inner: Mutex::new(Some(run?)) })
+        let journal = settings.journal.clone();
+        let (run, notes) = open(problem, file, settings)?;
+        let folders = file
+            .map(|file| Folders::new(file, journal.as_deref()))
+            .transpose()
+            .map_err(value_error)?;
+        let is_timed = file.map_or(journal.is_some(), ProblemFile::has_program);
+        Ok(Self { inner: Mutex::new(Some(Inner { run, folders, is_timed, notes })) })
     }
 
-    fn slot(&mut self) -> &mut Option<JournaledRun> {
+    fn slot(&mut self) -> &mut Option<Inner> {
         self.inner.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn run(&mut self) -> PyResult<&mut JournaledRun> {
+    fn inner(&mut self) -> PyResult<&mut Inner> {
         self.slot().as_mut().ok_or_else(|| value_error("the run is closed"))
     }
-}
 
-fn resume(
-    path: &Path,
-    wanted: &Header,
-    algorithm: &Configured,
-    settings: &Settings,
-) -> PyResult<JournaledRun> {
-    let journal = Journal::open(path).map_err(journal_error)?;
-    let found = journal.header();
-    let recorded = Configured::from_json(&found.algorithm).map_err(value_error)?;
-    let differences = [
-        (
-            "problem",
-            found.problem != wanted.problem || found.source["text"] != wanted.source["text"],
-        ),
-        ("algorithm or other options", recorded.to_json() != algorithm.to_json()),
-        ("seed", settings.seed.is_some_and(|seed| seed != found.options.seed)),
-        ("width", settings.width.is_some_and(|width| width != found.options.width)),
-    ];
-    if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
-        let path = path.display();
-        return Err(value_error(format!(
-            "{path} holds a run with another {what}; pass the same, or name another file"
-        )));
+    fn run(&mut self) -> PyResult<&mut JournaledRun> {
+        Ok(&mut self.inner()?.run)
     }
-    journal.resume(algorithm, settings.budget).map_err(journal_error)
-}
 
-/// `_inputs.Variable`.
-type Bounds = (f64, f64, bool, Option<f64>);
-
-fn problem(variables: Vec<Bounds>) -> Problem {
-    Problem::new(variables.into_iter().map(|(lower, upper, integer, start)| {
-        let mut variable = Variable::real(lower, upper);
-        (variable.integer, variable.start) = (integer, start);
-        variable
-    }))
-}
-
-#[pyfunction]
-pub(crate) fn check_variables(variables: Vec<Bounds>) -> PyResult<()> {
-    problem(variables).check().map_err(value_error)
+    fn points<'py>(&mut self, py: Python<'py>, numbers: Vec<u64>) -> PyResult<Points<'py>> {
+        let run = self.run()?;
+        let points: Vec<&[f64]> = numbers.iter().filter_map(|&number| run.point(number)).collect();
+        let shape = [numbers.len(), run.header().problem.variables.len()];
+        let points = PyArray1::from_vec(py, points.concat()).reshape(shape)?;
+        Ok((numbers, points))
+    }
 }
 
 #[pymethods]
 impl Run {
+    /// `shape` is the inequalities, the equalities, their tolerance, the objectives and the residuals.
     #[new]
     fn new(
-        variables: Vec<Bounds>,
-        constraints: (usize, usize, f64),
+        variables: Vec<Described>,
+        shape: (usize, usize, f64, usize, usize),
         settings: Settings,
     ) -> PyResult<Self> {
-        let problem = problem(variables)
-            .inequalities(constraints.0)
-            .equalities(constraints.1)
-            .equality_tolerance(constraints.2);
-        let usual_budget = (2000 * problem.variables.len() as u64).clamp(10_000, 200_000);
-        Self::open(problem, Value::Null, usual_budget, settings)
+        let (inequalities, equalities, tolerance, objectives, residuals) = shape;
+        let problem = Problem::new(variables).inequalities(inequalities).equalities(equalities);
+        let problem = problem.equality_tolerance(tolerance).residuals(residuals);
+        Self::open(
+            if objectives == 1 { problem } else { problem.objectives(objectives, 0) },
+            None,
+            settings,
+        )
     }
 
-    fn ask<'py>(&mut self, py: Python<'py>) -> PyResult<(Vec<u64>, Bound<'py, PyArray2<f64>>)> {
-        let run = self.run()?;
-        let numbers = run.ask();
-        let points: Vec<&[f64]> = numbers.iter().filter_map(|&number| run.point(number)).collect();
-        let shape = [numbers.len(), run.header().problem.variables.len()];
-        Ok((numbers, PyArray1::from_vec(py, points.concat()).reshape(shape)?))
+    #[staticmethod]
+    fn recorded_residuals(journal: PathBuf) -> PyResult<usize> {
+        Ok(Reader::open(&journal).map_err(journal_error)?.header().problem.residuals)
     }
 
-    #[pyo3(signature = (number, value, constraints = Vec::new()))]
+    fn ask<'py>(&mut self, py: Python<'py>) -> PyResult<Points<'py>> {
+        let numbers = self.run()?.ask();
+        self.points(py, numbers)
+    }
+
     fn tell(&mut self, number: u64, value: f64, constraints: Vec<f64>) -> PyResult<()> {
         self.run()?.tell(number, value, &constraints).map_err(journal_error)
     }
 
-    fn tell_failure(&mut self, number: u64, reason: &str) -> PyResult<()> {
-        self.run()?.tell_failure(number, reason).map_err(journal_error)
+    fn hand_out<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Points<'py>> {
+        let run = self.run()?;
+        let numbers = std::iter::from_fn(|| run.hand_out()).take(most).collect();
+        self.points(py, numbers)
     }
 
-    fn solution<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+    fn give_back(&mut self, number: u64) -> PyResult<()> {
+        self.run().map(|run| run.give_back(number))
+    }
+
+    fn answer(
+        &mut self,
+        number: u64,
+        outcome: &Bound<'_, PyAny>,
+        seconds: Option<f64>,
+    ) -> PyResult<()> {
+        let Inner { run, folders, .. } = self.inner()?;
+        let mut entry = outcome::entry(outcome, &run.header().problem)?;
+        entry.seconds = seconds;
+        let answered = match folders {
+            Some(folders) => folders.answer(run, number, entry),
+            None => run.answer(number, entry),
+        };
+        answered.map_err(journal_error)
+    }
+
+    /// Evaluates here: at `most` so many points, and until a round ends if it goes `by_rounds`, or
+    /// for so many `seconds`. Returns how many. The task may fork, so the run is not held meanwhile.
+    fn evaluate(
+        slf: &Bound<'_, Self>,
+        task: &Bound<'_, PyAny>,
+        most: u64,
+        by_rounds: bool,
+        seconds: f64,
+    ) -> PyResult<u64> {
+        let (py, began, patience) = (slf.py(), Instant::now(), Duration::from_secs_f64(seconds));
+        let (rounds, is_timed) =
+            slf.borrow_mut().inner().map(|it| (it.run.rounds(), it.is_timed))?;
+        for count in 0..most {
+            let mut held = slf.borrow_mut();
+            let run = held.run()?;
+            let has_paused =
+                (by_rounds && run.rounds() > rounds) || (count > 0 && began.elapsed() >= patience);
+            let Some(number) = (!has_paused).then(|| run.hand_out()).flatten() else {
+                return Ok(count);
+            };
+            let x = PyArray1::from_slice(py, run.point(number).unwrap_or_default());
+            drop(held);
+            let started = is_timed.then(Instant::now);
+            let outcome = task.call1((x,))?;
+            slf.borrow_mut().answer(
+                number,
+                &outcome,
+                started.map(|started| started.elapsed().as_secs_f64()),
+            )?;
+            py.check_signals()?;
+        }
+        Ok(most)
+    }
+
+    fn interrupt(&mut self) -> PyResult<()> {
+        self.run()?.interrupt().map_err(journal_error)
+    }
+
+    fn set_workers(&mut self, count: usize) -> PyResult<()> {
+        self.run()?.set_workers(count).map_err(journal_error)
+    }
+
+    fn rounds(&mut self) -> PyResult<u64> {
+        Ok(self.run()?.rounds())
+    }
+
+    /// The width, and whether it is asynchronous or has a time limit.
+    fn manner(&mut self) -> PyResult<(usize, bool)> {
+        let header = self.run()?.header();
+        Ok((header.options.width, header.is_asynchronous || header.options.time.is_some()))
+    }
+
+    fn progress(&mut self) -> PyResult<(f64, Option<f64>)> {
+        let progress = self.run()?.progress();
+        Ok((progress.share, progress.left.map(|left| left.as_secs_f64())))
+    }
+
+    fn take_notes(&mut self) -> PyResult<Vec<String>> {
+        Ok(std::mem::take(&mut self.inner()?.notes))
+    }
+
+    fn take_warning(&mut self) -> PyResult<Option<String>> {
+        Ok(self.run()?.take_warning())
+    }
+
+    fn root(&mut self) -> PyResult<Option<PathBuf>> {
+        Ok(self.inner()?.folders.as_ref().and_then(Folders::root).map(Into::into))
+    }
+
+    fn close_folders(&mut self) -> PyResult<Option<PathBuf>> {
+        let Inner { run, folders, .. } = self.inner()?;
+        Ok(folders.take().and_then(|folders| folders.close(run)))
+    }
+
+    fn state<'py>(&mut self, py: Python<'py>, with_front: bool) -> PyResult<Bound<'py, PyDict>> {
         let (run, fields) = (self.run()?, PyDict::new(py));
-        let best = run.solution();
+        let (best, header) = (run.solution(), run.header());
         fields.set_item("x", PyArray1::from_vec(py, best.x))?;
         fields.set_item("fun", best.value)?;
         fields.set_item("uncertainty", best.uncertainty)?;
@@ -162,9 +210,29 @@ impl Run {
         fields.set_item("failures", best.failures)?;
         fields.set_item("status", best.status.to_string())?;
         fields.set_item("stop", best.stop.to_string())?;
+        fields.set_item("certain", best.is_certain)?;
         fields.set_item("budget", run.budget())?;
-        fields.set_item("seed", run.header().options.seed)?;
-        fields.set_item("width", run.header().options.width)?;
+        fields.set_item("seed", header.options.seed)?;
+        fields.set_item("width", header.options.width)?;
+        fields.set_item("nit", run.rounds())?;
+        fields.set_item("busy", run.busy())?;
+        fields.set_item("is_idle", run.is_idle())?;
+        fields.set_item("fault", run.fault())?;
+        fields
+            .set_item("outputs", outcome::outputs(py, run.best().unwrap_or(&Entry::default()))?)?;
+        if header.problem.residuals > 0 {
+            let residuals = run.best().map_or(&[][..], |best| &best.residuals);
+            let precision = run.precision().map(|it| (it.standard_errors, it.remarks));
+            fields.set_item(
+                "fit",
+                (header.problem.residuals, PyArray1::from_slice(py, residuals), precision),
+            )?;
+        }
+        if header.problem.objectives.is_some() && with_front {
+            let point = |entry: Entry| Ok((outcome::outputs(py, &entry)?, entry.x, entry.values));
+            let points: Vec<_> = run.front().into_iter().map(point).collect::<PyResult<_>>()?;
+            fields.set_item("front", (header.problem.signs().len(), points))?;
+        }
         Ok(fields)
     }
 

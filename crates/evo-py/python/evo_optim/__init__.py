@@ -7,8 +7,22 @@
 """
 
 from ._file import run_file
-from ._minimize import minimize
+from ._minimize import least_squares, minimize, pareto
 from ._optimizer import Optimizer
 from ._result import Result
+from ._scipy import differential_evolution
+from ._space import Choice, Integer, Real, Values
 
-__all__ = ["Optimizer", "Result", "minimize", "run_file"]
+__all__ = [
+    "Choice",
+    "Integer",
+    "Optimizer",
+    "Real",
+    "Result",
+    "Values",
+    "differential_evolution",
+    "least_squares",
+    "minimize",
+    "pareto",
+    "run_file",
+]

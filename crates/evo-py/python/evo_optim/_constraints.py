@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ._inputs import Array, Variable, numbers, spread
+from ._numbers import Array, by_point, returned, spread
+from ._space import Space, Variable
 
 _PROBES = 5
 
@@ -14,49 +15,74 @@ _PROBES = 5
 class Constraints:
     """Each part is a function with lower and upper limits on what it returns."""
 
-    def __init__(self, given: Any, variables: list[Variable], vectorized: bool) -> None:
-        listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
-        self.parts: list[tuple[str, Callable[[Array], Any], int]] = []
-        lowers, uppers = [np.empty(0)], [np.empty(0)]
+    def __init__(self, given: Any, space: Space, vectorized: bool) -> None:
+        is_several = isinstance(given, list | tuple | set | frozenset)
+        listed = given if is_several else [] if given is None else [given]
+        self.parts: list[tuple[str, Callable[[Array], Any], int, bool]] = []
+        """Each has a name, a function, the count of its values, and whether they may be booleans."""
+        lowers, uppers, kept = [np.empty(0)], [np.empty(0)], [np.empty(0)]
         for index, constraint in enumerate(listed):
             name = f"constraint {index}"
-            function, lower, upper = _read(name, constraint)
+            function, lower, upper = _read(name, constraint, space)
             count = max(np.size(lower), np.size(upper))
             if count == 1:
-                count = _count(name, function, variables, vectorized)
+                count = _count(name, function, space.variables, vectorized)
             lowers.append(spread(f"the lower limit of {name}", lower, count))
             uppers.append(spread(f"the upper limit of {name}", upper, count))
             if not np.all(
                 (lowers[-1] <= uppers[-1]) & (lowers[-1] < np.inf) & (uppers[-1] > -np.inf)
             ):
                 raise ValueError(f"{name} has the limits {lower} and {upper}, which nothing meets")
-            self.parts.append((name, function, count))
+            # With a limit of 0, such as that of "ineq", True and False would both hold.
+            truth = bool(np.all((lowers[-1] > 0) | (uppers[-1] < 1)))
+            self.parts.append((name, function, count, truth))
+            keep = getattr(constraint, "keep_feasible", False)
+            kept.append(spread(f"keep_feasible of {name}", keep, count, truth=True))
 
         low, high = np.concatenate(lowers), np.concatenate(uppers)
         equal = np.flatnonzero(low == high)
         below = np.flatnonzero((low < high) & np.isfinite(high))
         above = np.flatnonzero((low < high) & np.isfinite(low))
         self.inequalities, self.equalities = len(below) + len(above), len(equal)
-        self.count = len(low)
         self._sources = np.concatenate([below, above, equal])
         self._limits = np.concatenate([high[below], low[above], high[equal]])
         self._signs = np.repeat([1.0, -1.0, 1.0], [len(below), len(above), len(equal)])
+        # As in SciPy, an equality cannot be kept.
+        self._kept = np.flatnonzero(np.concatenate(kept)[np.concatenate([below, above])])
 
     def rows(self, x: Array) -> Array:
-        """The rows at a point, or a line of them for each column of x."""
+        """A line of rows for the point x, or for each of its columns."""
         points = x.shape[1] if x.ndim == 2 else 1
         values = [
-            numbers(name, function(x.copy()), count * points).reshape(count, points)
-            for name, function, count in self.parts
+            by_point(
+                name, returned(name, function(x.copy()), count * points, truth=truth), count, points
+            )
+            for name, function, count, truth in self.parts
         ]
-        stacked = np.concatenate([np.empty((0, points)), *values])
-        rows: Array = self._signs * (stacked[self._sources].T - self._limits)
+        stacked = np.concatenate([np.empty((points, 0)), *values], axis=1)
+        rows: Array = self._signs * (stacked[:, self._sources] - self._limits)
         return rows
 
+    def forbid(self, rows: Array) -> Any:
+        """For each line of `rows`, whether it breaks a constraint that is to be kept."""
+        return ~(rows[:, self._kept] <= 0).all(axis=1)
 
-def _read(name: str, constraint: Any) -> tuple[Callable[[Array], Any], Any, Any]:
+    def excesses(self, rows: Array) -> Array:
+        """By how much each of `rows` is broken."""
+        excesses = np.maximum(rows, 0.0)
+        excesses[..., self.inequalities :] = np.abs(rows[..., self.inequalities :])
+        return excesses
+
+    def violations(self, rows: Array) -> list[Array]:
+        """For a point's `rows`: by how much each value of each part is beyond its limits."""
+        counts = [count for _, _, count, _ in self.parts]
+        each = np.bincount(self._sources, self.excesses(rows), sum(counts)).astype(float)
+        return np.split(each, np.cumsum(counts)[:-1])
+
+
+def _read(name: str, constraint: Any, space: Space) -> tuple[Callable[[Array], Any], Any, Any]:
     if isinstance(constraint, dict) and constraint.get("type") in ("eq", "ineq"):
-        function = partial(_with_arguments, constraint["fun"], tuple(constraint.get("args", ())))
+        function = partial(_call, constraint["fun"], space, tuple(constraint.get("args", ())))
         return function, 0.0, 0.0 if constraint["type"] == "eq" else np.inf
     if not (hasattr(constraint, "lb") and hasattr(constraint, "ub")):
         raise TypeError(
@@ -64,14 +90,14 @@ def _read(name: str, constraint: Any) -> tuple[Callable[[Array], Any], Any, Any]
             "a Bounds, or a dict with 'type' ('eq' or 'ineq') and 'fun'"
         )
     if hasattr(constraint, "fun"):
-        return constraint.fun, constraint.lb, constraint.ub
+        return partial(_call, constraint.fun, space, ()), constraint.lb, constraint.ub
     if hasattr(constraint, "A"):
         return constraint.A.dot, constraint.lb, constraint.ub
     return np.asarray, constraint.lb, constraint.ub
 
 
-def _with_arguments(function: Callable[..., Any], arguments: tuple[Any, ...], x: Array) -> Any:
-    return function(x, *arguments)
+def _call(function: Callable[..., Any], space: Space, arguments: tuple[Any, ...], x: Array) -> Any:
+    return function(space.argument(x), *arguments)
 
 
 def _count(
@@ -81,18 +107,22 @@ def _count(
     for attempt in range(1, _PROBES + 1):
         x = np.array([_inside(variable, attempt) for variable in variables])
         try:
-            returned = function(x[:, np.newaxis] if vectorized else x)
+            values = function(x[:, np.newaxis] if vectorized else x)
         except Exception:
             if attempt == _PROBES:
                 raise
         else:
             break
-    return numbers(name, returned, None).size
+    return returned(name, values, None, truth=True).size
 
 
 def _inside(variable: Variable, attempt: int) -> float:
-    lower, upper, integer, start = variable
-    if start is not None and attempt == 1:
-        return start
-    x = lower + (upper - lower) * (0.618 * attempt % 1)
-    return float(np.clip(np.round(x), np.ceil(lower), np.floor(upper))) if integer else x
+    lower, upper, share = variable.lower, variable.upper, 0.618 * attempt % 1
+    if variable.start is not None and attempt == 1:
+        return variable.start
+    if variable.items is not None:
+        return list(variable.items)[int(share * len(variable.items))]
+    x = lower + (upper - lower) * share
+    if variable.step is not None:
+        return lower + (x - lower) // variable.step * variable.step
+    return float(np.clip(np.round(x), np.ceil(lower), np.floor(upper))) if variable.integer else x

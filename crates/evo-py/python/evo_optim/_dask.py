@@ -1,68 +1,163 @@
-"""A batch on Dask. Its executor would submit and fetch point by point, at twice the delay."""
+"""Points on Dask. Its executor would submit and fetch them one by one, at twice the delay."""
 
 import asyncio
-from collections.abc import Iterable, Iterator
+import queue
+import time
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from ._inputs import Array
-from ._objective import Outcome
-from ._parcel import Parcel, install, run
+from . import _parcel
+from ._carrier import PATIENCE, Answer, Carrier
+from ._numbers import Array
+from ._objective import Objective, Scattered, failure
+from ._parcel import Parcel, Task, Timed
 
-_UNDER_WAY = 0.02
-"""Seconds after which a batch has reached the workers, and the scheduler has time to spare."""
-_FETCH_PERIOD = 0.1
-"""Results that finish within so many seconds are fetched together."""
+_LINGER = 0.005
+"""Unless workers wait for points, results that come within so many seconds are fetched together."""
+_LOOK_PERIOD = 1.0
+"""The seconds between a look at the cluster's size, and between a worker's looks at the lease."""
 
 
-def client_of(executor: Executor) -> Any:
+def client_of(executor: Executor | None) -> Any:
     """The client behind Dask's executor, and None for any other."""
     is_dask = type(executor).__module__.startswith("distributed.")
     return getattr(executor, "_client", None) if is_dask else None
 
 
-class OnDask:
-    def __init__(self, parcel: Parcel, executor: Executor) -> None:
-        self.parcel, self.client = parcel, client_of(executor)
+def count_threads(executor: Executor) -> int:
+    """Of the workers that the executor may use."""
+    threads, named = client_of(executor).nthreads(), getattr(executor, "_kwargs", {}).get("workers")
+    own = [
+        threads[address]
+        for address in ([named] if isinstance(named, str) else named or [])
+        if address in threads
+    ]
+    return int(sum(own or threads.values()))
+
+
+class OnDask(Carrier):
+    def __init__(self, task: Task, executor: Executor, skips: bool) -> None:
+        from distributed import Future
+
+        self.executor, self.client, self.skips = executor, client_of(executor), skips
         # What `get_executor` was given, such as `resources`.
-        self.placement: dict[str, Any] = getattr(executor, "_kwargs", {})
+        self.placement: dict[str, Any] = dict(getattr(executor, "_kwargs", {}))
+        if isinstance(task, Objective) and (
+            futures := [a for a in task.args if isinstance(a, Future)]
+        ):
+            places = iter(range(len(futures)))
+            args = tuple(Scattered(next(places)) if isinstance(a, Future) else a for a in task.args)
+            task, self.placement["scattered"] = replace(task, args=args), futures
+        self.parcel = Parcel(task)
+        self.running: dict[Any, tuple[int, Array]] = {}
+        self.done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.fetched: list[Any] = []
-        self.client.run(install, parcel.token, parcel.pickled, on_error="ignore")
+        self.threads, self.counted, self.is_prompt = (
+            count_threads(executor),
+            time.monotonic(),
+            False,
+        )
+        # The scheduler forgets this task when we are gone, however that came about.
+        self.lease = self.client.submit(int, key=f"evo-lease-{self.parcel.token}")
+        self.client.run(_install, self.parcel.token, self.parcel.pickled, on_error="ignore")
 
-    def submit(self, points: Array, indices: Iterable[int], with_task: bool) -> dict[Any, int]:
-        calls = {index: self.parcel.call(points[index], with_task) for index in indices}
-        keys = [f"evo-{token}{number:08x}" for token, _, _, number in calls.values()]
-        columns = zip(*calls.values(), strict=True)
-        futures = self.client.map(run, *columns, key=keys, **self.placement)
-        return dict(zip(futures, calls, strict=True))
+    def slots(self) -> int | None:
+        if time.monotonic() > self.counted + _LOOK_PERIOD:
+            self.threads, self.counted = count_threads(self.executor), time.monotonic()
+        return self.threads or None
 
-    def __call__(self, points: Array) -> Iterator[tuple[int, Outcome]]:
-        running = self.submit(points, range(len(points)), with_task=False)
-        try:
-            _wait(running, _UNDER_WAY)
-            # Releasing the last batch any sooner would hold this one up.
-            self.fetched.clear()
-            while running:
-                _wait(running, _FETCH_PERIOD)
-                failed = [f for f in running if f.status in ("error", "cancelled")]
-                finished = [f for f in running if f.status == "finished"]
-                self.fetched += finished
-                for future, outcome in zip(finished, self.client.gather(finished), strict=True):
-                    index = running.pop(future)
-                    if outcome is None:
-                        running |= self.submit(points, [index], with_task=True)
-                    else:
-                        yield index, outcome
-                # Errors come last, so that what has finished is recorded first.
-                self.client.gather(failed)
-        finally:
-            for future in running:
-                future.release()
+    def room(self, width: int, is_prompt: bool) -> int:
+        # Waiting points hide the delay, and make an adaptive cluster grow.
+        self.is_prompt = is_prompt
+        most = self.threads or width if is_prompt else 4 * max(self.threads, width)
+        return max(0, most - len(self.running))
+
+    def is_idle(self) -> bool:
+        return not self.running
+
+    def send(
+        self, numbers: list[int], points: Array | list[Array], with_task: bool = False
+    ) -> None:
+        calls = [self.parcel.call(x, with_task) for x in points]
+        keys = [f"evo-{token}{number:08x}" for token, _, _, number in calls]
+        futures = self.client.map(_run, *zip(*calls, strict=True), key=keys, **self.placement)
+        for future, number, x in zip(futures, numbers, points, strict=True):
+            self.running[future] = number, x
+            future.add_done_callback(self.done.put)
+
+    def wait(self) -> list[Any]:
+        done: list[Any] = []
+        deadline = time.monotonic() + PATIENCE
+        with suppress(queue.Empty):
+            while len(done) < len(self.running):
+                left = max(0.0, deadline - time.monotonic())
+                done.append(
+                    self.done.get(
+                        timeout=left if not done else 0 if self.is_prompt else min(left, _LINGER)
+                    )
+                )
+        return done
+
+    def collect(self) -> Iterator[Answer]:
+        from distributed import KilledWorker
+
+        done = self.wait()
+        # Releasing the last results any sooner would hold the next points up.
+        self.fetched = finished = [
+            future for future in done if future.status not in ("error", "cancelled")
+        ]
+        for future, answer in zip(finished, self.client.gather(finished), strict=True):
+            number, x = self.running.pop(future)
+            if answer is None:
+                self.send([number], [x], with_task=True)
+            else:
+                yield number, *answer
+        # Errors come last, so that what has finished is recorded first.
+        for future in [future for future in done if future in self.running]:
+            try:
+                future.result()
+            except KilledWorker as error:
+                if not self.skips:
+                    raise
+                yield self.running.pop(future)[0], failure(error), None
+
+    def close(self) -> None:
+        for future in [*self.running, self.lease]:
+            future.release()
+        # If the cluster is gone, so is what we left there.
+        with suppress(Exception):
+            self.client.run(_uninstall, self.parcel.token, on_error="ignore")
 
 
-def _wait(futures: Iterable[Any], seconds: float) -> None:
-    from distributed import wait
+def _install(token: str, pickled: bytes, dask_worker: Any) -> None:
+    if not _parcel.is_installed(token):
+        _parcel.install(token, pickled)
+        dask_worker.loop.add_callback(_hold, dask_worker, token)
 
-    with suppress(TimeoutError, asyncio.TimeoutError):
-        wait(list(futures), timeout=seconds)
+
+async def _uninstall(token: str) -> None:
+    # Programs get a moment to end, which the worker's loop should not wait for.
+    await asyncio.to_thread(_parcel.uninstall, token)
+
+
+async def _hold(worker: Any, token: str) -> None:
+    """Keeps a task for as long as the scheduler knows its lease."""
+    lease = f"evo-lease-{token}"
+    while _parcel.is_installed(token):
+        await asyncio.sleep(_LOOK_PERIOD)
+        with suppress(OSError, RuntimeError):
+            if (await worker.scheduler.get_task_status(keys=[lease]))[lease] is None:
+                await _uninstall(token)
+
+
+def _run(
+    token: str, x: bytes, pickled: bytes | None, number: int, scattered: Sequence[Any] = ()
+) -> Timed | None:
+    if pickled is not None:
+        from distributed import get_worker
+
+        _install(token, pickled, get_worker())
+    return _parcel.run(token, x, None, number, scattered)

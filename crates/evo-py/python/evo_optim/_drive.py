@@ -1,55 +1,58 @@
-"""The loop that runs to the end."""
+"""Carries a run's points to its end. What they are, and what a failure means, the run decides."""
 
-import inspect
+import os
+import weakref
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
 
+from ._carrier import PATIENCE, Carrier
 from ._native import Run
-from ._result import Result, result_of
-from ._workers import Evaluate
+from ._workers import Here
+
+_open_runs: weakref.WeakSet[Run] = weakref.WeakSet()
 
 
-def drive(run: Run, evaluate: Evaluate, callback: Callable[..., Any] | None) -> Result:
-    wants_stop = None if callback is None else _as_stop_rule(callback)
-    tell, batches = run.tell, 0
-    while True:
-        numbers, points = run.ask()
-        if not numbers:
-            break
-        for index, outcome in evaluate(points):
-            if isinstance(outcome, str):
-                run.tell_failure(numbers[index], outcome)
-            else:
-                tell(numbers[index], *outcome)
-        batches += 1
-        if wants_stop is not None and wants_stop(result_of(run, batches)):
-            break
-    return result_of(run, batches)
+def _close_in_child() -> None:
+    """A forked worker that outlives us would keep the journals locked."""
+    for run in _open_runs:
+        with suppress(RuntimeError):
+            run.close()
 
 
-def _as_stop_rule(callback: Callable[..., Any]) -> Callable[[Result], bool]:
-    """SciPy's two forms: callback(intermediate_result) and callback(xk, convergence)."""
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_close_in_child)
+
+
+def registered(run: Run) -> Run:
+    _open_runs.add(run)
+    return run
+
+
+def drive(run: Run, carrier: Carrier, wants_stop: Callable[[], bool], by_rounds: bool) -> None:
+    """`wants_stop` is asked every so often, and after each round if it goes `by_rounds`."""
     try:
-        parameters = inspect.signature(callback).parameters
-    except (TypeError, ValueError):
-        parameters = inspect.signature(lambda result: None).parameters
+        if isinstance(carrier, Here):
+            while run.evaluate(carrier.task, 2**62, by_rounds, PATIENCE) and not wants_stop():
+                pass
+        else:
+            _carry(run, carrier, wants_stop)
+    except Exception:
+        raise
+    except BaseException:
+        run.interrupt()
+        raise
 
-    def call(result: Result) -> Any:
-        if "intermediate_result" in parameters:
-            return callback(intermediate_result=result)
-        if "convergence" in parameters:
-            return callback(result.x, convergence=result.nfev / result.budget)
-        if (
-            sum(p.kind != p.KEYWORD_ONLY for p in parameters.values()) >= 2
-            and callback is not print
-        ):
-            return callback(result.x, result.nfev / result.budget)
-        return callback(result)
 
-    def wants_stop(result: Result) -> bool:
-        try:
-            return bool(call(result))
-        except StopIteration:
-            return True
-
-    return wants_stop
+def _carry(run: Run, carrier: Carrier, wants_stop: Callable[[], bool]) -> None:
+    (width, is_prompt), is_stopping = run.manner(), False
+    while True:
+        if slots := carrier.slots():
+            run.set_workers(slots)
+        numbers, points = run.hand_out(0 if is_stopping else carrier.room(width, is_prompt))
+        if numbers:
+            carrier.send(numbers, points)
+        if carrier.is_idle():
+            return
+        for answer in carrier.collect():
+            run.answer(*answer)
+        is_stopping = is_stopping or wants_stop()

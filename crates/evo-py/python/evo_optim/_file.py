@@ -2,19 +2,34 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path as Folder
 from typing import Any
 
-from ._drive import drive
-from ._inputs import Array
+from ._drive import registered
 from ._native import ProblemFile
+from ._numbers import Array
 from ._objective import Outcome
 from ._result import Result
 from ._settings import Path, Seed, read_settings
-from ._workers import Evaluate, count_slots, evaluation
+from ._solve import finish
+from ._space import Space, Variable
+from ._workers import Here, count_slots, on_executor, tidy_end
+
+
+@dataclass(frozen=True)
+class _Task:
+    file: ProblemFile
+    root: Folder | None
+
+    def __call__(self, x: Array) -> Outcome:
+        return self.file.evaluate(x, self.root)
+
+    def cancel(self) -> None:
+        self.file.cancel()
 
 
 def run_file(
@@ -29,11 +44,15 @@ def run_file(
     executor: Executor | None = None,
     width: int | None = None,
     journal: Path | None = None,
+    progress: bool = False,
+    **others: Any,
 ) -> Result:
-    """Optimizes a problem file, as ``evo run`` does. The arguments are those of `minimize`.
+    """Optimizes a problem file, as ``evo run`` does. The arguments are those of `minimize`, and so
+    are ``target``, ``time``, ``stall``, ``asynchronous``, ``retries``, ``retry_failed`` and
+    ``from_journals``.
 
     With an executor, the program runs on its workers: in the file's folder if they have it, and
-    else in their own. The journal is one that ``evo resume`` and ``evo export`` read.
+    else in their own. Templates and data travel with it. The journal is one that the command reads.
 
     A point at which the program fails ranks last, and the first such failure is a warning.
     If it fails at all of the first 20 points, that is a RuntimeError.
@@ -41,33 +60,34 @@ def run_file(
     file = ProblemFile.read(os.fspath(path))
     for warning in file.warnings():
         warnings.warn(warning, stacklevel=2)
-    slots = count_slots(workers, executor)
-    settings = read_settings(algorithm, options, budget, seed, width, journal, slots)
-    with closing(file.start(settings)) as run, ExitStack() as stack:
-        if executor is None and slots > 1:
+    settings = read_settings(algorithm, options, budget, seed, width, journal, **others)
+    slots = count_slots(workers, executor, settings.asynchronous or width is not None)
+    file.check_workers(1 if executor else slots)
+    space = Space([_variable(*variable) for variable in file.variables()], named=True)
+
+    def look() -> None:
+        for text in filter(None, [run.take_warning(), file.take_hint()]):
+            warnings.warn(text, RuntimeWarning, stacklevel=2)
+
+    with tidy_end(), ExitStack() as stack:
+        run = stack.enter_context(closing(registered(file.start(replace(settings, slots=slots)))))
+        stack.callback(run.close_folders)
+        task = _Task(file, run.root())
+        if executor is None and file.has_program():
             executor = stack.enter_context(ThreadPoolExecutor(slots))
         # Ends the programs of this process, should the run be broken off.
         stack.callback(file.cancel)
-        evaluate = stack.enter_context(evaluation(file, 1, executor))
-        has_worked = run.solution()["status"] != "failed"
-        result = drive(run, _Guard(evaluate, has_worked), callback)
-    return replace(result, variables=dict(zip(file.names(), result.x.tolist(), strict=False)))
+        carrier = (
+            Here(task) if executor is None else on_executor(task, executor, slots, skips=False)
+        )
+        result = finish(run, space, stack.enter_context(closing(carrier)), callback, progress, look)
+        if result.stop == "broken":
+            raise RuntimeError(result.message)
+        fit = run.state(with_front=False).get("fit")
+        rms = file.rms(fit[1]) if fit and len(fit[1]) else result.rms
+        return replace(result, folder=run.close_folders(), rms=rms)
 
 
-class _Guard:
-    """Reports the first failure, and gives up on a program that never works."""
-
-    def __init__(self, evaluate: Evaluate, has_worked: bool) -> None:
-        self.evaluate, self.has_worked, self.faults = evaluate, has_worked, 0
-
-    def __call__(self, points: Array) -> Iterator[tuple[int, Outcome]]:
-        for index, outcome in self.evaluate(points):
-            yield index, outcome
-            if not isinstance(outcome, str):
-                self.has_worked = True
-                continue
-            self.faults += 1
-            if self.faults == 1:
-                warnings.warn(outcome, RuntimeWarning, stacklevel=4)
-            if not self.has_worked and self.faults >= ProblemFile.FAILURES_TO_GIVE_UP:
-                raise RuntimeError(f"the program failed at all {self.faults} points: {outcome}")
+def _variable(name: str, choices: list[str] | None) -> Variable:
+    items = None if choices is None else {float(place): it for place, it in enumerate(choices)}
+    return Variable(name, labels=choices, items=items)

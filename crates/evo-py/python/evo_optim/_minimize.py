@@ -1,22 +1,21 @@
-"""The one-call form."""
+"""The one-call forms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
+from datetime import timedelta
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._constraints import Constraints
-from ._drive import drive
-from ._inputs import read_variables
-from ._native import Run, check_variables
-from ._objective import Objective
+from ._method import also_as_method
+from ._numbers import whole
 from ._result import Result
-from ._settings import Path, Seed, read_settings
-from ._workers import Workers, count_slots, evaluation
+from ._settings import Path, Seed
+from ._solve import solve
+from ._workers import Workers
 
 
+@also_as_method
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
@@ -24,7 +23,7 @@ def minimize(
     options: Mapping[str, Any] | None = None,
     budget: float | None = None,
     seed: Seed = None,
-    x0: ArrayLike | None = None,
+    x0: ArrayLike | Mapping[str, Any] | None = None,
     args: Any = (),
     constraints: Any = (),
     equality_tolerance: float = 1e-6,
@@ -38,6 +37,14 @@ def minimize(
     journal: Path | None = None,
     *,
     rng: Seed = None,
+    target: float | None = None,
+    time: float | timedelta | None = None,
+    stall: int | None = None,
+    asynchronous: bool = False,
+    progress: bool = False,
+    retries: int = 0,
+    retry_failed: bool = False,
+    from_journals: Path | Iterable[Path] = (),
 ) -> Result:
     """Finds the global minimum of ``fun(x, *args)`` within ``bounds``.
 
@@ -45,9 +52,11 @@ def minimize(
     ----------
     fun
         Takes a 1-D array, which it may keep or alter, and returns a number or an array of one.
-        NaN or infinity counts as a failed evaluation.
+        NaN, infinity or a masked value counts as a failed evaluation.
     bounds
-        A finite ``(lower, upper)`` pair for each variable, or SciPy's ``Bounds``.
+        A finite ``(lower, upper)`` pair for each variable, or SciPy's ``Bounds``. In place of a pair
+        may stand a `Real`, `Integer`, `Values` or `Choice`, which is its index in the array. With a
+        dict of them by name, ``fun`` and the constraints get a dict of the values themselves.
     algorithm, options
         The name of an algorithm, and changes to its parameters.
     budget
@@ -61,19 +70,21 @@ def minimize(
     constraints
         One or several of SciPy's ``NonlinearConstraint``, ``LinearConstraint`` and ``Bounds``,
         or of dicts with ``type`` and ``fun``. One with scalar limits is called once beforehand,
-        in this process, to count its values.
+        in this process, to count its values. Outside one with ``keep_feasible``, ``fun`` is not
+        called, and the point counts as a failed evaluation.
     equality_tolerance
         How far an equality may be off and still hold.
     integrality
         For each variable, whether it takes whole values only.
     vectorized
         Whether ``fun`` and the constraints take an array with a column for each point.
-        As in SciPy, workers override it.
+        As in SciPy, workers override it. The default algorithm then asks for wide batches.
     callback
         Called after each batch with the `Result` so far, or as ``callback(xk, convergence)`` with
         the share of the budget spent. Returning True or raising StopIteration ends the run.
     on_error
-        Whether an exception from ``fun`` reaches the caller, or counts as a failed evaluation.
+        Whether an exception from ``fun`` reaches the caller, or counts as a failed evaluation, as
+        does the death of its worker. If a point that has worked then fails too, the run stops.
     workers
         How many processes evaluate at once, -1 for one on each core, or a function like ``map``.
     executor
@@ -83,6 +94,20 @@ def minimize(
         It changes the result. Where the points are evaluated does not.
     journal
         A file that records each evaluation as it finishes. If it exists, its run is resumed.
+    target, time, stall
+        Stop at a feasible value this good, after so many seconds, or after so many evaluations
+        without a better point.
+    asynchronous
+        Whether a free worker gets a new point at once. The result then depends on the order of
+        the answers.
+    progress
+        Whether to show a progress bar on standard error.
+    retries
+        How often an evaluation that ``on_error`` skips is tried again first.
+    retry_failed
+        Whether the points that have failed in a resumed journal are evaluated again.
+    from_journals
+        Journals of the same function, whose evaluations a new run starts from at no cost.
 
     Examples
     --------
@@ -91,26 +116,50 @@ def minimize(
     >>> round(result.fun, 9), result.success
     (0.5, True)
     """
-    if on_error not in ("raise", "skip"):
-        raise ValueError(f"on_error is {on_error!r}, but must be 'raise' or 'skip'")
-    if seed is not None and rng is not None:
-        raise TypeError("seed and rng are the same argument; pass one of them")
     if isinstance(algorithm, tuple) and isinstance(args, tuple) and not args:
         # SciPy's third argument.
         algorithm, args = "auto", algorithm
-    slots = count_slots(workers, executor)
-    seed = rng if seed is None else seed
-    settings = read_settings(algorithm, options, budget, seed, width, journal, slots)
-    vectorized = vectorized and workers == 1 and executor is None
-    variables = read_variables(bounds, integrality, x0)
-    check_variables(variables)
-    rows = Constraints(constraints, variables, vectorized)
-    args = tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
-    objective = Objective(fun, args, rows, skip_errors=on_error == "skip")
+    return solve(count=1, **locals())
 
-    shape = (rows.inequalities, rows.equalities, equality_tolerance)
-    with closing(Run(variables, shape, settings)) as run:
-        if vectorized:
-            return drive(run, lambda points: enumerate(objective.at_once(points)), callback)
-        with evaluation(objective, workers, executor) as evaluate:
-            return drive(run, evaluate, callback)
+
+def least_squares(
+    residuals: Callable[..., Any],
+    bounds: Any,
+    budget: float | None = None,
+    seed: Seed = None,
+    **others: Any,
+) -> Result:
+    """Finds the global minimum of the sum of the squares of ``residuals(x, *args)``.
+
+    It takes the other arguments of `minimize` by keyword. The result's ``fun`` is that sum, and it
+    has ``rms`` and ``standard_errors``. The last three evaluations for each variable measure those.
+
+    >>> readings = [(0, 1.0), (1, 3.1), (2, 4.9), (3, 7.0)]
+    >>> line = lambda p: [p[0] + p[1] * t - y for t, y in readings]
+    >>> fit = least_squares(line, [(-100, 100)] * 2, budget=50, seed=1)
+    >>> fit.x.round(3).tolist(), fit.standard_errors.round(3).tolist()
+    ([1.03, 1.98], [0.079, 0.042])
+    """
+    return solve(residuals, bounds, None, budget=budget, seed=seed, **others)
+
+
+def pareto(
+    fun: Callable[..., Any],
+    bounds: Any,
+    objectives: int = 2,
+    constraints: Any = (),
+    budget: float | None = None,
+    seed: Seed = None,
+    **others: Any,
+) -> Result:
+    """Finds the best trade-offs between the numbers that ``fun(x, *args)`` returns, all minimized.
+
+    It takes the other arguments of `minimize` by keyword, but for ``target``. The result's ``x``
+    and ``fun`` have a row for each point of the front.
+
+    >>> front = pareto(lambda k: (k[0], 3 - k[0]), [(0, 3)], integrality=True, seed=1)
+    >>> front.fun.tolist()
+    [[0.0, 3.0], [1.0, 2.0], [2.0, 1.0], [3.0, 0.0]]
+    """
+    count = whole("objectives", objectives, 2)
+    return solve(fun, bounds, count, constraints=constraints, budget=budget, seed=seed, **others)

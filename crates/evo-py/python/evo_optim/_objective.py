@@ -1,46 +1,170 @@
 """The user's function with its constraints: what travels to a worker as one task."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
-from ._constraints import Constraints
-from ._inputs import Array, numbers
+import numpy as np
 
-Outcome: TypeAlias = tuple[float, Sequence[float]] | str
-"""The value and the constraint rows, or why there are none."""
+from ._constraints import Constraints
+from ._numbers import Array, WrongCount, by_point, returned
+from ._space import Space
+
+Numbers: TypeAlias = Array | Sequence[float]
+Details: TypeAlias = tuple[dict[str, Any], str | None]
+Outcome: TypeAlias = float | tuple[Numbers, Sequence[float], str | None, Details | None]
+"""A bare value. Or the objectives or the residuals (none for a failure), the constraint rows, why
+it failed, and a program's outputs with its folder."""
+Raw: TypeAlias = float | Array | str
+"""What the function gave, or its error."""
+
+
+@dataclass(frozen=True)
+class Scattered:
+    """Stands for an argument that is a future of Dask."""
+
+    place: int
 
 
 @dataclass(frozen=True)
 class Objective:
     fun: Callable[..., Any]
     args: tuple[Any, ...]
-    constraints: Constraints
+    space: Space
+    constraints: Constraints | None
+    count: int | None
+    """How many numbers the function returns, once that is known."""
     skip_errors: bool
+    is_guarded: bool = False
+    """Whether an error is a failure where SciPy would not have called the function."""
 
     def __call__(self, x: Array) -> Outcome:
+        if self.constraints is None:
+            raw = self.value(self._is_on_a_bound(x) if self.is_guarded else False, x)
+            return raw if type(raw) is float and self.count == 1 else _outcome(raw, ())
+        # The constraints get copies, and go first, because fun may alter x.
+        return self._finish(
+            x[np.newaxis], [self._rows(x)], lambda excused, points: [self.value(excused, points[0])]
+        )[0]
+
+    def with_scattered(self, values: Sequence[Any]) -> "Objective":
+        """The same with `values` for the arguments that are `Scattered`."""
+        args = tuple(values[arg.place] if isinstance(arg, Scattered) else arg for arg in self.args)
+        return replace(self, args=args)
+
+    def value(self, is_excused: bool, x: Array, points: int = 1) -> Raw:
+        """Calls the function at `x`, or at so many `points`, which are its columns."""
         try:
-            # The constraints get copies, and go first, because fun may alter x.
-            rows = self.constraints.rows(x)[0].tolist() if self.constraints.parts else ()
-            value = self.fun(x, *self.args)
+            if not is_excused:
+                value = self.fun(self.space.argument(x) if self.space.named else x, *self.args)
+            else:
+                with np.errstate(all="ignore"):
+                    return self._read(self.fun(x, *self.args), points)
         except Exception as error:
+            if is_excused and not isinstance(error, WrongCount):
+                return math.nan
             if not self.skip_errors:
                 raise
             return _describe(error)
-        return (value if isinstance(value, float) else numbers("fun", value, 1).item()), rows
+        return (
+            float(value)
+            if isinstance(value, float) and self.count == points == 1
+            else self._read(value, points)
+        )
+
+    def _read(self, value: Any, points: int) -> Raw:
+        array = returned("fun", value, None)
+        if array.size == 1 and not np.isfinite(array).all():
+            return array.item() if self.count == points == 1 else math.nan
+        returned("fun", array, self.count and self.count * points)
+        return array.item() if self.count == points == 1 else array
+
+    def _is_on_a_bound(self, x: Array) -> bool:
+        pairs = zip(self.space.variables, x.tolist(), strict=True)
+        return any(
+            not v.integer and v.lower < v.upper and at in (v.lower, v.upper) for v, at in pairs
+        )
+
+    def _rows(self, x: Array) -> Array | str:
+        """The rows at `x`, or at each of its columns; or the error that stands in their place."""
+        if self.constraints is None:
+            return np.empty((1 if x.ndim == 1 else x.shape[1], 0))
+        is_excused = self.is_guarded and any(map(self._is_on_a_bound, np.atleast_2d(x.T)))
+        try:
+            with np.errstate(all="ignore" if is_excused else None):
+                return self.constraints.rows(x)
+        except Exception as error:
+            if not (self.skip_errors or is_excused):
+                raise
+            return _describe(error)
+
+    def _finish(
+        self, points: Array, lines: list[Array | str], call: Callable[[bool, Array], Iterable[Raw]]
+    ) -> list[Outcome]:
+        """Has `call` evaluate those `points` that their `lines` of rows allow."""
+        outcomes: list[Outcome] = []
+        groups: dict[bool, dict[int, list[float]]] = {False: {}, True: {}}
+        for index, line in enumerate(lines):
+            rows = [] if isinstance(line, str) else line[0].tolist()
+            outcomes.append(((), rows, line if isinstance(line, str) else None, None))
+            if not (
+                isinstance(line, str) or (self.constraints and self.constraints.forbid(line)[0])
+            ):
+                groups[self.is_guarded and self._is_outside(points[index], line)][index] = rows
+        for is_excused, group in groups.items():
+            raws = list(call(is_excused, points[list(group)])) if group else []
+            if len(raws) != len(group):
+                raise RuntimeError(
+                    f"workers gave {len(raws)} results for {len(group)} points; did the function raise StopIteration?"
+                )
+            for (index, rows), raw in zip(group.items(), raws, strict=True):
+                outcomes[index] = _outcome(raw, rows)
+        return outcomes
+
+    def _is_outside(self, x: Array, line: Array) -> bool:
+        holds = self.constraints is None or (self.constraints.excesses(line) == 0).all()
+        return not holds or self._is_on_a_bound(x)
+
+    def mapped(self, workers: Callable[..., Iterable[Any]], points: Array) -> list[Outcome]:
+        """With a function like `map`. As in SciPy the constraints stay here, so they need no pickling."""
+        bare = replace(self, constraints=None)
+        return self._finish(
+            points,
+            [self._rows(x) for x in points],
+            lambda excused, them: workers(partial(bare.value, excused), them),
+        )
 
     def at_once(self, points: Array) -> list[Outcome]:
         """A vectorized call, with a column for each point."""
-        try:
-            rows = self.constraints.rows(points.T).tolist()
-            values = self.fun(points.T, *self.args)
-        except Exception as error:
-            if not self.skip_errors:
-                raise
-            return [_describe(error)] * len(points)
-        return list(zip(numbers("fun", values, len(points)).tolist(), rows, strict=True))
+        rows = self._rows(points.T)
+        lines: list[Array | str] = (
+            [rows] * len(points) if isinstance(rows, str) else list(rows[:, np.newaxis])
+        )
+        if isinstance(rows, str) and self.is_guarded:
+            lines = [self._rows(x[:, np.newaxis]) for x in points]
+        return self._finish(points, lines, self._columns)
+
+    def _columns(self, is_excused: bool, points: Array) -> list[Raw]:
+        raw = self.value(is_excused, points.T.copy(), len(points))
+        if not isinstance(raw, np.ndarray):
+            return [raw] * len(points)
+        return list(by_point("fun", raw, max(1, raw.size // len(points)), len(points)))
 
 
-def _describe(error: Exception) -> str:
+def _outcome(raw: Raw, rows: Sequence[float]) -> Outcome:
+    if isinstance(raw, str):
+        return (), rows, raw, None
+    if isinstance(raw, float):
+        return (() if math.isnan(raw) else (raw,)), rows, None, None
+    return np.ascontiguousarray(raw).ravel(), rows, None, None
+
+
+def failure(error: BaseException) -> Outcome:
+    return (), (), _describe(error), None
+
+
+def _describe(error: BaseException) -> str:
     text = f"{type(error).__name__}: {error}"[:1000]
     return text.encode(errors="replace").decode()

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._inputs import Array, read_variables
+from ._drive import registered
 from ._native import Run
+from ._numbers import given, number, whole
 from ._result import Result, result_of
-from ._settings import Path, Seed, read_settings, whole
+from ._settings import Path, Seed, read_settings
+from ._space import read_space
 
 
 class Optimizer:
@@ -33,7 +35,7 @@ class Optimizer:
         options: Mapping[str, Any] | None = None,
         budget: float | None = None,
         seed: Seed = None,
-        x0: ArrayLike | None = None,
+        x0: ArrayLike | Mapping[str, Any] | None = None,
         *,
         inequalities: int = 0,
         equalities: int = 0,
@@ -41,14 +43,19 @@ class Optimizer:
         integrality: ArrayLike | None = None,
         width: int | None = None,
         journal: Path | None = None,
+        target: float | None = None,
+        time: float | None = None,
+        stall: int | None = None,
     ) -> None:
-        settings = read_settings(algorithm, options, budget, seed, width, journal, slots=1)
+        settings = read_settings(
+            algorithm, options, budget, seed, width, journal, target=target, time=time, stall=stall
+        )
         counts = whole("inequalities", inequalities, 0), whole("equalities", equalities, 0)
-        variables = read_variables(bounds, integrality, x0)
-        self._run = Run(variables, (*counts, equality_tolerance), settings)
+        shape = *counts, number("equality_tolerance", equality_tolerance), 1, 0
+        self._space = read_space(bounds, integrality, x0)
+        self._run = registered(Run(self._space.variables, shape, settings))
         self._constraints = sum(counts)
         self._asked: list[int] = []
-        self._batches = 0
 
     @property
     def done(self) -> bool:
@@ -58,32 +65,34 @@ class Optimizer:
     @property
     def result(self) -> Result:
         """The best point so far."""
-        return result_of(self._run, self._batches)
+        return result_of(self._run, self._space)
 
-    def ask(self) -> Array:
+    def ask(self) -> Any:
         """The points that await a result, one a row; no rows once the run is over.
+        If the variables have names, it is a list of dicts.
 
         Asking again before `tell` gives the same points.
         """
         self._asked, points = self._run.ask()
-        return points
+        return [self._space.by_name(x) for x in points] if self._space.named else points
 
     def tell(self, values: ArrayLike, constraints: ArrayLike | None = None) -> None:
-        """Takes a value for each point of the last `ask`; NaN marks a failure.
+        """Takes a value for each point of the last `ask`; NaN, None or a masked value marks a failure.
 
         ``constraints`` has a row for each point: its inequalities, and then its equalities.
         """
-        count, found = len(self._asked), np.asarray(values, dtype=float).ravel()
+        if isinstance(values, list | tuple):
+            values = [np.nan if value is None else value for value in values]
+        count, found = len(self._asked), given("values", values).ravel()
         if found.size != count:
             raise ValueError(f"got {found.size} values, but {count} points were asked")
-        rows = np.asarray([] if constraints is None else constraints, dtype=float)
+        rows = given("constraints", [] if constraints is None else constraints)
         shape = (count, self._constraints)
         if rows.size != count * self._constraints or (rows.ndim > 1 and rows.shape != shape):
             raise ValueError(f"constraints has the shape {rows.shape}, but must have {shape}")
         asked, self._asked = self._asked, []
-        for number, value, row in zip(asked, found, rows.reshape(shape).tolist(), strict=True):
-            self._run.tell(number, value, row)
-        self._batches += 1
+        for ticket, value, row in zip(asked, found, rows.reshape(shape).tolist(), strict=True):
+            self._run.tell(ticket, value, row)
 
     def close(self) -> None:
         """Releases the journal, so that another run can resume it."""

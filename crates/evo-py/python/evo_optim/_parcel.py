@@ -1,19 +1,22 @@
 """Sends a task once to each worker, so that a point can travel alone."""
 
+import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._inputs import Array
+from ._numbers import Array
 from ._objective import Outcome
 
 Task: TypeAlias = Callable[[Array], Outcome]
+Timed: TypeAlias = tuple[Outcome, float]
+"""An outcome, and the seconds that it took."""
 
 _KEPT_TASKS = 8
-_tasks: dict[str, Task] = {}
+_tasks: dict[str, Any] = {}
 """In each worker: the tasks that it has been sent."""
 
 
@@ -36,18 +39,44 @@ class Parcel:
         return self.token, x.astype("<f8").tobytes(), pickled, self.calls
 
 
+def is_installed(token: str) -> bool:
+    return token in _tasks
+
+
 def install(token: str, pickled: bytes) -> None:
     import cloudpickle
 
-    task: Task = cloudpickle.loads(pickled)
+    task = cloudpickle.loads(pickled)
     for stale in list(_tasks)[: -_KEPT_TASKS + 1]:
         _tasks.pop(stale, None)
-    _tasks[token] = task
+    _tasks.setdefault(token, task)
 
 
-def run(token: str, x: bytes, pickled: bytes | None, _number: int) -> Outcome | None:
-    """None asks for the task."""
+def uninstall(token: str) -> None:
+    """Lets go of a task, and ends the programs that it is running."""
+    task = _tasks.pop(token, None)
+    if hasattr(task, "cancel"):
+        task.cancel()
+
+
+def timed(task: Task, x: Array) -> Timed:
+    started = time.perf_counter()
+    try:
+        return task(x), time.perf_counter() - started
+    except StopIteration as error:
+        # It would end some loop of the executor, and not arrive.
+        raise RuntimeError("the function raised StopIteration") from error
+
+
+def run(
+    token: str, x: bytes, pickled: bytes | None, _number: int, scattered: Sequence[Any] = ()
+) -> Timed | None:
+    """None asks for the task. `scattered` are the arguments that Dask has brought."""
     if token not in _tasks and pickled is not None:
         install(token, pickled)
     task = _tasks.get(token)
-    return None if task is None else task(np.frombuffer(x, "<f8").astype(float))
+    if task is None:
+        return None
+    return timed(
+        task.with_scattered(scattered) if scattered else task, np.frombuffer(x, "<f8").astype(float)
+    )

@@ -1,10 +1,15 @@
 """What a run returns."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from ._inputs import Array
+import numpy as np
+
 from ._native import Run
+from ._numbers import Array
+from ._space import Space
 
 _STATUSES = {
     "feasible": "",
@@ -22,16 +27,25 @@ _STOPS = {
     "stalled": "No better point came for too long.",
     "converged": "The algorithm has converged.",
     "interrupted": "The run was stopped before its end.",
+    "outage": "The run has stopped: {fault}",
+    "broken": "The run has stopped: {fault}",
+    "error": "The run has stopped: {fault}",
 }
+_CERTAIN = " Every possible point was tried, so the answer is certain."
+_IDLE = " The workers were busy {busy:.0%} of the time; with asynchronous=True they would not wait for each other."
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """The best point of a run. As in SciPy, ``result["x"]`` is ``result.x``."""
+class Result(Mapping[str, Any]):
+    """The best point of a run. It is also a mapping: as in SciPy, ``result["x"]`` is ``result.x``.
+
+    With several objectives, ``x`` and ``fun`` have a row for each point of the front, and
+    ``variables`` and ``outputs`` are lists.
+    """
 
     x: Array
     """The best point."""
-    fun: float
+    fun: Any
     """The objective there; NaN if every evaluation failed."""
     success: bool
     """Whether ``x`` has a value and meets every constraint."""
@@ -48,24 +62,77 @@ class Result:
     status: str
     """``feasible``, ``infeasible`` or ``failed``."""
     stop: str
-    """``budget``, ``time``, ``target``, ``stalled``, ``converged`` or ``interrupted``."""
+    """``budget``, ``time``, ``target``, ``stalled``, ``converged``, ``interrupted`` or ``outage``."""
     budget: int
     """With ``seed`` and ``width``, what it takes to repeat the run."""
     seed: int
     width: int
-    variables: dict[str, float] = field(default_factory=dict)
-    """``x`` by name, for a problem file."""
+    variables: Any = field(default_factory=dict)
+    """The values themselves by name, if the variables have names or choices."""
     uncertainty: float | None = None
     """If the results were found to be noisy, the standard error of ``fun``. Then ``x`` is the
     point believed best, and ``fun`` the mean of repeated evaluations there."""
+    outputs: Any = field(default_factory=dict)
+    """For a problem file, the outputs and the definitions at ``x``."""
+    folder: Path | None = None
+    """For a problem file with templates, the folder that was kept."""
+    busy: float = 1.0
+    """The share of the workers' time that went into evaluations."""
+    certain: bool = False
+    """Whether every possible point was evaluated."""
+    rms: float | None = None
+    """For a fit, the root mean square of the residuals."""
+    standard_errors: Any = None
+    """For a fit, that of each variable: by name if they have names, and else an array. It is NaN
+    where the data do not tell one, and ``message`` says why."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
 
-def result_of(run: Run, batches: int) -> Result:
-    fields = run.solution()
-    message = _STATUSES[fields["status"]] + _STOPS[fields["stop"]]
-    if fields["uncertainty"] is not None:
-        message += _NOISY.format_map(fields)
-    return Result(success=fields["status"] == "feasible", message=message, nit=batches, **fields)
+    def __len__(self) -> int:
+        return len(vars(self))
+
+    # A mapping would compare by its arrays, and could not be hashed.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+
+def result_of(run: Run, space: Space) -> Result:
+    state = run.state(with_front=True)
+    parts = [_STATUSES[state["status"]], _STOPS[state["stop"]], _CERTAIN * state["certain"]]
+    parts += [_NOISY * (state["uncertainty"] is not None), _IDLE * state.pop("is_idle")]
+    state["message"] = "".join(parts).format_map(state)
+    state["success"] = state["status"] == "feasible" and state["fault"] is None
+    state["variables"] = space.shown(state["x"])
+    del state["fault"]
+    if fit := state.pop("fit", None):
+        _add_fit(state, space, *fit)
+    if front := state.pop("front", None):
+        _add_front(state, space, *front)
+    return Result(**state)
+
+
+def _add_fit(
+    state: dict[str, Any], space: Space, rows: int, _residuals: Array, precision: Any
+) -> None:
+    errors, remarks = precision or (
+        [None] * len(space.variables),
+        ["The standard errors were not measured."],
+    )
+    errors = np.array(errors, dtype=float)
+    names = [variable.name for variable in space.variables]
+    state["standard_errors"] = (
+        dict(zip(names, errors.tolist(), strict=True)) if space.named else errors
+    )
+    state["rms"] = (state["fun"] / rows) ** 0.5
+    state["message"] = " ".join([state["message"], *remarks])
+
+
+def _add_front(state: dict[str, Any], space: Space, objectives: int, points: list[Any]) -> None:
+    state["x"] = np.array([x for _, x, _ in points]).reshape(len(points), len(space.variables))
+    state["fun"] = np.array([values for _, _, values in points]).reshape(len(points), objectives)
+    state["variables"] = [space.shown(x) for x in state["x"]]
+    state["outputs"] = [outputs for outputs, _, _ in points]

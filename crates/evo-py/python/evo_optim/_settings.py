@@ -1,17 +1,24 @@
 """The arguments that every way of running shares."""
 
 import json
-import math
 import os
-import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
-Seed = int | np.random.Generator | np.random.RandomState | None
+from ._numbers import Array, flag, number, whole
+
+Seed = (
+    int
+    | np.random.Generator
+    | np.random.RandomState
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | None
+)
 Path = str | os.PathLike[str]
 
 
@@ -25,19 +32,15 @@ class Settings:
     seed: int | None
     width: int | None
     journal: str | None
-    drawn_seed: int
-    slots: int
-
-
-def whole(name: str, value: Any, least: int) -> int:
-    """Takes 1e4 as well as 10000."""
-    is_number = isinstance(value, Real)
-    if not (is_number and least <= value < math.inf and value % 1 == 0):
-        raise ValueError(f"{name} is {value!r}, but must be a whole number, at least {least}")
-    number = int(value)
-    if number >= 2**64:
-        raise ValueError(f"{name} is {value!r}, but must be less than 2**64")
-    return number
+    target: float | None
+    time: float | None
+    stall: int | None
+    asynchronous: bool
+    retries: int | None
+    retry_failed: bool
+    earlier: list[str]
+    slots: int = 1
+    known: Sequence[tuple[Array, Any]] = ()
 
 
 def _plain(value: object) -> object:
@@ -46,30 +49,57 @@ def _plain(value: object) -> object:
     raise TypeError(f"options cannot hold {value!r}")
 
 
+def read_seed(seed: Seed) -> int | None:
+    is_long = isinstance(seed, int) and seed >= 2**64
+    if is_long or isinstance(seed, np.random.SeedSequence | np.random.BitGenerator):
+        seed = np.random.default_rng(seed)  # type: ignore[arg-type]
+    if isinstance(seed, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(seed.bytes(4), "little")
+    return None if seed is None else whole("seed", seed, 0)
+
+
+def _seconds(time: float | timedelta) -> float:
+    seconds = time.total_seconds() if isinstance(time, timedelta) else number("time", time)
+    if not seconds >= 0:
+        raise ValueError(f"time is {time!r}, but must be a number of seconds, at least 0")
+    return seconds
+
+
 def read_settings(
-    algorithm: str,
-    options: Mapping[str, Any] | None,
-    budget: float | None,
-    seed: Seed,
-    width: int | None,
-    journal: Path | None,
-    slots: int,
+    algorithm: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    budget: float | None = None,
+    seed: Seed = None,
+    width: int | None = None,
+    journal: Path | None = None,
+    *,
+    target: float | None = None,
+    time: float | timedelta | None = None,
+    stall: int | None = None,
+    asynchronous: bool = False,
+    retries: int | None = None,
+    retry_failed: bool = False,
+    from_journals: Path | Iterable[Path] = (),
 ) -> Settings:
     if not isinstance(algorithm, str):
         raise TypeError(f"algorithm is {algorithm!r}, but must be a name; pass args by keyword")
-    if isinstance(seed, np.random.Generator | np.random.RandomState):
-        seed = int.from_bytes(seed.bytes(4), "little")
     try:
         parameters = json.dumps(dict(options or {}), default=_plain, allow_nan=False)
     except ValueError:
         raise ValueError(f"options must be finite, but are {options!r}") from None
+    earlier = [from_journals] if isinstance(from_journals, str | os.PathLike) else from_journals
     return Settings(
         algorithm=algorithm,
         options=parameters,
         budget=None if budget is None else whole("budget", budget, 1),
-        seed=None if seed is None else whole("seed", seed, 0),
+        seed=read_seed(seed),
         width=None if width is None else whole("width", width, 1),
         journal=None if journal is None else os.fspath(journal),
-        drawn_seed=secrets.randbits(32),
-        slots=slots,
+        target=None if target is None else number("target", target),
+        time=None if time is None else _seconds(time),
+        stall=None if stall is None else whole("stall", stall, 1),
+        asynchronous=flag("asynchronous", asynchronous),
+        retries=None if retries is None else min(whole("retries", retries, 0), 2**31),
+        retry_failed=flag("retry_failed", retry_failed),
+        earlier=[os.fspath(path) for path in earlier],
     )

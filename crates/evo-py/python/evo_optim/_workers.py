@@ -1,81 +1,106 @@
-"""Where a batch is evaluated: here, in processes, or on any executor."""
+"""Where points are evaluated: here, in processes, or on any executor."""
 
 import os
+import signal
+import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from typing import Any, TypeAlias
 
-from ._dask import OnDask, client_of
-from ._inputs import Array
-from ._objective import Outcome
-from ._parcel import Parcel, Task, install, run
-from ._settings import whole
+from ._carrier import Carrier
+from ._dask import OnDask, client_of, count_threads
+from ._executor import OnExecutor, OnProcesses
+from ._numbers import Array, whole
+from ._objective import Objective, Outcome
+from ._parcel import Task
 
-Evaluate: TypeAlias = Callable[[Array], Iterable[tuple[int, Outcome]]]
-"""Gives each row's index and outcome, as they finish."""
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
+_UNKNOWN_CLUSTER = 8
+"""The width on a cluster that has no workers yet."""
 
-def count_slots(workers: Workers, executor: Executor | None) -> int:
-    """How many evaluations can run at once, as far as can be told."""
+
+def count_slots(workers: Workers, executor: Executor | None, is_settled: bool) -> int:
+    """How many evaluations can run at once, as far as can be told. Unless the width `is_settled`,
+    it follows from that."""
     if callable(workers) or workers == -1:
         return os.cpu_count() or 1
-    if executor is None or workers != 1:
-        return whole("workers", workers, 1)
-    if client := client_of(executor):
-        return max(1, int(sum(client.nthreads().values())))
-    return int(getattr(executor, "_max_workers", 1))
+    if whole("workers", workers, 1) != 1 or executor is None:
+        return int(workers)
+    if not client_of(executor):
+        return int(getattr(executor, "_max_workers", 1))
+    threads = count_threads(executor)
+    if not (threads or is_settled):
+        message = f"the cluster has no workers yet, so the run takes a width of {_UNKNOWN_CLUSTER}; pass width=, or asynchronous=True, which follows the cluster"
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
+    return threads or _UNKNOWN_CLUSTER
 
 
-class _OnExecutor:
-    def __init__(self, parcel: Parcel, executor: Executor) -> None:
-        self.parcel, self.executor = parcel, executor
+class Here(Carrier):
+    """One point at a time, in this process. The run's own loop does that fastest."""
 
-    def submit(self, x: Array, with_task: bool) -> Future[Outcome | None]:
-        if isinstance(self.executor, ThreadPoolExecutor):
-            return self.executor.submit(self.parcel.task, x)
-        return self.executor.submit(run, *self.parcel.call(x, with_task))
+    def __init__(self, task: Task) -> None:
+        super().__init__(partial(_each, task))
+        self.task = task
 
-    def __call__(self, points: Array) -> Iterator[tuple[int, Outcome]]:
-        running: dict[Future[Outcome | None], int] = {}
-        try:
-            for index, x in enumerate(points):
-                running[self.submit(x, with_task=False)] = index
-            while running:
-                # The timeout lets Ctrl-C through on every system.
-                done, _ = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)
-                # Errors come last, so that what has finished is recorded first.
-                for future in sorted(done, key=lambda future: future.exception() is not None):
-                    index, outcome = running.pop(future), future.result()
-                    if outcome is None:
-                        running[self.submit(points[index], with_task=True)] = index
-                    else:
-                        yield index, outcome
-        finally:
-            for future in running:
-                future.cancel()
+
+def _each(task: Task, points: Array) -> list[Outcome]:
+    return [task(x) for x in points]
+
+
+class _Terminated(BaseException):
+    """SIGTERM has come."""
 
 
 @contextmanager
-def evaluation(task: Task, workers: Workers, executor: Executor | None) -> Iterator[Evaluate]:
-    if executor is not None:
-        yield (OnDask if client_of(executor) else _OnExecutor)(Parcel(task), executor)
-    elif callable(workers) or workers == 1:
-        each = partial(workers if callable(workers) else map, task)
-        yield lambda points: enumerate(each(points))
-    else:
-        # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` and no fork.
-        import loky
+def tidy_end() -> Iterator[None]:
+    """Lets the block clean up before SIGTERM ends the process, unless the caller handles that."""
 
-        parcel = Parcel(task)
-        processes = loky.ProcessPoolExecutor(
-            count_slots(workers, None),
-            initializer=install,
-            initargs=(parcel.token, parcel.pickled),
-        )
-        try:
-            yield _OnExecutor(parcel, processes)
-        finally:
-            processes.shutdown(kill_workers=True)
+    def handle(*_: Any) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if os.getpid() != driver:
+            signal.raise_signal(signal.SIGTERM)
+        raise _Terminated
+
+    driver, is_main = os.getpid(), threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, handle)
+    try:
+        yield
+    except _Terminated:
+        signal.raise_signal(signal.SIGTERM)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def on_executor(task: Task, executor: Executor, slots: int, skips: bool) -> Carrier:
+    return (
+        OnDask(task, executor, skips)
+        if client_of(executor)
+        else OnExecutor(task, executor, slots, skips)
+    )
+
+
+@contextmanager
+def carrying(
+    objective: Objective, workers: Workers, executor: Executor | None, slots: int, vectorized: bool
+) -> Iterator[Carrier]:
+    # A function that runs here could hold the signal up, and leaves nothing behind.
+    is_elsewhere = executor is not None or not (callable(workers) or slots == 1 or vectorized)
+    with tidy_end() if is_elsewhere else nullcontext():
+        if executor is not None:
+            carrier = on_executor(objective, executor, slots, objective.skip_errors)
+        elif is_elsewhere:
+            carrier = OnProcesses(objective, slots, objective.skip_errors)
+        elif callable(workers):
+            carrier = Carrier(partial(objective.mapped, workers))
+        else:
+            carrier = Carrier(objective.at_once) if vectorized else Here(objective)
+        with closing(carrier):
+            yield carrier

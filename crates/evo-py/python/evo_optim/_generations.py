@@ -1,0 +1,100 @@
+"""A run as SciPy's differential evolution would show it: in generations, with a population."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._constraints import Constraints
+from ._numbers import Array
+from ._objective import Outcome
+
+_PATIENCE = 750
+"""A run ends after so many evaluations for each variable without a gain, or as many as came before."""
+_LEAST_GENERATIONS = 40
+"""And not before so many generations, since a wide batch takes one step of a descent."""
+
+
+class _Fields(dict[str, Any]):
+    """What stands in for SciPy's result where that is not installed."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
+def result_type() -> Callable[..., Any]:
+    try:
+        from scipy.optimize import OptimizeResult
+    except ImportError:
+        return _Fields
+    made: Callable[..., Any] = OptimizeResult
+    return made
+
+
+class Generations:
+    """Keeps the best `size` points that it is shown, and tells when the gains have ceased."""
+
+    def __init__(
+        self, size: int, dimension: int, rows: Constraints, tolerances: tuple[float, float]
+    ) -> None:
+        self.size, self.rows, self.tolerances = size, rows, tolerances
+        self.patience = max(_PATIENCE * dimension, _LEAST_GENERATIONS * size)
+        self.members: list[tuple[float, float, int, Array, Array]] = []
+        """Each with its violation, its value, its number, its point and its rows."""
+        self.count, self.last_gain, self.reference = 0, 0, (math.inf, math.inf)
+
+    def add(self, x: Array, outcome: Outcome) -> None:
+        values, rows = ((outcome,), ()) if isinstance(outcome, float) else outcome[:2]
+        value = float(values[0]) if len(values) and math.isfinite(values[0]) else math.inf
+        line, violation = np.array(rows), 0.0
+        if self.rows.parts:
+            excesses = self.rows.excesses(line) if len(line) else np.array([np.inf])
+            excesses[self.rows.inequalities :] -= np.minimum(
+                excesses[self.rows.inequalities :], 1e-6
+            )
+            violation = float(np.nan_to_num(excesses.sum(), nan=np.inf))
+        self.count += 1
+        self.members.append(
+            (violation if value < math.inf else math.inf, value, self.count, x, line)
+        )
+        if len(self.members) >= 2 * self.size:
+            self.sort()
+
+    def sort(self) -> None:
+        self.members = sorted(self.members)[: self.size]
+
+    def convergence(self) -> float:
+        """How much of the time without a gain has passed. At 1 the run ends."""
+        self.sort()
+        (violation, value), (relative, absolute) = self.members[0][:2], self.tolerances
+        was_violated, was = self.reference
+        has_gained = (
+            violation < (1 - relative) * was_violated
+            if was_violated
+            else was - value > absolute + relative * abs(value)
+        )
+        if has_gained or (was_violated > 0 and violation == 0):
+            self.last_gain, self.reference = self.count, (violation, value)
+        return (self.count - self.last_gain) / max(self.patience, self.last_gain)
+
+    def result(self, **fields: Any) -> Any:
+        self.sort()
+        members = self.members + [self.members[-1]] * (self.size - len(self.members))
+        violation, value, _, x, line = members[0]
+        result = result_type()(x=x.copy(), fun=np.float64(value), **fields)
+        result.population = np.array([member[3] for member in members])
+        result.population_energies = np.array(
+            [np.inf if member[0] else member[1] for member in members]
+        )
+        if self.rows.parts and len(line):
+            result.constr = self.rows.violations(line)
+            result.constr_violation = result.maxcv = np.max(np.concatenate(result.constr))
+        result.success = result.success and violation == 0
+        return result

@@ -1,0 +1,110 @@
+"""Values from the caller and from the user's functions. NumPy alone would read a masked value as 0,
+None as NaN, and "3" or True as a number."""
+
+import math
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def _items(value: Any, truth: bool) -> Any:
+    """`value` as an array or nested lists of floats, in which what is masked is NaN."""
+    if isinstance(value, float):
+        return value
+    if isinstance(value, list | tuple | range):
+        return [_items(item, truth) for item in value]
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64):
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf if value > 0 else -math.inf  # type: ignore[operator]
+    # The tensors of other libraries, and SciPy's sparse results, turn into arrays.
+    array = np.asanyarray(value.toarray() if hasattr(value, "toarray") else value)
+    if array.dtype.kind == "O" and array.ndim > 0:
+        return _items(array.tolist(), truth)
+    if array.dtype.kind == "O" and type(value).__name__ != "NAType" and hasattr(value, "__float__"):
+        return float(value)
+    if array.dtype.kind not in ("biuf" if truth else "iuf"):
+        raise TypeError
+    return np.asarray(np.ma.filled(array.astype(float), np.nan))
+
+
+def as_floats(value: Any, *, truth: bool = False) -> Array | None:
+    """`value` as an array, unless it holds anything but real numbers. `truth` lets booleans in."""
+    try:
+        return np.array(_items(value, truth), dtype=float)
+    except (TypeError, ValueError):
+        return None
+
+
+def given(name: str, value: Any, *, truth: bool = False) -> Array:
+    """An argument that is made of real numbers."""
+    array = as_floats(value, truth=truth)
+    if array is None:
+        raise ValueError(f"{name} must be made of real numbers, but is {_shown(value)}")
+    return array
+
+
+def number(name: str, value: Any) -> float:
+    array = given(name, value)
+    if array.size != 1:
+        raise ValueError(f"{name} must be one number, but is {_shown(value)}")
+    return array.item()
+
+
+def returned(name: str, value: Any, count: int | None, *, truth: bool = False) -> Array:
+    """What a user's function returned, in its own shape."""
+    array = as_floats(value, truth=truth)
+    if array is None:
+        is_truth = as_floats(value, truth=True) is not None
+        hint = "; if a truth value is meant as 0 or 1, return float(...)" if is_truth else ""
+        raise TypeError(f"{name} must return real numbers, but returned {_shown(value)}{hint}")
+    if count is not None and array.size != count:
+        raise WrongCount(f"{name} must return {count} value(s), but returned {array.size}")
+    return array
+
+
+class WrongCount(ValueError):
+    """A function has returned too few numbers, or too many."""
+
+
+def by_point(name: str, array: Array, count: int, points: int) -> Array:
+    """The `count` results for each of so many `points`, of a vectorized call, as rows."""
+    if min(count, points) > 1 and array.shape != (count, points):
+        raise WrongCount(f"{name} must return the shape {(count, points)}, but gave {array.shape}")
+    return np.ascontiguousarray(array.reshape(count, points).T)
+
+
+def spread(name: str, values: Any, count: int, *, truth: bool = False) -> Array:
+    """One value for all, or one each."""
+    array = given(name, values, truth=truth).ravel()
+    if array.size not in (1, count):
+        raise ValueError(f"{name} has {array.size} values, but must have 1 or {count}")
+    return np.broadcast_to(array, count)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    """Takes 1e4 as well as 10000."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    if not (is_number and least <= value < math.inf and value % 1 == 0):
+        raise ValueError(f"{name} is {value!r}, but must be a whole number, at least {least}")
+    if int(value) >= 2**64:
+        raise ValueError(f"{name} is {value!r}, but must be less than 2**64")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Any text would be true, "no" too."""
+    if value is not None and not (isinstance(value, Real | np.bool_) and value in (0, 1)):
+        raise TypeError(f"{name} is {value!r}, but must be True or False")
+    return bool(value)
+
+
+def _shown(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 200 else text[:200] + "..."

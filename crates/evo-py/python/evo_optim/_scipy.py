@@ -1,0 +1,354 @@
+"""SciPy's ``differential_evolution``, with `auto` underneath."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ._carrier import PATIENCE, Carrier
+from ._constraints import Constraints
+from ._drive import registered
+from ._generations import Generations
+from ._native import Run, check_variables
+from ._numbers import Array, WrongCount, given, number, whole
+from ._objective import Objective, Outcome
+from ._settings import Seed, Settings, read_settings
+from ._space import Space, read_space
+from ._watch import asks_to_stop, parameters_of
+from ._workers import Here, Workers, carrying, count_slots
+
+_STRATEGIES = [
+    base + end
+    for base in ("best1", "best2", "rand1", "rand2", "randtobest1", "currenttobest1")
+    for end in ("bin", "exp")
+]
+_INITS = "latinhypercube", "sobol", "halton", "random"
+_POLISH = 100
+"""The most evaluations of the last descent, for each variable."""
+# Scripts compare these with SciPy's.
+_CONVERGED = "Optimization terminated successfully."
+_SPENT = "Maximum number of iterations has been exceeded."
+_STOPPED = "callback function requested stop early"
+
+
+def differential_evolution(
+    func: Callable[..., Any],
+    bounds: Any,
+    args: Any = (),
+    strategy: Any = "best1bin",
+    maxiter: int | None = 1000,
+    popsize: int = 15,
+    tol: float = 0.01,
+    mutation: Any = (0.5, 1),
+    recombination: float = 0.7,
+    rng: Seed = None,
+    callback: Callable[..., Any] | None = None,
+    disp: bool = False,
+    polish: Any = True,
+    init: Any = "latinhypercube",
+    atol: float = 0,
+    updating: str = "immediate",
+    workers: Workers = 1,
+    constraints: Any = (),
+    x0: Any = None,
+    *,
+    integrality: Any = None,
+    vectorized: bool = False,
+    seed: Seed = None,
+    budget: float | None = None,
+) -> Any:
+    """Finds the global minimum of ``func``. It takes what ``scipy.optimize.differential_evolution``
+    takes and returns what that returns, but the search is that of `minimize`.
+
+    A *generation* is ``popsize`` evaluations for each variable. The callback comes after each, and
+    ``population`` holds that many of the best points so far.
+
+    Parameters
+    ----------
+    maxiter, popsize
+        The budget is ``maxiter + 1`` generations.
+    budget
+        The most evaluations, in place of that. The polish counts toward it too.
+    tol, atol
+        A gain counts if it is more than ``atol + tol * abs(fun)``. The run ends once none has come
+        for 750 evaluations a variable, for 40 generations, and for as long as it took until the last.
+    init
+        An array's points are evaluated first. The names of SciPy's samplers change nothing.
+    polish
+        Whether a descent from the best point follows, or a function like SciPy's ``minimize``.
+    updating, workers, vectorized
+        With ``"deferred"``, workers or a vectorized function, a batch is a generation.
+    rng, seed
+        Without one, the seed comes from ``np.random``.
+    strategy, mutation, recombination
+        They are checked, and not used.
+
+    ``func`` may be called outside a constraint that lacks ``keep_feasible``, and exactly on a bound.
+    An exception there is a failed evaluation, and does not end the run.
+
+    >>> result = differential_evolution(lambda x: (x[0] - 0.3) ** 2, [(-1, 1)], rng=1)
+    >>> result.success, round(float(result.x[0]), 6)
+    (True, 0.3)
+    """
+    _check_tuning(strategy, mutation, init)
+    if seed is not None and rng is not None:
+        raise TypeError("seed and rng are the same argument; pass one of them")
+    vectorized = _settle_batches(vectorized, workers, updating)
+    space = _space(bounds, integrality, x0)
+    free = max(1, sum(variable.lower < variable.upper for variable in space.variables))
+    points = _first_points(init, space)
+    size = len(points) or max(5, whole("popsize", popsize, 0) * free)
+    iterations = 1000 if maxiter is None else whole("maxiter", maxiter, 0)
+    limit = (iterations + 1) * size if budget is None else whole("budget", budget, 1)
+    chosen = next((it for it in (rng, seed) if it is not None), None)
+    settings = read_settings(seed=np.random.randint(2**31) if chosen is None else chosen)
+    is_wide = vectorized or workers != 1 or updating == "deferred"
+    rows = Constraints(constraints, space, vectorized)
+    objective = Objective(
+        func,
+        () if args is None else tuple(args),
+        space,
+        rows if rows.parts else None,
+        1,
+        False,
+        is_guarded=True,
+    )
+    generations = Generations(size, free, rows, (number("tol", tol), number("atol", atol)))
+    with (
+        _as_scipy_errors(vectorized),
+        carrying(objective, workers, None, count_slots(workers, None, True), vectorized) as carrier,
+    ):
+        search = _Search(space, carrier, generations, vectorized)
+        message = search.run(
+            replace(settings, width=size if is_wide else 1), points[:limit], limit, callback, disp
+        )
+        if polish and not callable(polish):
+            spare = (
+                _POLISH * free if budget is None else min(_POLISH * free, limit - generations.count)
+            )
+            search.polish(settings, spare)
+    result = search.result(message, success=message == _CONVERGED)
+    if callable(polish) and not all(variable.integer for variable in space.variables):
+        _polish_with(polish, lambda x: func(x, *objective.args), result, space, constraints)
+    if result.get("maxcv", 0) > 0 and generations.members[0][0] > 0:
+        result.message = f"The solution does not satisfy the constraints, MAXCV = {result.maxcv}"
+    return result
+
+
+def _check_tuning(strategy: Any, mutation: Any, init: Any) -> None:
+    if not (callable(strategy) or strategy in _STRATEGIES):
+        raise ValueError(
+            f"strategy is {strategy!r}, but must be a function or one of {_STRATEGIES}"
+        )
+    weights = given("mutation", mutation)
+    if not np.all((weights >= 0) & (weights < 2)):
+        raise ValueError(f"mutation is {mutation!r}, but must be from 0 to under 2")
+    if isinstance(init, str) and init not in _INITS:
+        raise ValueError(f"init is {init!r}, but must be an array of points or one of {_INITS}")
+
+
+def _settle_batches(vectorized: bool, workers: Workers, updating: str) -> bool:
+    """Whether the function is to be called with columns. The warnings begin as SciPy's do, since
+    scripts filter them by that."""
+    if vectorized and workers != 1:
+        warnings.warn(
+            "differential_evolution: the 'workers' keyword overrides 'vectorized'", stacklevel=3
+        )
+    elif vectorized and updating == "immediate":
+        warnings.warn(
+            "differential_evolution: the 'vectorized' keyword makes updating 'deferred'",
+            stacklevel=3,
+        )
+    return bool(vectorized) and workers == 1
+
+
+def _space(bounds: Any, integrality: Any, x0: Any) -> Space:
+    variables = read_space(
+        bounds, None if integrality is None else np.asarray(integrality, bool), x0
+    ).variables
+    # SciPy takes a pair in either order.
+    variables = [
+        replace(v, name=None, lower=v.upper, upper=v.lower)
+        if v.lower > v.upper
+        else replace(v, name=None)
+        for v in variables
+    ]
+    check_variables(variables)
+    return Space(variables, named=False)
+
+
+def _first_points(init: Any, space: Space) -> Array:
+    if isinstance(init, str):
+        return np.empty((0, len(space.variables)))
+    points = given("init", init)
+    if (
+        points.ndim != 2
+        or points.shape[1] != len(space.variables)
+        or len(points) < 5
+        or np.isnan(points).any()
+    ):
+        raise ValueError(
+            f"init has the shape {points.shape}, but needs 5 or more rows of {len(space.variables)} numbers"
+        )
+    for j, v in enumerate(space.variables):
+        points[0, j] = points[0, j] if v.start is None else v.start
+        ends = (np.ceil(v.lower), np.floor(v.upper)) if v.integer else (v.lower, v.upper)
+        points[:, j] = np.clip(np.round(points[:, j]) if v.integer else points[:, j], *ends)
+    return points
+
+
+@contextmanager
+def _as_scipy_errors(vectorized: bool) -> Iterator[None]:
+    try:
+        yield
+    except WrongCount as error:
+        cause = (
+            "The vectorized function must return one value for each column"
+            if vectorized
+            else "func(x, *args) must return a scalar value"
+        )
+        raise RuntimeError(
+            f"{cause}: {error}" if str(error).startswith("fun") else str(error)
+        ) from error
+
+
+class _Search:
+    """Drives runs, and shows each evaluation to the `generations`."""
+
+    def __init__(
+        self, space: Space, carrier: Carrier, generations: Generations, vectorized: bool
+    ) -> None:
+        self.space, self.carrier, self.generations, self.vectorized = (
+            space,
+            carrier,
+            generations,
+            vectorized,
+        )
+        self.batches = self.iterations = 0
+
+    def result(self, message: str, success: bool) -> Any:
+        # As in SciPy, a vectorized call counts once.
+        calls = self.batches if self.vectorized else self.generations.count
+        return self.generations.result(
+            nfev=calls, nit=self.iterations, message=message, success=success
+        )
+
+    def open(self, space: Space, settings: Settings) -> closing[Run]:
+        rows = self.generations.rows
+        return closing(
+            registered(
+                Run(space.variables, (rows.inequalities, rows.equalities, 1e-6, 1, 0), settings)
+            )
+        )
+
+    def evaluate(self, points: Array) -> list[Outcome]:
+        outcomes = [outcome for outcome, _ in self.carrier.evaluate_all(points, len(points))]
+        self.batches += 1
+        for x, outcome in zip(points, outcomes, strict=True):
+            self.generations.add(x, outcome)
+        return outcomes
+
+    def advance(self, run: Run, most: int) -> bool:
+        """Evaluates at `most` so many points, and says whether there were any."""
+        if isinstance(carrier := self.carrier, Here):
+
+            def task(x: Array) -> Outcome:
+                outcome = carrier.task(x.copy())
+                self.generations.add(x, outcome)
+                return outcome
+
+            return run.evaluate(task, most, False, PATIENCE) > 0
+        numbers, points = run.hand_out(most)
+        for ticket, outcome in zip(numbers, self.evaluate(points) if numbers else [], strict=True):
+            run.answer(ticket, outcome, None)
+        return bool(numbers)
+
+    def run(
+        self,
+        settings: Settings,
+        points: Array,
+        limit: int,
+        callback: Callable[..., Any] | None,
+        disp: bool,
+    ) -> str:
+        """Searches, and returns why it ended."""
+        generations, size = self.generations, self.generations.size
+        known = list(zip(points, self.evaluate(points), strict=True)) if len(points) else []
+        if limit == len(known):
+            return _SPENT
+        with self.open(
+            self.space, replace(settings, budget=limit - len(known), known=known)
+        ) as run:
+            while self.advance(run, size - generations.count % size):
+                # The first generation is SciPy's first population, which is no iteration.
+                if generations.count < limit and (
+                    generations.count % size or generations.count == size
+                ):
+                    continue
+                self.iterations += 1
+                convergence = generations.convergence()
+                if disp:
+                    print(
+                        f"differential_evolution step {self.iterations}: f(x)= {generations.members[0][1]}"
+                    )
+                if callback is not None and self.call_back(callback, convergence):
+                    return _STOPPED
+                if convergence >= 1:
+                    return _CONVERGED
+        return _SPENT if generations.count == limit else _CONVERGED
+
+    def call_back(self, callback: Callable[..., Any], convergence: float) -> bool:
+        result = self.result("in progress", success=True)
+        result.convergence = convergence
+        if set(parameters_of(callback)) == {"intermediate_result"}:
+            return asks_to_stop(lambda: callback(intermediate_result=result))
+        return asks_to_stop(lambda: callback(result.x, convergence))
+
+    def polish(self, settings: Settings, budget: int) -> None:
+        self.generations.sort()
+        best = self.generations.members[0][3].tolist()
+        variables = [replace(v, start=x) for v, x in zip(self.space.variables, best, strict=True)]
+        if (
+            budget < 2
+            or all(v.integer or v.lower == v.upper for v in variables)
+            or len(variables) > 1000
+        ):
+            return
+        descent = replace(
+            settings,
+            algorithm="quasi-newton",
+            options='{"restarts": false, "step": 0.01}',
+            budget=budget,
+        )
+        with self.open(Space(variables, named=False), descent) as run:
+            while self.advance(run, budget):
+                pass
+
+
+def _polish_with(
+    polish: Callable[..., Any],
+    func: Callable[[Array], Any],
+    result: Any,
+    space: Space,
+    constraints: Any,
+) -> None:
+    from scipy.optimize import Bounds
+
+    pairs = zip(space.variables, result.x, strict=True)
+    lower, upper = np.array([(x, x) if v.integer else (v.lower, v.upper) for v, x in pairs]).T
+    polished = polish(func, result.x.copy(), bounds=Bounds(lower, upper), constraints=constraints)
+    if not (isinstance(polished, dict) and "fun" in polished):
+        raise ValueError(
+            "The result from a user defined polishing function must be an OptimizeResult"
+        )
+    result.nfev += polished.get("nfev", 0)
+    if (
+        polished["success"]
+        and polished["fun"] < result.fun
+        and np.all((lower <= polished["x"]) & (polished["x"] <= upper))
+    ):
+        result.update(x=polished["x"], fun=polished["fun"], jac=polished.get("jac"))
+        result.population[0], result.population_energies[0] = result.x, result.fun

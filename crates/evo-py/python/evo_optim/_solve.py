@@ -1,0 +1,148 @@
+"""From a function and its arguments to a result. `minimize` and its kin share this."""
+
+import os
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ._carrier import Carrier
+from ._constraints import Constraints
+from ._drive import drive, registered
+from ._native import Run, check_variables
+from ._numbers import flag, number
+from ._objective import Objective, Outcome
+from ._result import Result, result_of
+from ._settings import Seed, Settings, read_settings
+from ._space import Space, read_space
+from ._watch import Watcher
+from ._workers import Workers, carrying, count_slots
+
+_WIDE = 15, 50
+"""A vectorized function gets so many points for each variable, if the budget has so many such batches."""
+
+Early = dict[bytes, tuple[Outcome, float | None]]
+"""The answers for points that were evaluated before their run began."""
+
+
+def solve(
+    fun: Callable[..., Any],
+    bounds: Any,
+    count: int | None,
+    *,
+    x0: Any = None,
+    args: Any = (),
+    constraints: Any = (),
+    equality_tolerance: float = 1e-6,
+    integrality: Any = None,
+    vectorized: bool = False,
+    callback: Callable[..., Any] | None = None,
+    on_error: str = "raise",
+    workers: Workers = 1,
+    executor: Executor | None = None,
+    progress: bool = False,
+    seed: Seed = None,
+    rng: Seed = None,
+    **others: Any,
+) -> Result:
+    """`count` is that of the objectives, or None for a fit."""
+    if on_error not in ("raise", "skip"):
+        raise ValueError(f"on_error is {on_error!r}, but must be 'raise' or 'skip'")
+    if seed is not None and rng is not None:
+        raise TypeError("seed and rng are the same argument; pass one of them")
+    settings = read_settings(seed=rng if seed is None else seed, **others)
+    vectorized = flag("vectorized", vectorized) and workers == 1 and executor is None
+    space = read_space(bounds, integrality, x0)
+    check_variables(space.variables)
+    slots = count_slots(workers, executor, settings.asynchronous or settings.width is not None)
+    settings = replace(settings, slots=_wide(space, settings) if vectorized else slots)
+    rows = Constraints(constraints, space, vectorized)
+    args = tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
+    objective = Objective(fun, args, space, rows if rows.parts else None, count, on_error == "skip")
+    shape = (
+        rows.inequalities,
+        rows.equalities,
+        number("equality_tolerance", equality_tolerance),
+        count or 1,
+    )
+
+    def open_run(residuals: int, settings: Settings) -> Run:
+        return registered(Run(space.variables, (*shape, residuals), settings))
+
+    with carrying(objective, workers, executor, slots, vectorized) as carrier:
+        residuals, settings, early = (
+            (0, settings, {}) if count else _count_residuals(open_run, settings, carrier)
+        )
+        with closing(open_run(residuals, settings)) as run:
+            if vectorized or callable(workers):
+                run.set_workers(1)
+            _answer_early(run, early)
+            return finish(run, space, carrier, callback, progress)
+
+
+def _wide(space: Space, settings: Settings) -> int:
+    """The other algorithms ask for a population at a time as it is."""
+    most = (settings.budget or 2**32) // _WIDE[1]
+    is_auto = settings.algorithm in ("auto", "relay")
+    return max(8, min(_WIDE[0] * len(space.variables), most, 1000)) if is_auto else 1
+
+
+def finish(
+    run: Run,
+    space: Space,
+    carrier: Carrier,
+    callback: Callable[..., Any] | None,
+    progress: bool,
+    look: Callable[[], None] = lambda: None,
+) -> Result:
+    """Drives a run to its end. `look` is called every so often."""
+    for note in run.take_notes():
+        warnings.warn(note, stacklevel=4)
+    result = partial(result_of, run, space)
+
+    def wants_stop() -> bool:
+        look()
+        return watcher()
+
+    with closing(Watcher(run, result, callback, flag("progress", progress))) as watcher:
+        drive(run, carrier, wants_stop, by_rounds=callback is not None)
+    best = result()
+    if best.stop == "outage":
+        warnings.warn(best.message, RuntimeWarning, stacklevel=4)
+    return best
+
+
+def _count_residuals(
+    open_run: Callable[[int, Settings], Run], settings: Settings, carrier: Carrier
+) -> tuple[int, Settings, Early]:
+    """A run has to know how many residuals there are, which only an evaluation tells. So a trial
+    run goes as far as the first that works. The true one asks for the same points."""
+    recorded = [
+        path for path in [settings.journal, *settings.earlier] if path and os.path.exists(path)
+    ]
+    if recorded:
+        return max(1, Run.recorded_residuals(recorded[0])), settings, {}
+    early: Early = {}
+    with closing(open_run(1, replace(settings, journal=None))) as trial:
+        settings = replace(settings, seed=trial.state(with_front=False)["seed"])
+        while (asked := trial.hand_out(2**32))[0]:
+            answers = carrier.evaluate_all(asked[1], trial.manner()[0])
+            early |= {x.tobytes(): answer for x, answer in zip(asked[1], answers, strict=True)}
+            if count := max(
+                len(outcome[0]) for outcome, _ in answers if not isinstance(outcome, float)
+            ):
+                return count, settings, early
+            for ticket, answer in zip(asked[0], answers, strict=True):
+                trial.answer(ticket, *answer)
+    return 1, settings, early
+
+
+def _answer_early(run: Run, early: Early) -> None:
+    while early and (asked := run.hand_out(1))[0]:
+        ticket, x = asked[0][0], asked[1][0]
+        if (answer := early.pop(x.tobytes(), None)) is None:
+            return run.give_back(ticket)
+        run.answer(ticket, *answer)

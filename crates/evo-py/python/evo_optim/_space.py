@@ -1,0 +1,203 @@
+"""The variables: how they are given, and how a point reaches the user's function."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ._numbers import Array, as_floats, flag, given, number, spread
+
+
+@dataclass(frozen=True)
+class Real:
+    """A real variable. With `log` it is searched by its logarithm; with a `step` it takes only the
+    lower bound and each multiple of that above it."""
+
+    lower: float
+    upper: float
+    log: bool = False
+    step: float | None = None
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A variable that takes the whole values within its bounds."""
+
+    lower: float
+    upper: float
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Values:
+    """A variable that takes one of these numbers, such as a standard size."""
+
+    values: Iterable[float]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A variable that takes one of these objects, which have no order. Of a dict, it takes one of
+    the values, and its keys are the names that a journal shows."""
+
+    choices: Iterable[Any] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Any of those, for the native side."""
+
+    name: str | None
+    lower: float = 0.0
+    upper: float = 0.0
+    integer: bool = False
+    log: bool = False
+    step: float | None = None
+    start: float | None = None
+    numbers: list[float] | None = None
+    labels: list[str] | None = None
+    items: Mapping[float, Any] | None = None
+    """For values and choices: the user's object for each coordinate."""
+
+    def value(self, x: float) -> Any:
+        return self.items[x] if self.items is not None else int(x) if self.integer else x
+
+
+class Space:
+    """The variables of a problem. If they are `named`, functions get a dict of their values."""
+
+    def __init__(self, variables: list[Variable], named: bool) -> None:
+        self.variables, self.named = variables, named
+
+    def by_name(self, x: Array) -> dict[str, Any]:
+        pairs = enumerate(zip(self.variables, x.tolist(), strict=False))
+        return {v.name or f"x{j}": v.value(value) for j, (v, value) in pairs}
+
+    def argument(self, x: Array) -> Any:
+        """A point, or a column for each point, as a function gets it."""
+        if not self.named:
+            return x
+        if x.ndim == 1:
+            return self.by_name(x)
+        return {v.name: _column(v, row) for v, row in zip(self.variables, x, strict=True)}
+
+    def shown(self, x: Array) -> dict[str, Any]:
+        """`x` by name, unless the array says it all."""
+        has_choices = any(variable.labels is not None for variable in self.variables)
+        return self.by_name(x) if self.named or has_choices else {}
+
+
+def _column(variable: Variable, row: Array) -> Any:
+    values = [variable.value(x) for x in row.tolist()]
+    return values if variable.labels is not None else np.array(values)
+
+
+def read_space(bounds: Any, integrality: Any, x0: Any) -> Space:
+    named = isinstance(bounds, Mapping)
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = np.column_stack(
+            np.broadcast_arrays(given("bounds", bounds.lb), given("bounds", bounds.ub))
+        )
+    if isinstance(bounds, set | frozenset | str) or not np.iterable(bounds):
+        raise ValueError("bounds must be a (lower, upper) pair for each variable, or a Bounds")
+    if named and not all(isinstance(name, str) for name in bounds):
+        raise ValueError("the keys of bounds must be the names of the variables")
+    items = bounds.items() if isinstance(bounds, Mapping) else [(None, item) for item in bounds]
+    variables = [_read(name, name or f"x[{j}]", item) for j, (name, item) in enumerate(items)]
+    if integrality is not None:
+        flags = spread("integrality", integrality, len(variables), truth=True)
+        if not np.isin(flags, (0, 1)).all():
+            raise ValueError(
+                f"integrality is {integrality!r}, but must be True or False for each variable"
+            )
+        variables = [
+            replace(v, integer=v.integer or (bool(f) and v.items is None))
+            for v, f in zip(variables, flags, strict=True)
+        ]
+    return Space(variables if x0 is None else _with_start(variables, x0), named)
+
+
+def _read(name: str | None, shown: str, item: Any) -> Variable:
+    if isinstance(item, Real | Integer):
+        lower, upper = (number(f"a bound of {shown}", end) for end in (item.lower, item.upper))
+        step = (
+            None
+            if isinstance(item, Integer) or item.step is None
+            else number(f"the step of {shown}", item.step)
+        )
+        return Variable(name, lower, upper, isinstance(item, Integer), flag("log", item.log), step)
+    if isinstance(item, Values):
+        values = _listed(shown, item.values, is_ordered=False)
+        numbers = [number(f"each value of {shown}", value) for value in values]
+        ends = min(numbers, default=0.0), max(numbers, default=0.0)
+        return Variable(name, *ends, numbers=numbers, items=dict(zip(numbers, values, strict=True)))
+    if isinstance(item, Choice):
+        keys = _listed(shown, item.choices, is_ordered=True)
+        values = list(item.choices.values()) if isinstance(item.choices, Mapping) else keys
+        return Variable(
+            name,
+            0,
+            len(keys) - 1,
+            labels=_labels(keys),
+            items={float(j): v for j, v in enumerate(values)},
+        )
+    # SciPy's None, which is no bound, is refused as an infinite one.
+    is_listed = isinstance(item, list | tuple)
+    pair = as_floats([np.inf if end is None else end for end in item] if is_listed else item)
+    if pair is None or pair.shape != (2,):
+        hint = "; for a list of sizes, pass Values([...]), and for names Choice([...])" * is_listed
+        raise ValueError(
+            f"the bounds of {shown} are {item!r}, but must be a (lower, upper) pair{hint}"
+        )
+    return Variable(name, *pair.tolist())
+
+
+def _listed(name: str, items: Any, is_ordered: bool) -> list[Any]:
+    """The order of a set changes from run to run, and a string would be its letters."""
+    if (
+        isinstance(items, str | bytes)
+        or not isinstance(items, Iterable)
+        or (is_ordered and isinstance(items, set | frozenset))
+    ):
+        raise ValueError(f"{name} needs a list, but has {items!r}")
+    return list(items)
+
+
+def _labels(choices: list[Any]) -> list[str]:
+    """A name for each choice that is the same in every run."""
+
+    def label(place: int, choice: Any, show: Any) -> str:
+        text = str(getattr(choice, "__name__", None) or show(choice))
+        is_anonymous = " at 0x" in text or text == "<lambda>"
+        return f"{type(choice).__name__} {place}" if is_anonymous else text
+
+    plain = [label(place, choice, str) for place, choice in enumerate(choices)]
+    if len(set(plain)) == len(plain):
+        return plain
+    return [label(place, choice, repr) for place, choice in enumerate(choices)]
+
+
+def _with_start(variables: list[Variable], x0: Any) -> list[Variable]:
+    if isinstance(x0, Mapping):
+        if unknown := set(x0) - {variable.name for variable in variables}:
+            raise ValueError(f"x0 has {sorted(map(str, unknown))}, which bounds does not name")
+        return [replace(v, start=_start(v, x0[v.name])) if v.name in x0 else v for v in variables]
+    start = given("x0", x0).ravel()
+    if start.size != len(variables):
+        raise ValueError(f"x0 has {start.size} values, but there are {len(variables)} variables")
+    pairs = zip(variables, start.tolist(), strict=True)
+    return [replace(v, start=float(np.round(x)) if v.integer else x) for v, x in pairs]
+
+
+def _start(variable: Variable, value: Any) -> float:
+    if variable.labels is None or variable.items is None:
+        return number(f"the start of {variable.name}", value)
+    for place, item in variable.items.items():
+        if (
+            item is value
+            or np.all(item == value)
+            or (isinstance(value, str) and variable.labels[int(place)] == value)
+        ):
+            return place
+    raise ValueError(f"the start {value!r} of {variable.name} is not one of its choices")
