@@ -2,6 +2,7 @@
 //! problems of the kinds that simulators pose. Scores run from 0 to 1.
 
 mod case;
+mod discrete;
 mod failing;
 mod inner;
 mod jitter;

@@ -3,7 +3,8 @@
 use evo_core::Rng;
 
 use crate::{
-    case::Case, failing, inner, jitter, kinks, plateaus, random, rounded, rugged, unbounded,
+    case::Case, discrete, failing, inner, jitter, kinks, plateaus, random, rounded, rugged,
+    unbounded,
 };
 
 pub(crate) type Build = fn(&mut Rng) -> Case;
@@ -34,6 +35,7 @@ pub(crate) fn all() -> Vec<Practical> {
         ("kinks", kinks::PROBLEMS),
         ("rugged", rugged::PROBLEMS),
         ("unbounded", unbounded::PROBLEMS),
+        ("discrete", discrete::PROBLEMS),
     ];
     let of_kind = |(kind, problems): (_, &'static [(_, Build)])| {
         problems.iter().map(move |&(name, build)| Practical { kind, name, build })

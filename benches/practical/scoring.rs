@@ -100,6 +100,12 @@ fn scale(case: &Case, instance: u64, optimum: f64) -> Option<f64> {
     Some(at_start.map_or(median, |value| median.min(value - optimum)))
 }
 
-fn guess(&Variable { lower, upper, log, .. }: &Variable, rng: &mut Rng) -> f64 {
-    if log { lower * pow(upper / lower, rng.uniform()) } else { rng.between(lower, upper) }
+fn guess(&Variable { lower, upper, log, integer, .. }: &Variable, rng: &mut Rng) -> f64 {
+    if integer {
+        rng.between(lower, upper + 1.0).floor()
+    } else if log {
+        lower * pow(upper / lower, rng.uniform())
+    } else {
+        rng.between(lower, upper)
+    }
 }

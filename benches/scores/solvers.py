@@ -116,11 +116,18 @@ def pygmo_sade(case: Case, seed: int) -> None:
     pygmo.algorithm(pygmo.sade(case.budget, ftol=1e-10, xtol=1e-10, seed=seed)).evolve(population)
 
 
+def options_of(solver: str) -> tuple[str, dict[str, Any]]:
+    """`auto-without-hop` is `auto` with `without = ["hop"]`."""
+    name, *without = solver.split("-without-")
+    return name, {"without": without} if without else {}
+
+
 METHODS = ["polish", "model", "restart", "hop", "coordinates", "cmaes", "surrogate", "evolution"]
+METHODS += ["moves", "least-squares"]
 OURS = ["auto", "cmaes", "surrogate-cmaes", "jso", "quasi-newton", "trust-region"]
+OURS += [f"auto-without-{name}" for name in METHODS]
 SOLVERS: dict[str, Callable[[Case, int], None]] = {
-    **{name: partial(evo, name, {}) for name in OURS},
-    **{f"auto-without-{name}": partial(evo, "auto", {"without": [name]}) for name in METHODS},
+    **{name: partial(evo, *options_of(name)) for name in OURS},
     "pycma-bipop": pycma_bipop,
     "scipy-dual-annealing": dual_annealing,
     "scipy-de": differential_evolution,

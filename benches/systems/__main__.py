@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -11,12 +12,15 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import evo_optim
 import numpy as np
 from scipy import optimize
 from scores import solvers, suites
 from scores.solvers import Array
+
+from .simulated import asynchronous
 
 VALLEY = " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (1 - x{i})^2" for i in range(4))
 VARIABLES = "[variables]\n" + "".join(f"x{i} = [-3, 5]\n" for i in range(5))
@@ -41,6 +45,24 @@ def workers() -> None:
             evo(folder, f"run p.toml --budget 400 --seed 1 --workers {n}") for n in (1, 8)
         )
     print(f"a 50 ms program: {one:.1f} s on 1 worker, {eight:.1f} s on 8: {one / eight:.1f} times")
+
+
+def sleep_unevenly(x: Array, median: float) -> float:
+    time.sleep(median * random.Random(x.tobytes()).lognormvariate(0, 1))
+    return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+
+def uneven() -> None:
+    from distributed import Client, LocalCluster
+
+    def report(where: str, median: float, budget: int, **workers: Any) -> None:
+        run = partial(evo_optim.minimize, sleep_unevenly, [(-3, 5)] * 10, args=(median,), seed=1, **workers)
+        batches, streamed = run(budget=budget // 4).busy, run(budget=budget, asynchronous=True).busy
+        print(f"{where}, log-normal times about {median} s: {batches:.0%} busy, and {streamed:.0%} asynchronously")
+
+    report("8 processes", 0.1, 1600, workers=8)
+    with LocalCluster(n_workers=2, threads_per_worker=8, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+        report("16 Dask slots", 0.2, 1600, executor=client.get_executor())
 
 
 def resume() -> None:
@@ -164,7 +186,7 @@ def widths() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (workers, resume, overhead, large, dask, cmaes, widths)
+        part.__name__: part for part in (workers, uneven, asynchronous, resume, overhead, large, dask, cmaes, widths)
     }
     parser = argparse.ArgumentParser(prog="cargo xtask bench systems", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))

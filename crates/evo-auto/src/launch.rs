@@ -4,7 +4,7 @@ use evo_cmaes::{Cmaes, Restarts, SurrogateCmaes};
 use evo_core::parts::Archive;
 use evo_core::{Algorithm, Setup, math};
 use evo_de::De;
-use evo_local::{CoordinateSearch, QuasiNewton, TrustRegion};
+use evo_local::{CoordinateSearch, Moves, QuasiNewton, TrustRegion};
 
 use crate::Method;
 use crate::episode::Episode;
@@ -26,6 +26,8 @@ const MOST_FOR_COORDINATES: usize = 1500;
 const WIDE_STEP: f64 = 0.2;
 const HOP_STEP: f64 = 0.05;
 const POLISH_STEPS: (f64, f64) = (0.01, 0.03);
+/// A hop moves a whole variable by up to this share of its range.
+const FARTHEST_KICK: f64 = 0.3;
 /// Those of CMA-ES, and of CMA-ES that has a surrogate or meets noise.
 const CMAES_STEPS: (f64, f64) = (0.1, 0.15);
 /// The share of its gap to the record by which an episode has to move in a window.
@@ -85,6 +87,16 @@ impl Launch<'_> {
         let (algorithm, patience) = match method {
             Method::Polish => self.descent(false, from_best(POLISH_STEPS.0), false),
             Method::Model => self.descent(true, from_best(POLISH_STEPS.1), false),
+            Method::Moves => {
+                self.moves(if self.findings.has_descended { 0.0 } else { WIDE_STEP }, true)
+            }
+            Method::Restart if self.plan.has_moves => self.moves(WIDE_STEP, false),
+            Method::Hop
+                if self.plan.has_moves && (!self.plan.has_reals || self.number % 3 != 1) =>
+            {
+                kick(&mut self.setup);
+                self.moves(0.0, true)
+            }
             Method::Restart => self.descent(by_models, WIDE_STEP, true),
             Method::Hop => {
                 disturb(&mut self.setup);
@@ -160,6 +172,13 @@ impl Launch<'_> {
         (Box::new(descent), patience)
     }
 
+    /// It ends by itself.
+    fn moves(&self, step: f64, thorough: bool) -> Choice {
+        let mut moves = Moves::default();
+        (moves.step, moves.thorough, moves.restarts) = (step, thorough, false);
+        (Box::new(moves), Patience::new(u64::MAX, 0.0))
+    }
+
     fn coordinates(&mut self) -> Choice {
         let (mut search, n) = (CoordinateSearch::default(), self.plan.dimension);
         search.restarts = false;
@@ -222,11 +241,36 @@ fn disturb(setup: &mut Setup) {
     for j in (first..first + count).map(|j| j % n) {
         let moved = start[j] + scale * domain.span(j) * rng.normal();
         start[j] = match moved {
+            _ if domain.is_choice(j) => {
+                if few || rng.chance(scale) {
+                    domain.sample_coordinate(j, rng)
+                } else {
+                    start[j]
+                }
+            }
             _ if domain.is_integer(j) && few && rng.chance(0.7) => {
                 domain.integer_step(j, start[j], (moved - start[j]).signum())
             }
             _ if (domain.lower()[j]..=domain.upper()[j]).contains(&moved) => moved,
             _ => domain.sample_coordinate(j, rng),
+        };
+    }
+}
+
+/// Moves a few whole variables of the start: a choice anywhere, and another by a few places.
+fn kick(setup: &mut Setup) {
+    let Setup { domain, rng, start: Some(start), .. } = setup else { return };
+    let mut whole: Vec<usize> = (0..start.len()).filter(|&j| domain.is_integer(j)).collect();
+    rng.shuffle(&mut whole);
+    for &j in whole.iter().take(2 + rng.index(2 + whole.len() / 4)) {
+        let (at, count) = (domain.place(j, start[j]), domain.count(j));
+        let way = math::pow(FARTHEST_KICK * count as f64, rng.uniform()).ceil();
+        start[j] = match domain.is_choice(j) {
+            true => domain.at_place(j, rng.other_index(count as usize, at as usize) as u64),
+            false if at == 0 || (at + 1 < count && rng.chance(0.5)) => {
+                domain.integer_step(j, start[j], way)
+            }
+            false => domain.integer_step(j, start[j], -way),
         };
     }
 }

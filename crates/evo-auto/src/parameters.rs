@@ -33,10 +33,12 @@ pub enum Method {
     Model,
     /// CMA-ES that ranks most of its samples by a model. It stands in for `Cmaes` in a small budget.
     Surrogate,
+    /// A local search over the whole variables, from the best point.
+    Moves,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Polish,
         Self::Restart,
         Self::Hop,
@@ -45,6 +47,7 @@ impl Method {
         Self::Evolution,
         Self::Model,
         Self::Surrogate,
+        Self::Moves,
     ];
 
     pub(crate) fn is_descent(self) -> bool {

@@ -24,6 +24,8 @@ pub(crate) struct Plan {
     pub(crate) dimension: u64,
     pub(crate) is_constrained: bool,
     pub(crate) is_scarce: bool,
+    pub(crate) has_reals: bool,
+    pub(crate) has_moves: bool,
     pub(crate) has_model: bool,
     pub(crate) has_surrogate: bool,
 }
@@ -34,25 +36,44 @@ impl Plan {
         let each = setup.budget / n as u64;
         let is_small = n <= MOST_MODELLED_VARIABLES && constraints <= MOST_MODELLED_CONSTRAINTS;
         let may_use = |method| is_small && !auto.without.contains(&method);
+        let has_reals = (0..n).any(|j| !setup.domain.is_integer(j));
+        let has_choices = (0..n).any(|j| setup.domain.is_choice(j));
         Self {
+            has_reals,
+            has_moves: (0..n).any(|j| setup.domain.is_integer(j))
+                && !auto.without.contains(&Method::Moves),
             budget: setup.budget,
             dimension: n as u64,
             is_constrained: constraints > 0,
             is_scarce: each < AMPLE,
-            has_model: may_use(Method::Model) && (each < AMPLE || setup.budget >= OPEN_ENDED),
-            has_surrogate: may_use(Method::Surrogate) && each < FOR_THE_SURROGATE,
+            has_model: has_reals
+                && may_use(Method::Model)
+                && (each < AMPLE || setup.budget >= OPEN_ENDED),
+            has_surrogate: may_use(Method::Surrogate) && each < FOR_THE_SURROGATE && !has_choices,
         }
     }
 
     /// The descent that opens the run.
     pub(crate) fn opener(self) -> Method {
         let pays = self.is_constrained || self.dimension <= MOST_FOR_OPENING_MODEL;
-        if pays { self.polisher() } else { Method::Polish }
+        if self.has_moves {
+            Method::Moves
+        } else if pays {
+            self.polisher()
+        } else {
+            Method::Polish
+        }
     }
 
     /// The descent that polishes a record.
     pub(crate) fn polisher(self) -> Method {
-        if self.has_model { Method::Model } else { Method::Polish }
+        if !self.has_reals {
+            Method::Moves
+        } else if self.has_model {
+            Method::Model
+        } else {
+            Method::Polish
+        }
     }
 
     /// The evaluation from which the best point is polished for the last time.

@@ -60,9 +60,11 @@ fn claim(method: Method, plan: Plan) -> (f64, Option<u64>) {
     let after = |each, share| Some(plan.lesser((each, share)));
     let may_evolve = f64::from(plan.budget >= FOR_EVOLUTION * plan.dimension);
     match (method, plan.is_constrained) {
-        (Method::Polish, _) => (1.0, None),
+        (Method::Polish, _) => (f64::from(plan.has_reals), None),
+        (Method::Moves, _) => (f64::from(plan.has_moves), None),
         (Method::Model, _) => (f64::from(plan.has_model), None),
         (Method::Restart | Method::Hop, true) => (1.0, Some(0)),
+        (Method::Hop, false) if plan.has_moves => (0.7, Some(0)),
         (Method::Restart, false) => (0.25, Some(0)),
         (Method::Hop, false) => (0.12, Some(0)),
         (Method::Surrogate, _) => (f64::from(plan.has_surrogate), Some(0)),
@@ -167,7 +169,7 @@ impl Policy {
         self.accounts[Method::Cmaes as usize].opens_at = Some(0);
         if self.account(Method::Cmaes).share + self.account(Method::Surrogate).share > 0.0 {
             self.accounts[Method::Restart as usize].share *= SIDELINED;
-            for method in [Method::Hop, Method::Evolution] {
+            for method in [Method::Hop, Method::Evolution, Method::Moves] {
                 self.leave_out(method);
             }
             if !self.findings.is_separable {
@@ -264,8 +266,13 @@ impl Policy {
             self.accounts.iter_mut().for_each(|account| account.credit *= FADE);
             self.accounts[method as usize].credit = 1.0;
         }
-        if has_won && !method.is_descent() {
+        // Restarts and hops over whole variables leave the reals rough.
+        let is_rough = self.plan.has_moves && !matches!(method, Method::Polish | Method::Model);
+        if has_won && (is_rough || !method.is_descent()) && method != self.plan.polisher() {
             self.call(self.plan.polisher());
+        }
+        if has_won && method != Method::Moves {
+            self.call(Method::Moves);
         }
         if method == Method::Coordinates && !self.findings.is_separable {
             let share = &mut self.accounts[method as usize].share;
@@ -280,7 +287,7 @@ impl Policy {
         if leads && end == End::Blocked {
             self.found_blocked();
         }
-        self.findings.has_descended |= method.is_descent();
+        self.findings.has_descended |= method.is_descent() || method == Method::Moves;
     }
 
     /// Models and differences are misled by different things, so each gets to check the other.

@@ -21,6 +21,8 @@ const REMEMBERED: usize = 1000;
 const LEVEL_POINTS: u64 = 5;
 /// After so many earlier evaluations for each variable, the best of them is taken to be near an optimum.
 const A_DESCENT: u64 = 20;
+/// A descent waits for the slowest of its points, so it takes so few while others fill the workers.
+const STREAMING_DESCENT: usize = 2;
 /// Noise is loud beyond this share of the value.
 const LOUD: f64 = 1e-5;
 
@@ -182,6 +184,9 @@ impl Portfolio {
     fn launch(&mut self, method: Method) -> Option<Episode> {
         let (account, mut setup) = (*self.policy.account(method), self.setup.fork());
         setup.budget = self.referee.allowance(self.spent).max(1);
+        if self.is_streaming && method.is_descent() {
+            setup.width = setup.width.min(STREAMING_DESCENT);
+        }
         let best = &self.referee.best;
         let launch = Launch {
             setup,

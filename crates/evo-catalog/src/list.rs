@@ -11,7 +11,7 @@ use evo_fea::Fea;
 use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
 use evo_gsa::Gsa;
-use evo_local::{CoordinateSearch, NelderMead, QuasiNewton, TrustRegion};
+use evo_local::{CoordinateSearch, Moves, NelderMead, QuasiNewton, TrustRegion};
 use evo_pareto::{Nsga2, Relay};
 use evo_pso::Pso;
 
@@ -55,6 +55,12 @@ pub fn entries() -> Vec<Entry> {
             "coordinates",
             "a global search along each coordinate alone",
             CoordinateSearch::default(),
+            [],
+        ),
+        Entry::new(
+            "moves",
+            "a local search over whole variables, alone and together",
+            Moves::default(),
             [],
         ),
         Entry::new("random", "uniform random search, the baseline", RandomSearch::default(), []),

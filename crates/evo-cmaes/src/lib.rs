@@ -22,9 +22,11 @@
 //!   cheaper, and indifferent to how differently the variables are scaled.
 //! - Samples are folded into the box by a smooth mirror, so an optimum on a wall is an ordinary one.
 //! - After the first generation, the spread along a variable is at most a quarter of its range.
-//! - The spread along an integer variable is kept wide enough to reach its neighbours.
+//! - The spread along an integer variable is kept wide enough to reach its neighbours: the margin.
+//! - A choice has a distribution over its levels, as in CatCMA, but with a fixed learning rate.
 //! - The stopping rules do not depend on the objective's scale.
 
+mod choices;
 mod fold;
 mod kernel;
 mod noise;

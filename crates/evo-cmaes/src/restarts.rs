@@ -2,12 +2,28 @@ use std::collections::BTreeMap;
 
 use evo_core::{Batch, Optimizer, Outcome, Outcomes, Score, Setup, Stream, math};
 
+use crate::choices::Choices;
 use crate::strategy::{Form, Strategy};
 use crate::{Cmaes, Restarts};
 
 /// The population stops doubling after so many restarts, or at so many coordinates.
 const MOST_DOUBLINGS: u32 = 7;
 const MOST_COORDINATES: usize = 1 << 20;
+
+/// Samples as they were drawn and as they were evaluated, with their scores.
+struct Generation {
+    places: Batch,
+    points: Batch,
+    scores: Vec<Score>,
+}
+
+impl Generation {
+    fn clear(&mut self) {
+        self.places.clear();
+        self.points.clear();
+        self.scores.clear();
+    }
+}
 
 pub(crate) struct Restarting {
     restarts: Restarts,
@@ -16,6 +32,7 @@ pub(crate) struct Restarting {
     form: Form,
     setup: Setup,
     current: Strategy,
+    choices: Option<Choices>,
     /// The best of the searches that are over.
     record: Score,
     doublings: u32,
@@ -24,21 +41,25 @@ pub(crate) struct Restarting {
     in_small_regime: bool,
     /// In an asynchronous run: the samples that are out, and those that make the next generation.
     drawn: BTreeMap<u64, Vec<f64>>,
-    answered: (Batch, Vec<Score>),
+    answered: Generation,
 }
 
 impl Restarting {
     pub(crate) fn new(cmaes: &Cmaes, population: usize, form: Form, mut setup: Setup) -> Self {
         let mut first = setup.fork();
         first.start = setup.start.take();
+        let choices = Choices::split_off(&mut first);
+        let (places, points) =
+            (Batch::new(first.domain.dimension()), Batch::new(setup.domain.dimension()));
         Self {
+            choices,
             restarts: cmaes.restarts,
             first_population: population,
             step: cmaes.step,
             form,
             current: Strategy::new(first, population, cmaes.step, form),
             drawn: BTreeMap::new(),
-            answered: (Batch::new(setup.domain.dimension()), Vec::new()),
+            answered: Generation { places, points, scores: Vec::new() },
             setup,
             record: Score::FAILED,
             doublings: 0,
@@ -60,8 +81,7 @@ impl Restarting {
 
     fn restart(&mut self) {
         self.drawn.clear();
-        self.answered.0.clear();
-        self.answered.1.clear();
+        self.answered.clear();
         self.record = self.record.min(self.current.stagnation.best());
         self.in_small_regime =
             self.restarts == Restarts::Bipop && self.doublings > 0 && self.spent[1] < self.spent[0];
@@ -78,20 +98,32 @@ impl Restarting {
         let most = (MOST_COORDINATES / self.setup.domain.dimension()).max(self.first_population);
         let population = ((growth * self.first_population as f64) as usize).min(most);
         let population = population.next_multiple_of(self.setup.width);
-        self.current = Strategy::new(self.setup.fork(), population, step, self.form);
+        let mut setup = self.setup.fork();
+        self.choices = Choices::split_off(&mut setup);
+        self.current = Strategy::new(setup, population, step, self.form);
     }
 }
 
 impl Optimizer for Restarting {
     fn ask(&mut self, batch: &mut Batch, _progress: f64) {
-        if self.goes_on() {
-            self.current.sample(batch);
+        if !self.goes_on() {
+            return;
+        }
+        let Some(choices) = &mut self.choices else { return self.current.sample(batch) };
+        self.answered.clear();
+        self.current.sample(&mut self.answered.places);
+        self.answered.places.iter().for_each(|sample| choices.complete(sample, batch.add()));
+        // Twins measure the noise.
+        if self.form.noisy {
+            let (n, last) = (batch.dimension(), batch.len() - 1);
+            batch.as_flat_mut().copy_within(..n, last * n);
         }
     }
 
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
         self.spent[usize::from(self.in_small_regime)] += batch.len() as u64;
         self.current.update(outcomes.scores());
+        self.choices.iter_mut().for_each(|choices| choices.update(batch, outcomes.scores()));
     }
 
     fn stream(&mut self) -> Option<&mut dyn Stream> {
@@ -105,22 +137,28 @@ impl Stream for Restarting {
     fn propose(&mut self, ticket: u64, point: &mut [f64], _progress: f64) -> bool {
         let goes_on = self.goes_on();
         if goes_on {
-            self.drawn.insert(ticket, self.current.draw(point));
+            let mut sample = vec![0.0; self.choices.as_ref().map_or(point.len(), Choices::ordered)];
+            self.drawn.insert(ticket, self.current.draw(&mut sample));
+            match &mut self.choices {
+                Some(choices) => choices.complete(&sample, point),
+                None => point.copy_from_slice(&sample),
+            }
         }
         goes_on
     }
 
-    fn learn(&mut self, ticket: u64, _point: &[f64], outcome: Outcome<'_>) {
+    fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome<'_>) {
         let Some(place) = self.drawn.remove(&ticket) else { return };
         self.spent[usize::from(self.in_small_regime)] += 1;
-        let (places, scores) = &mut self.answered;
+        let Generation { places, points, scores } = &mut self.answered;
+        points.push(point);
         places.push(&place);
         scores.push(outcome.score);
         if scores.len() == self.current.population() && !self.current.has_converged() {
             self.current.adopt(places);
             self.current.update(scores);
-            places.clear();
-            scores.clear();
+            self.choices.iter_mut().for_each(|choices| choices.update(points, scores));
+            self.answered.clear();
         }
     }
 }

@@ -14,6 +14,9 @@ use crate::stagnation::Stagnation;
 /// selection is blind and nothing makes the step shrink again.
 const WIDEST: f64 = 0.25;
 
+/// The least spread along an integer, in its units. A tenth of the samples then leave its value.
+const MARGIN: f64 = 0.3;
+
 /// What stays the same over restarts.
 #[derive(Clone, Copy)]
 pub(crate) struct Form {
@@ -48,6 +51,9 @@ pub(crate) struct Strategy {
     form: Form,
     noise: Noise,
     collapsed: bool,
+    /// Of single draws: the mirror image of the last, and whether a generation is made of them.
+    image: Option<Vec<f64>>,
+    is_adopted: bool,
 }
 
 impl Strategy {
@@ -77,6 +83,8 @@ impl Strategy {
             form,
             noise: Noise::default(),
             collapsed: false,
+            image: None,
+            is_adopted: false,
             setup,
         }
     }
@@ -142,7 +150,13 @@ impl Strategy {
     /// Writes one sample to `point`, and returns where it lay before it was folded.
     pub(crate) fn draw(&mut self, point: &mut [f64]) -> Vec<f64> {
         self.normals.clear();
-        self.normals.push(self.setup.rng.normals(point.len()));
+        match self.image.take() {
+            Some(z) => _ = self.normals.push(&z),
+            None => {
+                let z = self.normals.push(self.setup.rng.normals(point.len()));
+                self.image = self.form.mirrored.then(|| z.iter().map(|z| -z).collect());
+            }
+        }
         if self.setup.start.take().is_some() {
             self.normals[0].fill(0.0);
         }
@@ -162,7 +176,7 @@ impl Strategy {
     pub(crate) fn adopt(&mut self, places: &Batch) {
         let n = self.mean.len() as f64;
         let farthest = n.sqrt() + 2.0 * n / (n + 2.0);
-        self.form.mirrored = false;
+        self.is_adopted = true;
         self.normals.clear();
         self.steps.clear();
         for place in places.iter() {
@@ -213,7 +227,11 @@ impl Strategy {
         let Rates { ref weights, step_path: cs, shape_path: cc, normal_length, .. } = self.rates;
         let better = || self.order.iter().zip(weights).take(weights.len() / 2);
         // A sample and its image cancel. Unless the paths allow for that, the step shrinks too soon.
-        let drawn = if self.form.mirrored { weights.len().div_ceil(2) } else { weights.len() };
+        let drawn = if self.form.mirrored && !self.is_adopted {
+            weights.len().div_ceil(2)
+        } else {
+            weights.len()
+        };
         self.weights.clear();
         self.weights.resize(drawn, 0.0);
         for (&sample, weight) in better() {
@@ -279,7 +297,7 @@ impl Strategy {
                 let at = self.folds[j].apply(self.mean[j]);
                 let unit =
                     (domain.integer_step(j, at, 1.0) - domain.integer_step(j, at, -1.0)) / 2.0;
-                least = unit * (self.rates.parents / n as f64).min(0.2);
+                least = unit * (self.rates.parents / n as f64).min(MARGIN);
             } else {
                 reals += 1;
                 frozen += usize::from(spread < 4e-16 * self.mean[j].abs() + 1e-17 * domain.span(j));

@@ -67,6 +67,21 @@ impl Domain {
         }
     }
 
+    /// The box of these `coordinates` alone.
+    #[must_use]
+    pub fn part(&self, coordinates: &[usize]) -> Self {
+        fn pick<T: Clone>(all: &[T], coordinates: &[usize]) -> Vec<T> {
+            coordinates.iter().map(|&j| all[j].clone()).collect()
+        }
+        Self {
+            lower: pick(&self.lower, coordinates),
+            upper: pick(&self.upper, coordinates),
+            focus: self.focus.each_ref().map(|end| pick(end, coordinates)),
+            scales: pick(&self.scales, coordinates),
+            levelled: pick(&self.levelled, coordinates),
+        }
+    }
+
     /// The ends of the [focus](Self::focus) along coordinate `j`; its bounds, unless one was set.
     #[inline]
     pub fn focused(&self, j: usize) -> (f64, f64) {

@@ -163,7 +163,7 @@ impl Process {
         }
         self.send(input);
         let sent = Instant::now();
-        let (mut unread_at, mut is_unread) = (sent, true);
+        let (mut unread_at, mut is_unread, mut was_unread) = (sent, true, true);
         while self.lines == 0 {
             limits.check()?;
             if !self.listen(if is_unread { AT_ONCE / 4 } else { POLL }) || !self.is_running() {
@@ -172,6 +172,7 @@ impl Process {
                     return Err(Fault::Ended(format!("{status}, and no answer")));
                 }
             }
+            was_unread = is_unread;
             is_unread = self.input.as_ref().is_some_and(|(_, stdin)| tree::unread(stdin));
             unread_at = if is_unread { Instant::now() } else { unread_at };
             if self.usual.is_none() {
@@ -179,7 +180,12 @@ impl Process {
             }
         }
         let took = sent.elapsed();
-        if unread_at.elapsed() < AT_ONCE {
+        // One that was still busy when its point came gets more leeway, as a loaded system needs.
+        let leeway = self
+            .usual
+            .filter(|_| unread_at - sent > AT_ONCE)
+            .map_or(AT_ONCE, |usual| AT_ONCE.max(usual / 3));
+        if was_unread || unread_at.elapsed() < leeway {
             self.await_second_line(took, limits)?;
         }
         // The first answer also took the time to start.

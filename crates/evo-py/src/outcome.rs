@@ -15,10 +15,9 @@ pub(crate) fn entry(outcome: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<E
         return Ok(Entry::new(&[value.value()], Vec::new()));
     }
     let (numbers, constraints, error, details): Parts = outcome.extract()?;
-    let numbers = match numbers.cast::<PyArray1<f64>>() {
-        Ok(array) => array.to_vec()?,
-        Err(_) => numbers.extract()?,
-    };
+    // An array that has been unpickled may be misaligned.
+    let whole = numbers.cast::<PyArray1<f64>>().ok().and_then(|array| array.to_vec().ok());
+    let numbers = whole.map_or_else(|| numbers.extract(), Ok)?;
     let mut entry = match (numbers.is_empty(), problem.signs().len()) {
         (true, count) => Entry::new(&vec![f64::NAN; count], constraints),
         _ if problem.residuals > 0 => Entry::fitted(numbers, constraints),

@@ -53,6 +53,15 @@ impl Line {
     /// The next place to try along coordinate `j`, unless nothing is left to learn.
     pub(super) fn propose(&mut self, domain: &Domain, j: usize, rng: &mut Rng) -> Option<f64> {
         let snap = |x: f64| if domain.is_integer(j) { domain.integer_step(j, x, 0.0) } else { x };
+        if domain.is_choice(j) {
+            let (count, first) = (domain.count(j), rng.index(domain.count(j) as usize) as u64);
+            let is_new =
+                |place: &u64| self.samples.iter().all(|sample| domain.place(j, sample.0) != *place);
+            return (first..first + count)
+                .map(|place| place % count)
+                .find(is_new)
+                .map(|place| domain.at_place(j, place));
+        }
         let typical = self.measure();
         let is_new = |x: &f64| self.samples.iter().all(|sample| snap(sample.0) != *x);
         let refining = self.samples.len() >= SPREAD && self.refinements < MOST_REFINEMENTS;
