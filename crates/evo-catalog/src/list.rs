@@ -11,7 +11,7 @@ use evo_fea::Fea;
 use evo_ga::{Ga, Mutation};
 use evo_gea::Gea;
 use evo_gsa::Gsa;
-use evo_local::{CoordinateSearch, Moves, NelderMead, QuasiNewton, TrustRegion};
+use evo_local::{CoordinateSearch, LeastSquares, Moves, NelderMead, QuasiNewton, TrustRegion};
 use evo_pareto::{Nsga2, Relay};
 use evo_pso::Pso;
 
@@ -48,6 +48,12 @@ pub fn entries() -> Vec<Entry> {
             "trust-region",
             "quadratic models of the objective and the constraints",
             TrustRegion::default(),
+            [],
+        ),
+        Entry::new(
+            "least-squares",
+            "Gauss-Newton in a trust region, for fits",
+            LeastSquares::default(),
             [],
         ),
         Entry::new("nelder-mead", "the simplex method", NelderMead::default(), []),

@@ -1,7 +1,7 @@
 //! A local search from a start at which the objective fails, but the constraints are known.
 
 use evo_core::parts::best_of;
-use evo_core::{Batch, Optimizer, Outcomes, Score, Setup};
+use evo_core::{Batch, Optimizer, Outcome, Outcomes, Score, Setup};
 
 /// The search aims inside each inequality by this share of its size at the start. On the very
 /// edge, an objective is often not yet defined.
@@ -56,7 +56,11 @@ impl<F: Search> Optimizer for Approach<F> {
 
 impl<F> Approach<F> {
     /// The outcomes of a problem with a level objective, and the constraints that are known.
-    fn guides(&mut self, Setup { constraints, .. }: &Setup, outcomes: &Outcomes) -> Outcomes {
+    fn guides(
+        &mut self,
+        Setup { constraints, residuals, .. }: &Setup,
+        outcomes: &Outcomes,
+    ) -> Outcomes {
         if self.margins.is_empty() {
             let sizes =
                 outcomes.constraints(0).iter().map(|g| if g.is_finite() { g.abs() } else { 0.0 });
@@ -69,7 +73,9 @@ impl<F> Approach<F> {
             let aims: Vec<f64> =
                 values.map(|(g, margin)| if g.is_nan() { 0.0 } else { g + margin }).collect();
             let guide = if score == Score::FAILED { score } else { constraints.score(0.0, &aims) };
-            guides.push(guide, &aims);
+            let (mut outcome, level) = (Outcome::new(guide, &aims), vec![0.0; *residuals]);
+            outcome.residuals = &level;
+            guides.add(outcome);
         }
         guides
     }

@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | [`QuasiNewton`] | smooth problems, with or without constraints |
 //! | [`TrustRegion`] | the same, when evaluations are dear or their last digits are rough |
+//! | [`LeastSquares`] | fits, whose residuals it sees |
 //! | [`NelderMead`] | a few variables, kinks |
 //! | [`Moves`] | whole numbers, sizes and choices, with or without reals |
 //! | [`CoordinateSearch`] | variables that hardly interact, however many local minima each has |
@@ -24,29 +25,19 @@
 
 mod approach;
 mod coordinates;
+mod least_squares;
 mod moves;
 mod nelder_mead;
 mod point;
 mod quadratic;
 mod quasi_newton;
 mod restarts;
+mod roughness;
 mod trust_region;
 
 pub use coordinates::CoordinateSearch;
+pub use least_squares::LeastSquares;
 pub use moves::Moves;
 pub use nelder_mead::NelderMead;
 pub use quasi_newton::QuasiNewton;
 pub use trust_region::TrustRegion;
-
-#[allow(dead_code)]
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    K.with_borrow_mut(|k| match k.iter().find(|it| it.0.as_ptr() == name.as_ptr()) {
-        Some(it) => it.1,
-        None => {
-            let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-            k.push((name, v));
-            v
-        }
-    })
-}

@@ -2,7 +2,6 @@ mod curvature;
 mod descent;
 mod line_search;
 mod probe;
-mod roughness;
 mod sqp;
 
 use evo_core::parts::{check, script};

@@ -5,8 +5,8 @@ use evo_core::parts::Evaluator;
 use evo_core::{Domain, Score, Setup};
 use nalgebra::{DMatrix, DVector};
 
-use super::roughness::{PLACES, roughness};
 use crate::point::Point;
+use crate::roughness::{PLACES, roughness};
 
 pub(super) struct Probe {
     pub(super) setup: Setup,

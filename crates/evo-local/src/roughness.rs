@@ -2,11 +2,11 @@
 
 /// Where a line is sampled, in spacings from its origin. The origin may lie on a kink, so they keep
 /// away from it. They are uneven, so that no regular ripple can hide between them.
-pub(super) const PLACES: [f64; 5] = [20.0, 20.83, 22.11, 22.93, 24.29];
+pub(crate) const PLACES: [f64; 5] = [20.0, 20.83, 22.11, 22.93, 24.29];
 
 /// The standard deviation of the scatter in `values` at [`PLACES`]. It is `None` where values
 /// repeat, as those on one stair do.
-pub(super) fn roughness(values: [f64; 5]) -> Option<f64> {
+pub(crate) fn roughness(values: [f64; 5]) -> Option<f64> {
     if values.windows(2).filter(|pair| pair[0] == pair[1]).count() > 1 {
         return None;
     }
