@@ -14,6 +14,8 @@ const RECENT: usize = 32;
 
 pub(crate) struct Episode {
     pub(crate) serial: u64,
+    /// How many residuals its optimizer is to see.
+    pub(crate) residuals: usize,
     optimizer: Box<dyn Optimizer>,
     warp: Warp,
     /// The evaluations that its optimizer plans for.
@@ -50,6 +52,7 @@ impl Episode {
             budget,
             patience,
             serial: 0,
+            residuals: 0,
             round: Round::new(spans.len()),
             stream: None,
             recent: Vec::new(),
@@ -139,7 +142,11 @@ impl Episode {
     }
 
     /// Takes the outcome of its point with that `place` or ticket.
-    pub(crate) fn receive(&mut self, place: usize, outcome: Outcome, standard: Standard) {
+    pub(crate) fn receive(&mut self, place: usize, given: Outcome, standard: Standard) {
+        // An answer from memory has no residuals.
+        let (mut outcome, unknown) =
+            (given, vec![f64::NAN; self.residuals.saturating_sub(given.residuals.len())]);
+        outcome.residuals = given.residuals.get(..self.residuals).unwrap_or(&unknown);
         let (score, drawn) =
             (outcome.score, self.stream.as_mut().and_then(|(_, out)| out.remove(&place)));
         if score < self.best {

@@ -4,7 +4,7 @@ use evo_cmaes::{Cmaes, Restarts, SurrogateCmaes};
 use evo_core::parts::Archive;
 use evo_core::{Algorithm, Setup, math};
 use evo_de::De;
-use evo_local::{CoordinateSearch, Moves, QuasiNewton, TrustRegion};
+use evo_local::{CoordinateSearch, LeastSquares, Moves, QuasiNewton, TrustRegion};
 
 use crate::Method;
 use crate::episode::Episode;
@@ -16,6 +16,8 @@ use crate::warp::Warp;
 
 /// A population holds at most this many coordinates, unless the width asks for more.
 const MOST_COORDINATES: usize = 1 << 18;
+/// And its evaluations at most this many residuals.
+const MOST_RESIDUALS: usize = 1 << 21;
 /// A round of the coordinate search takes the square of this in memory.
 const MOST_FOR_COORDINATES: usize = 1500;
 
@@ -32,9 +34,12 @@ const FARTHEST_KICK: f64 = 0.3;
 const CMAES_STEPS: (f64, f64) = (0.1, 0.15);
 /// The share of its gap to the record by which an episode has to move in a window.
 const DESCENT_PACE: f64 = 0.03;
+const FIT_PACE: f64 = 0.05;
 const CMAES_PACE: f64 = 0.15;
 const NOISY_PACE: f64 = 0.08;
 const EVOLUTION_PACE: f64 = 0.05;
+/// A fit that converges to this share of its sum can be ranked. Only the best gets more digits.
+const TELLS_FITS_APART: f64 = 1e-5;
 /// In a scarce budget, a descent may rest once it has spent this share.
 const CHEAP_POLISH: f64 = 0.05;
 /// Models yield to BFGS after so many evaluations for each coefficient of a quadratic.
@@ -84,11 +89,17 @@ impl Launch<'_> {
         }
         let from_best = |step| if self.findings.has_descended { step } else { WIDE_STEP };
         let by_models = self.plan.has_model && self.plan.is_scarce && self.number.is_multiple_of(2);
+        let is_fitted = self.plan.is_fit && !(self.plan.has_moves && self.number % 2 == 1);
         let (algorithm, patience) = match method {
             Method::Polish => self.descent(false, from_best(POLISH_STEPS.0), false),
             Method::Model => self.descent(true, from_best(POLISH_STEPS.1), false),
             Method::Moves => {
                 self.moves(if self.findings.has_descended { 0.0 } else { WIDE_STEP }, true)
+            }
+            Method::LeastSquares => self.least_squares(false),
+            Method::Restart | Method::Hop if is_fitted => {
+                disturb(&mut self.setup);
+                self.least_squares(true)
             }
             Method::Restart if self.plan.has_moves => self.moves(WIDE_STEP, false),
             Method::Hop
@@ -114,13 +125,20 @@ impl Launch<'_> {
             self.recall(&warp);
         }
         let (budget, spans) = (self.setup.budget, self.setup.domain.spans());
-        Some(Episode::new(algorithm.start(self.setup).ok()?, warp, budget, patience, spans))
+        let sees_residuals = method == Method::LeastSquares
+            || (is_fitted && matches!(method, Method::Restart | Method::Hop));
+        self.setup.residuals *= usize::from(sees_residuals);
+        let residuals = self.setup.residuals;
+        let mut episode =
+            Episode::new(algorithm.start(self.setup).ok()?, warp, budget, patience, spans);
+        episode.residuals = residuals;
+        Some(episode)
     }
 
     /// Every third episode sees the box as it is, in case focus or warp mislead.
     fn view(&mut self, method: Method) -> Warp {
         let is_plain = self.number % 3 == 1;
-        if !is_plain || matches!(method, Method::Polish | Method::Model) {
+        if !is_plain || method.is_polisher() {
             self.anchors.focus(&mut self.setup.domain, Some(self.best));
         }
         if is_plain { Warp::default() } else { Warp::new(&self.setup.domain, Some(self.best)) }
@@ -138,7 +156,9 @@ impl Launch<'_> {
     }
 
     fn population(&self, wanted: usize) -> usize {
-        wanted.min(MOST_COORDINATES / self.best.len()).max(6).next_multiple_of(self.setup.width)
+        let most =
+            (MOST_COORDINATES / self.best.len()).min(MOST_RESIDUALS / self.setup.residuals.max(1));
+        wanted.min(most).max(6).next_multiple_of(self.setup.width)
     }
 
     fn descent(&self, by_models: bool, step: f64, may_return: bool) -> Choice {
@@ -169,6 +189,18 @@ impl Launch<'_> {
         }
         let mut descent = TrustRegion::default();
         (descent.step, descent.restarts) = (step, false);
+        (Box::new(descent), patience)
+    }
+
+    fn least_squares(&self, may_return: bool) -> Choice {
+        let (mut descent, iteration) = (LeastSquares::default(), self.plan.dimension + 3);
+        descent.restarts = false;
+        if may_return || (self.plan.saves_digits && self.number == 0) {
+            descent.tolerance = TELLS_FITS_APART;
+        }
+        let iterations = if self.plan.is_constrained { 6 } else { 3 };
+        let mut patience = Patience::new(iterations * iteration, FIT_PACE);
+        (patience.is_descent, patience.may_return) = (true, may_return);
         (Box::new(descent), patience)
     }
 

@@ -34,16 +34,3 @@ mod view;
 mod warp;
 
 pub use parameters::{Auto, Method};
-
-#[allow(dead_code)]
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    K.with_borrow_mut(|k| match k.iter().find(|it| it.0.as_ptr() == name.as_ptr()) {
-        Some(it) => it.1,
-        None => {
-            let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-            k.push((name, v));
-            v
-        }
-    })
-}

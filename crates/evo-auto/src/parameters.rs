@@ -35,10 +35,12 @@ pub enum Method {
     Surrogate,
     /// A local search over the whole variables, from the best point.
     Moves,
+    /// For a fit, Gauss-Newton from the best point. Restarts and hops then descend by it too.
+    LeastSquares,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Polish,
         Self::Restart,
         Self::Hop,
@@ -48,10 +50,16 @@ impl Method {
         Self::Model,
         Self::Surrogate,
         Self::Moves,
+        Self::LeastSquares,
     ];
 
     pub(crate) fn is_descent(self) -> bool {
-        matches!(self, Self::Polish | Self::Restart | Self::Hop | Self::Model)
+        matches!(self, Self::Polish | Self::Restart | Self::Hop | Self::Model | Self::LeastSquares)
+    }
+
+    /// Whether it is a descent from the best point.
+    pub(crate) fn is_polisher(self) -> bool {
+        matches!(self, Self::Polish | Self::Model | Self::LeastSquares)
     }
 }
 

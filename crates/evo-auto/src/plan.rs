@@ -26,6 +26,9 @@ pub(crate) struct Plan {
     pub(crate) is_scarce: bool,
     pub(crate) has_reals: bool,
     pub(crate) has_moves: bool,
+    pub(crate) is_fit: bool,
+    /// Whether the last digits of a fit wait for the end of the run.
+    pub(crate) saves_digits: bool,
     pub(crate) has_model: bool,
     pub(crate) has_surrogate: bool,
 }
@@ -38,8 +41,12 @@ impl Plan {
         let may_use = |method| is_small && !auto.without.contains(&method);
         let has_reals = (0..n).any(|j| !setup.domain.is_integer(j));
         let has_choices = (0..n).any(|j| setup.domain.is_choice(j));
+        let is_fit =
+            has_reals && setup.residuals > 0 && !auto.without.contains(&Method::LeastSquares);
         Self {
             has_reals,
+            is_fit,
+            saves_digits: is_fit && each < FOR_THE_SURROGATE,
             has_moves: (0..n).any(|j| setup.domain.is_integer(j))
                 && !auto.without.contains(&Method::Moves),
             budget: setup.budget,
@@ -55,7 +62,7 @@ impl Plan {
 
     /// The descent that opens the run.
     pub(crate) fn opener(self) -> Method {
-        let pays = self.is_constrained || self.dimension <= MOST_FOR_OPENING_MODEL;
+        let pays = self.is_fit || self.is_constrained || self.dimension <= MOST_FOR_OPENING_MODEL;
         if self.has_moves {
             Method::Moves
         } else if pays {
@@ -69,6 +76,8 @@ impl Plan {
     pub(crate) fn polisher(self) -> Method {
         if !self.has_reals {
             Method::Moves
+        } else if self.is_fit {
+            Method::LeastSquares
         } else if self.has_model {
             Method::Model
         } else {

@@ -63,6 +63,10 @@ fn claim(method: Method, plan: Plan) -> (f64, Option<u64>) {
         (Method::Polish, _) => (f64::from(plan.has_reals), None),
         (Method::Moves, _) => (f64::from(plan.has_moves), None),
         (Method::Model, _) => (f64::from(plan.has_model), None),
+        (Method::LeastSquares, _) => (f64::from(plan.is_fit), None),
+        (Method::Restart, _) if plan.is_fit => (4.0, Some(0)),
+        (Method::Hop, _) if plan.is_fit => (2.0, Some(0)),
+        (Method::Surrogate, _) if plan.is_fit => (f64::from(plan.has_surrogate), after(240, 0.9)),
         (Method::Restart | Method::Hop, true) => (1.0, Some(0)),
         (Method::Hop, false) if plan.has_moves => (0.7, Some(0)),
         (Method::Restart, false) => (0.25, Some(0)),
@@ -228,7 +232,7 @@ impl Policy {
         }
         // A descent has few points at a time and many steps to take, so it is never kept waiting.
         if is_streaming {
-            order.sort_by_key(|&method| !matches!(method, Method::Polish | Method::Model));
+            order.sort_by_key(|&method| !method.is_polisher());
         }
     }
 
@@ -266,8 +270,9 @@ impl Policy {
             self.accounts.iter_mut().for_each(|account| account.credit *= FADE);
             self.accounts[method as usize].credit = 1.0;
         }
-        // Restarts and hops over whole variables leave the reals rough.
-        let is_rough = self.plan.has_moves && !matches!(method, Method::Polish | Method::Model);
+        // Restarts and hops over whole variables, or in a fit, leave the last digits.
+        let is_rough = (self.plan.has_moves || (self.plan.is_fit && !self.plan.saves_digits))
+            && !method.is_polisher();
         if has_won && (is_rough || !method.is_descent()) && method != self.plan.polisher() {
             self.call(self.plan.polisher());
         }
@@ -295,6 +300,7 @@ impl Policy {
         let other = match method {
             Method::Model => Method::Polish,
             Method::Polish => Method::Model,
+            Method::LeastSquares if self.plan.is_constrained => Method::Polish,
             _ => return,
         };
         let is_needed = match end {

@@ -67,7 +67,7 @@ impl Portfolio {
             policy: Policy::new(auto, plan),
             referee: Referee::new(setup.constraints, setup.budget),
             survey: None,
-            is_survey_due: !plan.is_constrained,
+            is_survey_due: !plan.is_constrained && !plan.is_fit,
             archive: Archive::new(setup.domain.dimension(), setup.constraints.count(), REMEMBERED),
             episodes: Default::default(),
             resting: None,
@@ -132,6 +132,8 @@ impl Portfolio {
             }
             let Some(end) = episode.end else { continue };
             self.policy.ended(method, episode, end, record, self.referee.noise());
+            let is_first = self.plan.saves_digits && self.policy.account(method).episodes == 1;
+            let is_final = !self.plan.is_fit || (method.is_polisher() && !is_first);
             match slot.take().filter(|_| leads && method.is_descent()) {
                 Some(episode)
                     if end == End::Settled
@@ -141,7 +143,7 @@ impl Portfolio {
                     (self.resting, self.is_ray_due) =
                         (Some((method, episode)), !self.plan.is_constrained);
                 }
-                Some(_) if end == End::Over => self.polished = record,
+                Some(_) if end == End::Over && is_final => self.polished = record,
                 _ => {}
             }
         }
@@ -326,7 +328,10 @@ impl Portfolio {
         // Until a point has a value or known constraints, there is nothing to start from.
         // And a plateau is left soonest by chance.
         let is_on_plateau = !self.has_varied && self.seen > self.plan.dimension + LEVEL_POINTS;
-        let can_search = self.referee.best.score != Score::FAILED && !is_on_plateau;
+        // Without a start, a fit begins at the best of a few points, where the model is alive.
+        let is_scouting =
+            self.plan.is_fit && self.setup.start.is_none() && self.spent < self.plan.dimension;
+        let can_search = self.referee.best.score != Score::FAILED && !is_on_plateau && !is_scouting;
         if can_search {
             self.begin_errands();
         }
