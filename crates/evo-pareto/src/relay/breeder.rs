@@ -3,12 +3,30 @@
 use evo_core::parts::Pareto;
 use evo_core::{Setup, math, vector};
 
-use super::knob;
 use super::niches::Niches;
 use crate::nsga2::polynomial;
 
-#[derive(Clone, Copy, PartialEq, Debug)]
-enum Step {
+/// Each kind is chosen as if it had also this share of all gains.
+const FLOOR: f64 = 0.04;
+/// What is left of the records of gains and trials after each trial.
+const FADE: f64 = 0.996;
+/// A neighbour is the nearest of so many holders.
+const REACH: usize = 6;
+/// A gap is the widest of so many, and a bend the mean of so many neighbours.
+const GAPS: usize = 8;
+const BENDS: usize = 4;
+/// The logarithm of a step's length scatters so widely about that of its scale.
+const JITTER: f64 = 0.7;
+/// The greatest distribution index of a step in one variable.
+const FINEST_INDEX: f64 = 300.0;
+/// A trial is good if it gains this share of a typical gain, a mean that fades at this rate.
+const GOOD: (f64, f64) = (0.3, 0.02);
+/// A scale holds steady at this share of good trials, and changes at this rate.
+const STEADY: (f64, f64) = (0.15, 0.15);
+const LEAST_SCALE: f64 = 1e-4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Step {
     /// To between two neighbours, or beyond one.
     Along,
     /// Into a wide gap of a front of two objectives.
@@ -17,17 +35,15 @@ enum Step {
     Across,
     /// By the difference of two neighbours.
     Differential,
-    /// By the bend of three neighbours.
+    /// Toward the mean of some neighbours.
     Bend,
     /// One variable, by any length.
     Single,
     /// Some variables from another point.
     Crossover,
-    /// Like recent steps that have paid.
-    Learned,
 }
 
-const STEPS: [Step; 8] = [
+const STEPS: [Step; 7] = [
     Step::Along,
     Step::Gap,
     Step::Across,
@@ -35,13 +51,7 @@ const STEPS: [Step; 8] = [
     Step::Bend,
     Step::Single,
     Step::Crossover,
-    Step::Learned,
 ];
-
-#[derive(Clone, Copy)]
-pub(super) struct Birth {
-    kind: usize,
-}
 
 pub(super) struct Breeder {
     setup: Setup,
@@ -60,48 +70,43 @@ impl Breeder {
             setup,
             gains: [0.0; STEPS.len()],
             trials: [0.0; STEPS.len()],
-            scales: [0.05, 0.05, 0.05, 0.5, 0.5, 0.5, 0.5, 0.3],
+            // One is a share of the box, and the other of a difference.
+            scales: STEPS.map(|step| if step == Step::Across { 0.05 } else { 0.5 }),
             typical: 0.0,
         }
     }
 
-    fn choose(&mut self, front: &Pareto) -> usize {
-        let rates: [f64; STEPS.len()] =
-            std::array::from_fn(|kind| self.gains[kind] / (self.trials[kind] + 1.0));
-        let floor = knob("FLOOR", 0.04) * rates.iter().sum::<f64>() + f64::MIN_POSITIVE;
-        let mut sum = 0.0;
-        let off = knob("OFF", 0.0) as usize;
-        let sums: [f64; STEPS.len()] = std::array::from_fn(|kind| {
-            let is_open = (STEPS[kind] != Step::Gap
-                || (front.len() > 2 && front.values(0).len() == 2))
-                && off >> kind & 1 == 0;
-            sum += if is_open { rates[kind] + floor } else { 0.0 };
+    fn choose(&mut self, front: &Pareto) -> Step {
+        let rates =
+            STEPS.map(|step| self.gains[step as usize] / (self.trials[step as usize] + 1.0));
+        let floor = FLOOR * rates.iter().sum::<f64>() + f64::MIN_POSITIVE;
+        let (has_gaps, mut sum) = (front.len() > 2 && front.values(0).len() == 2, 0.0);
+        let sums = STEPS.map(|step| {
+            sum += if step != Step::Gap || has_gaps { rates[step as usize] + floor } else { 0.0 };
             sum
         });
-        self.setup.rng.weighted_index(&sums)
+        STEPS[self.setup.rng.weighted_index(&sums)]
     }
 
-    pub(super) fn breed(&mut self, child: &mut [f64], niches: &Niches, front: &Pareto) -> Birth {
-        let kind = self.choose(front);
+    pub(super) fn breed(&mut self, child: &mut [f64], niches: &Niches, front: &Pareto) -> Step {
+        let step = self.choose(front);
         let (Setup { domain, rng, .. }, n) = (&mut self.setup, child.len());
         let ray = rng.index(niches.holders.len());
         let parent = &niches.holders[ray];
         child.copy_from_slice(parent);
-        let scale = self.scales[kind] * math::exp_moderate(knob("JIT", 0.7) * rng.normal());
-        let reach = knob("REACH", 6.0) as usize;
+        let scale = self.scales[step as usize] * math::exp_moderate(JITTER * rng.normal());
         let add = |child: &mut [f64], factor: f64, plus: &[f64], minus: &[f64]| {
             vector::update(child, [plus, minus], |x, [a, b]| x + factor * (a - b))
         };
-        match STEPS[kind] {
+        match step {
             Step::Along => {
-                let other = niches.neighbour(ray, reach, rng);
-                add(child, rng.between(-1.0, 0.7), other, parent);
+                add(child, rng.between(-1.0, 0.7), niches.neighbour(ray, REACH, rng), parent)
             }
             Step::Gap => {
-                let tried = (0..knob("GAPS", 8.0) as usize).map(|_| rng.index(front.len() - 1));
-                let index = tried
-                    .max_by(|&a, &b| niches.gap(front, a).total_cmp(&niches.gap(front, b)))
-                    .unwrap_or(0);
+                let tried = (0..GAPS)
+                    .map(|_| rng.index(front.len() - 1))
+                    .map(|index| (niches.gap(front, index), index));
+                let index = tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1);
                 child.copy_from_slice(front.point(index));
                 add(child, rng.between(0.3, 0.7), front.point(index + 1), front.point(index));
             }
@@ -109,34 +114,26 @@ impl Breeder {
                 x + scale * span * z
             }),
             Step::Differential => {
-                let (a, b) =
-                    (niches.neighbour(ray, reach / 2, rng), niches.neighbour(ray, reach / 2, rng));
+                let [a, b] = [(); 2].map(|()| niches.neighbour(ray, REACH / 2, rng));
                 add(child, scale, a, if std::ptr::eq(a, b) { parent } else { b });
             }
-            Step::Bend => {
-                let count = knob("MEAN", 4.0) as usize;
-                for _ in 0..count {
-                    add(
-                        child,
-                        rng.between(0.0, 2.0) / count as f64,
-                        niches.neighbour(ray, reach, rng),
-                        parent,
-                    );
-                }
-            }
+            Step::Bend => (0..BENDS).for_each(|_| {
+                add(
+                    child,
+                    rng.between(0.0, 2.0) / BENDS as f64,
+                    niches.neighbour(ray, REACH, rng),
+                    parent,
+                )
+            }),
             Step::Single => {
                 let j = rng.index(n);
                 child[j] = match domain.is_integer(j) && !domain.is_choice(j) && rng.chance(0.5) {
                     true => {
                         domain.integer_step(j, child[j], if rng.chance(0.5) { 1.0 } else { -1.0 })
                     }
-                    false => polynomial(
-                        child[j],
-                        j,
-                        math::pow(knob("IDX", 300.0), rng.uniform()),
-                        domain,
-                        rng,
-                    ),
+                    false => {
+                        polynomial(child[j], j, math::pow(FINEST_INDEX, rng.uniform()), domain, rng)
+                    }
                 };
             }
             Step::Crossover => {
@@ -146,30 +143,18 @@ impl Breeder {
                     if draw < rate { other } else { x }
                 });
             }
-            Step::Learned => {
-                for _ in 0..4 {
-                    let other = if rng.chance(0.5) {
-                        niches.neighbour(ray, reach, rng)
-                    } else {
-                        front.point(rng.index(front.len()))
-                    };
-                    add(child, 0.5 * scale * rng.normal(), other, parent);
-                }
-            }
         }
-        Birth { kind }
+        step
     }
 
-    pub(super) fn reward(&mut self, Birth { kind }: Birth, gain: f64) {
-        let fade = 1.0 - knob("FADE", 0.004);
-        self.gains.iter_mut().chain(&mut self.trials).for_each(|sum| *sum *= fade);
-        self.gains[kind] += math::pow(gain, knob("POW", 1.0));
-        self.trials[kind] += 1.0;
-        // A step grows while its gains are no smaller than usual.
-        let is_good = gain > knob("GOOD", 0.3) * self.typical;
-        self.typical += 0.02 * (gain - self.typical);
-        let change = knob("DAMP", 0.15) * (f64::from(is_good) - knob("RATE", 0.15));
-        self.scales[kind] =
-            (self.scales[kind] * math::exp_moderate(change)).clamp(knob("LEAST", 1e-4), 1.0);
+    pub(super) fn reward(&mut self, step: Step, gain: f64) {
+        self.gains.iter_mut().chain(&mut self.trials).for_each(|sum| *sum *= FADE);
+        self.gains[step as usize] += gain;
+        self.trials[step as usize] += 1.0;
+        let is_good = gain > GOOD.0 * self.typical;
+        self.typical += GOOD.1 * (gain - self.typical);
+        let scale = &mut self.scales[step as usize];
+        *scale = (*scale * math::exp_moderate(STEADY.1 * (f64::from(is_good) - STEADY.0)))
+            .clamp(LEAST_SCALE, 1.0);
     }
 }

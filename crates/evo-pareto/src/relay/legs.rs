@@ -1,17 +1,26 @@
-//! The first legs of the relay: `auto` on each objective alone, and then on compromises.
+//! The first legs of the relay, each a search for one number: an objective, or a blend of all.
 
 use std::collections::VecDeque;
 
 use evo_auto::{Auto, Method};
 use evo_core::parts::{Archive, Pareto};
-use evo_core::{Algorithm, Optimizer, Outcome, Score, Setup, math};
+use evo_core::{Algorithm, Optimizer, Outcome, Score, Setup, Stream};
+use evo_local::CoordinateSearch;
 
-use super::knob;
+use super::batched::Batched;
 
 /// A leg learns from the last so many evaluations.
 const REMEMBERED: usize = 500;
 /// Beyond so many evaluations, models cost more time than they save.
 const MOST_FOR_MODELS: u64 = 3000;
+/// So many random points give the objectives their first scales.
+const SCOUTS: usize = 6;
+/// The others' weight in the leg of one objective. It breaks ties.
+const TIE_BREAK: f64 = 1e-3;
+/// The compromise is measured from so far beyond the best, as a share of each range.
+const UTOPIA: f64 = 0.1;
+/// Its share of `auto`'s evaluations.
+const COMPROMISE: f64 = 0.34;
 
 struct Evaluated {
     point: Vec<f64>,
@@ -20,8 +29,17 @@ struct Evaluated {
     constraints: Vec<f64>,
 }
 
-/// One number for all objectives: a norm of their weighted distances from the best.
-#[derive(Default)]
+#[derive(Clone, Copy, PartialEq)]
+enum Leg {
+    /// Along each coordinate, on the sum of all objectives.
+    Scan,
+    /// `auto` on this objective.
+    End(usize),
+    /// `auto` on the distance from the best of all.
+    Compromise,
+}
+
+/// One number for all objectives.
 struct Blend {
     /// For each objective, its origin and its factor.
     terms: Vec<(f64, f64)>,
@@ -40,37 +58,54 @@ impl Blend {
     }
 }
 
+enum Search {
+    Scan(Batched),
+    Auto(Box<dyn Optimizer>),
+}
+
+impl Search {
+    fn stream(&mut self) -> Option<&mut dyn Stream> {
+        match self {
+            Self::Scan(scan) => Some(scan),
+            Self::Auto(auto) => auto.stream(),
+        }
+    }
+}
+
 pub(super) struct Legs {
     setup: Setup,
-    /// Those to come: the weights, and the evaluations.
-    plan: VecDeque<(Vec<f64>, u64)>,
-    current: Option<(Box<dyn Optimizer>, Blend)>,
+    /// Those to come, with their evaluations.
+    plan: VecDeque<(Leg, u64)>,
+    current: Option<(Search, Blend)>,
     /// Its first ticket, and the evaluations that it has left.
     since: u64,
     left: u64,
     recent: VecDeque<Evaluated>,
-    /// The random points that are still to come, which give the objectives their first scales.
     scouts: usize,
 }
 
 impl Legs {
-    /// They take this `share` of the budget.
-    pub(super) fn new(setup: Setup, objectives: usize, share: f64) -> Self {
-        let total = share * setup.budget as f64;
-        let alone = |k: usize| {
-            (0..objectives)
-                .map(|other| if other == k { 1.0 } else { knob("AUG", 1e-3) })
-                .collect::<Vec<_>>()
-        };
-        let middle = knob("MID", 0.34);
+    /// The scan takes at most so many evaluations, and `auto` so many.
+    pub(super) fn new(setup: Setup, objectives: usize, scanned: f64, searched: f64) -> Self {
         let ends = (0..objectives)
-            .map(|k| (alone(k), ((1.0 - middle) * total / objectives as f64) as u64));
-        let mut plan: VecDeque<_> =
-            ends.chain([(vec![1.0; objectives], (middle * total) as u64)]).collect();
-        if knob("MIDFIRST", 0.0) > 0.0 {
-            plan.rotate_right(1);
+            .map(|k| (Leg::End(k), (1.0 - COMPROMISE) * searched / objectives as f64));
+        let legs = [(Leg::Scan, scanned)]
+            .into_iter()
+            .chain(ends)
+            .chain([(Leg::Compromise, COMPROMISE * searched)]);
+        let plan = legs
+            .map(|(leg, evaluations)| (leg, evaluations as u64))
+            .filter(|leg| leg.1 > 0)
+            .collect();
+        Self {
+            setup,
+            plan,
+            current: None,
+            since: 0,
+            left: 0,
+            recent: VecDeque::new(),
+            scouts: SCOUTS,
         }
-        Self { setup, plan, current: None, since: 0, left: 0, recent: VecDeque::new(), scouts: 6 }
     }
 
     /// The least and the greatest value of each objective on the front, or else of late.
@@ -85,30 +120,45 @@ impl Legs {
         front.ranges().into_iter().enumerate().map(range).collect()
     }
 
-    fn begin(&mut self, ticket: u64, front: &Pareto) -> Option<()> {
-        let (weights, evaluations) = self.plan.pop_front()?;
-        let is_sum = weights.iter().any(|&weight| weight < 0.01) || knob("SUM", 0.0) > 0.0;
-        let term = |(weight, (least, most)): (&f64, (f64, f64))| match most > least {
-            true => (least - knob("UTOPIA", 0.1) * (most - least), weight / (most - least)),
-            false => (0.0, *weight),
+    fn blend(&self, leg: Leg, front: &Pareto) -> Blend {
+        let term = |(k, (least, most)): (usize, (f64, f64))| {
+            let weight = if matches!(leg, Leg::End(own) if own != k) { TIE_BREAK } else { 1.0 };
+            if most > least {
+                (least - UTOPIA * (most - least), weight / (most - least))
+            } else {
+                (0.0, weight)
+            }
         };
-        let blend =
-            Blend { terms: weights.iter().zip(self.ranges(front)).map(term).collect(), is_sum };
-        let (mut setup, mut auto) = (self.setup.fork(), Auto::default());
-        (setup.budget, setup.known) = (
-            evaluations.max(1),
-            Archive::new(setup.domain.dimension(), setup.constraints.count(), usize::MAX),
-        );
+        Blend {
+            terms: self.ranges(front).into_iter().enumerate().map(term).collect(),
+            is_sum: leg != Leg::Compromise,
+        }
+    }
+
+    fn search(&mut self, leg: Leg, evaluations: u64, blend: &Blend) -> Option<Search> {
+        let (mut setup, n) = (self.setup.fork(), self.setup.domain.dimension());
+        setup.budget = evaluations;
+        if leg == Leg::Scan {
+            let (mut scan, best) = (
+                CoordinateSearch::default(),
+                self.recent.iter().min_by_key(|it| blend.score(&it.values, it.score)),
+            );
+            (scan.restarts, setup.start) = (false, best.map(|it| it.point.clone()));
+            scan.rounds = (evaluations as usize / (n + 1)).max(1);
+            return scan
+                .start(setup)
+                .ok()
+                .map(|optimizer| Search::Scan(Batched::new(optimizer, n)));
+        }
+        setup.known = Archive::new(n, setup.constraints.count(), usize::MAX);
         for Evaluated { point, values, score, constraints } in &self.recent {
             setup.known.push(point, blend.score(values, *score), constraints);
         }
+        let mut auto = Auto::default();
         if self.setup.budget > MOST_FOR_MODELS {
             auto.without = vec![Method::Model, Method::Surrogate];
         }
-        let _ = math::square(1.0);
-        (self.current, self.since, self.left) =
-            (auto.start(setup).ok().map(|optimizer| (optimizer, blend)), ticket, evaluations);
-        Some(())
+        auto.start(setup).ok().map(Search::Auto)
     }
 
     /// Writes the next point, unless they are over or wait for outcomes.
@@ -119,20 +169,30 @@ impl Legs {
             point.iter_mut().enumerate().for_each(|(j, x)| *x = domain.sample_coordinate(j, rng));
             return true;
         }
-        while self.left == 0 {
-            if self.begin(ticket, front).is_none() {
-                (self.current, self.recent) = (None, VecDeque::new());
-                return false;
+        loop {
+            if let Some((search, _)) = self.current.as_mut().filter(|_| self.left > 0) {
+                // The point of another stands in for one that has to wait.
+                self.left -= 1;
+                if search.stream().is_some_and(|stream| stream.propose(ticket, point, 0.0)) {
+                    return true;
+                }
+                if !matches!(search, Search::Scan(scan) if !scan.is_waiting()) {
+                    return false;
+                }
             }
+            let Some((leg, evaluations)) = self.plan.pop_front() else {
+                (self.current, self.left, self.recent) = (None, 0, VecDeque::new());
+                return false;
+            };
+            let blend = self.blend(leg, front);
+            self.current = self.search(leg, evaluations, &blend).map(|search| (search, blend));
+            (self.since, self.left) = (ticket, evaluations);
         }
-        self.left -= 1;
-        let stream = self.current.as_mut().and_then(|(optimizer, _)| optimizer.stream());
-        stream.is_some_and(|stream| stream.propose(ticket, point, 0.0))
     }
 
     /// Answers a point that has been evaluated before: from memory, or else as a failure.
     pub(super) fn repeat(&mut self, ticket: u64, point: &[f64]) {
-        let Some((optimizer, blend)) = &mut self.current else { return };
+        let Some((search, blend)) = &mut self.current else { return };
         let (domain, unknown) =
             (&self.setup.domain, vec![f64::NAN; self.setup.constraints.count()]);
         let is_same = |other: &&Evaluated| {
@@ -142,13 +202,10 @@ impl Legs {
                         && domain.place(j, point[j]) == domain.place(j, other.point[j]))
             })
         };
-        let outcome = self
-            .recent
-            .iter()
-            .rev()
-            .find(is_same)
-            .map(|it| Outcome::new(blend.score(&it.values, it.score), &it.constraints));
-        if let Some(stream) = optimizer.stream() {
+        let known = self.recent.iter().rev().find(is_same);
+        let outcome =
+            known.map(|it| Outcome::new(blend.score(&it.values, it.score), &it.constraints));
+        if let Some(stream) = search.stream() {
             stream.learn(ticket, point, outcome.unwrap_or(Outcome::new(Score::FAILED, &unknown)));
         }
     }
@@ -161,9 +218,9 @@ impl Legs {
         values: &[f64],
         outcome: Outcome,
     ) {
-        if let Some(((optimizer, blend), ticket)) =
+        if let Some(((search, blend), ticket)) =
             self.current.as_mut().zip(ticket.filter(|&ticket| ticket >= self.since))
-            && let Some(stream) = optimizer.stream()
+            && let Some(stream) = search.stream()
         {
             stream.learn(
                 ticket,

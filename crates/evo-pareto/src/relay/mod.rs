@@ -1,5 +1,6 @@
 //! The default for several objectives. docs/objectives.md tells the same in prose.
 
+mod batched;
 mod breeder;
 mod legs;
 mod niches;
@@ -11,29 +12,27 @@ use evo_core::{Error, FrontAlgorithm, FrontOptimizer, Outcome, Setup};
 use serde::{Deserialize, Serialize};
 
 use crate::{Nsga2, Variation};
-use breeder::{Birth, Breeder};
+use breeder::{Breeder, Step};
 use legs::Legs;
 use niches::Niches;
 
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    K.with_borrow_mut(|k| match k.iter().find(|it| it.0.as_ptr() == name.as_ptr()) {
-        Some(it) => it.1,
-        None => {
-            let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-            k.push((name, v));
-            v
-        }
-    })
-}
+// The numbers in this module were tuned on instances from 6 up, and on seeds from 101 up.
 
+/// A budget is ample beyond so many evaluations for each variable.
+const AMPLE: f64 = 200.0;
+/// The share of `auto`, in a scarce budget and in an ample one.
+const SEARCHED: (f64, f64) = (0.4, 0.15);
+/// An ample one also pays for a scan of so many rounds, or at most this share,
+const SCANNED: (f64, f64) = (150.0, 0.2);
+/// and gives this share to an evolution of so many generations.
+const EVOLVED: (f64, f64) = (0.15, 80.0);
 /// A point that was evaluated before is asked for again at most so often, before any new one will do.
 const MOST_REPEATS: usize = 20;
 
 /// The default for several objectives. It has nothing to tune.
 ///
-/// `auto` first finds the ends of the front and a compromise. In a large budget a differential
-/// evolution then spreads out. The rest breeds from the front, by whichever kinds of step have
+/// `auto` finds the ends of the front and a compromise. In a large budget a scan along each variable
+/// goes before it, and a differential evolution after it. The rest breeds from the front, by whichever kinds of step have
 /// lately added most hypervolume. No point is evaluated twice.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -43,19 +42,20 @@ pub struct Relay {}
 impl FrontAlgorithm for Relay {
     fn start(&self, mut setup: Setup, objectives: usize) -> Result<Box<dyn FrontOptimizer>, Error> {
         let (n, budget) = (setup.domain.dimension() as f64, setup.budget as f64);
-        let is_ample = budget > knob("AMPLE", 200.0) * n;
-        let share = if is_ample { knob("LEGS2", 0.2) } else { knob("LEGS1", 0.4) };
-        let evolved = if is_ample { knob("EVO", 0.3) } else { 0.0 };
-        let size = (evolved * budget / knob("GENS", 80.0)).clamp(20.0, 200.0) as usize;
+        let is_ample = budget > AMPLE * n;
+        let searched = budget * if is_ample { SEARCHED.1 } else { SEARCHED.0 };
+        let scanned = f64::from(is_ample) * (SCANNED.0 * (n + 1.0)).min(SCANNED.1 * budget);
+        let evolved = f64::from(is_ample) * EVOLVED.0 * budget;
+        let size = (evolved / EVOLVED.1).clamp(20.0, 200.0) as usize;
         let evolution = Nsga2 {
             population: Some(size),
             variation: Variation::Differential,
             ..Nsga2::default()
         };
         Ok(Box::new(Runner {
-            legs: Legs::new(setup.fork(), objectives, share),
+            legs: Legs::new(setup.fork(), objectives, scanned, searched),
             evolution: evolution.start(setup.fork(), objectives)?,
-            evolved: (evolved * budget) as u64,
+            evolved: evolved as u64,
             niches: Niches::new(objectives, setup.fork()),
             breeder: Breeder::new(setup.fork()),
             memo: Memo::new(&setup.domain, setup.budget, 0),
@@ -69,7 +69,7 @@ impl FrontAlgorithm for Relay {
 enum Owner {
     Legs,
     Evolution,
-    Breeder(Birth),
+    Breeder(Step),
     Nobody,
 }
 
@@ -138,7 +138,7 @@ impl FrontOptimizer for Runner {
         let gain = self.niches.offer(point, values, outcome.score.violation(), front);
         match owner {
             Owner::Evolution => self.evolution.learn(ticket, point, values, outcome, front),
-            Owner::Breeder(birth) => self.breeder.reward(birth, gain),
+            Owner::Breeder(step) => self.breeder.reward(step, gain),
             Owner::Nobody => _ = self.memo.show(point),
             Owner::Legs => {}
         }

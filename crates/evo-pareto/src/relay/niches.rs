@@ -4,9 +4,44 @@
 //! and the mean of those lengths' powers is the hypervolume (Deng and Zhang, 2019).
 
 use evo_core::parts::Pareto;
-use evo_core::{Batch, Rng, Setup, math};
+use evo_core::{Batch, Rng, Setup, math, vector};
 
-use super::knob;
+/// How many rays there are for two objectives, and for more.
+const RAYS: (usize, usize) = (48, 128);
+/// They are drawn anew after so many evaluations, and this share of those so far.
+const REFRESH: (u64, f64) = (10, 0.03);
+/// Their origin lies so far behind the front, as a share of each range.
+const BEHIND: f64 = 0.1;
+/// An end of the front has to gain at least this share of what it loses in other objectives.
+const LEAST_TRADE: f64 = 1e-3;
+
+/// The ranges of the `front`, without the points that are barely best in one objective and far
+/// worse in another.
+fn trimmed_ranges(front: &Pareto) -> Vec<(f64, f64)> {
+    let (ranges, k) = (front.ranges(), front.values(0).len());
+    let factors: Vec<f64> =
+        ranges.iter().map(|(least, most)| (most - least).max(1e-300).recip()).collect();
+    // For each objective: the best point in it, and the best in all others.
+    let mut ends = vec![(f64::INFINITY, 0); 2 * k];
+    for index in 0..front.len() {
+        let share = |i: usize| (front.values(index)[i] - ranges[i].0) * factors[i];
+        let sum: f64 = (0..k).map(share).sum();
+        for (place, end) in ends.iter_mut().enumerate() {
+            let (own, others) = (share(place / 2), sum - share(place / 2));
+            let key = if place % 2 == 0 {
+                own + LEAST_TRADE * others
+            } else {
+                others + LEAST_TRADE * own
+            };
+            *end = if key < end.0 { (key, index) } else { *end };
+        }
+    }
+    let trim = |(i, &(least, most)): (usize, &(f64, f64))| {
+        let worst = ends.iter().map(|end| front.values(end.1)[i]).fold(least, f64::max);
+        (least, if worst > least { worst } else { most })
+    };
+    ranges.iter().enumerate().map(trim).collect()
+}
 
 pub(super) struct Niches {
     rng: Rng,
@@ -27,8 +62,7 @@ pub(super) struct Niches {
 
 impl Niches {
     pub(super) fn new(objectives: usize, setup: Setup) -> Self {
-        let count =
-            if objectives == 2 { knob("RAYS2", 48.0) } else { knob("RAYS3", 128.0) } as usize;
+        let count = if objectives == 2 { RAYS.0 } else { RAYS.1 };
         Self {
             rng: setup.rng,
             origin: Vec::new(),
@@ -48,44 +82,13 @@ impl Niches {
         if self.seen < self.due && front.violation() == 0.0 {
             return;
         }
-        self.due = self.seen + 10 + (self.seen as f64 * knob("REFRESH", 0.03)) as u64;
-        let mut ranges = front.ranges();
-        // A point that is barely best in one objective may be far worse in another.
-        for _ in 0..knob("TRIM", 1.0) as usize {
-            let share = |index: usize, k: usize| {
-                (front.values(index)[k] - ranges[k].0)
-                    / (ranges[k].1 - ranges[k].0).max(f64::MIN_POSITIVE)
-            };
-            let sum = |index: usize| (0..ranges.len()).map(|k| share(index, k)).sum::<f64>();
-            let mut most = vec![f64::NEG_INFINITY; ranges.len()];
-            let trade = knob("TRADE", 1e-3);
-            for k in 0..ranges.len() {
-                let others = |index| sum(index) - share(index, k);
-                let keys: [&dyn Fn(usize) -> f64; 2] =
-                    [&|index| share(index, k) + trade * others(index), &|index| {
-                        others(index) + trade * share(index, k)
-                    }];
-                for key in keys {
-                    let best = (0..front.len())
-                        .map(|index| (key(index), index))
-                        .min_by(|a, b| a.0.total_cmp(&b.0))
-                        .map_or(0, |it| it.1);
-                    most.iter_mut()
-                        .zip(front.values(best))
-                        .for_each(|(most, &value)| *most = most.max(value));
-                }
-            }
-            ranges
-                .iter_mut()
-                .zip(most)
-                .for_each(|(range, most)| range.1 = if most > range.0 { most } else { range.1 });
-        }
+        self.due = self.seen + REFRESH.0 + (self.seen as f64 * REFRESH.1) as u64;
+        let ranges = trimmed_ranges(front);
         let width = |&(least, most): &(f64, f64)| {
             if most > least { most - least } else { least.abs().max(1e-100) }
         };
         self.factors = ranges.iter().map(|range| width(range).recip()).collect();
-        self.origin =
-            ranges.iter().map(|range| range.1 + knob("BEHIND", 0.1) * width(range)).collect();
+        self.origin = ranges.iter().map(|range| range.1 + BEHIND * width(range)).collect();
         let (count, objectives) = (self.lengths.len(), ranges.len());
         for ray in 0..count {
             let mut shares: Vec<f64> =
@@ -94,7 +97,7 @@ impl Niches {
                 let turn = (ray as f64 + self.rng.uniform()) / count as f64 / 2.0;
                 shares = vec![math::sin_pi(turn) + 1e-9, math::sin_pi(0.5 - turn) + 1e-9];
             }
-            let length = evo_core::vector::dot(&shares, &shares).sqrt();
+            let length = vector::dot(&shares, &shares).sqrt();
             shares.iter().enumerate().for_each(|(k, share)| self.slopes[k][ray] = length / share);
         }
         self.lengths.fill(f64::NEG_INFINITY);

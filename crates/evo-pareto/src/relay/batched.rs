@@ -1,0 +1,48 @@
+//! Lets an optimizer that works in batches give a point at a time.
+
+use std::collections::BTreeMap;
+
+use evo_core::{Batch, Optimizer, Outcome, Outcomes, Stream};
+
+pub(super) struct Batched {
+    optimizer: Box<dyn Optimizer>,
+    batch: Batch,
+    /// For each point that has been given: its outcome, once that is in.
+    given: Vec<Outcomes>,
+    /// The places of those that are out, by their tickets.
+    out: BTreeMap<u64, usize>,
+}
+
+impl Batched {
+    pub(super) fn new(optimizer: Box<dyn Optimizer>, dimension: usize) -> Self {
+        Self { optimizer, batch: Batch::new(dimension), given: Vec::new(), out: BTreeMap::new() }
+    }
+
+    pub(super) fn is_waiting(&self) -> bool {
+        !self.out.is_empty()
+    }
+}
+
+impl Stream for Batched {
+    fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool {
+        if self.batch.is_empty() {
+            self.optimizer.ask(&mut self.batch, progress);
+        }
+        let Some(next) = self.batch.iter().nth(self.given.len()) else { return false };
+        point.copy_from_slice(next);
+        self.out.insert(ticket, self.given.len());
+        self.given.push(Outcomes::default());
+        true
+    }
+
+    fn learn(&mut self, ticket: u64, _point: &[f64], outcome: Outcome<'_>) {
+        let Some(place) = self.out.remove(&ticket) else { return };
+        self.given[place].add(outcome);
+        if self.given.len() == self.batch.len() && !self.is_waiting() {
+            let mut outcomes = Outcomes::default();
+            self.given.drain(..).for_each(|slot| outcomes.add(slot.at(0)));
+            self.optimizer.tell(&self.batch, &outcomes);
+            self.batch.clear();
+        }
+    }
+}
