@@ -1,3 +1,4 @@
+mod reals;
 mod search;
 mod sums;
 
@@ -19,8 +20,8 @@ use crate::restarts::local;
 pub struct Moves {
     /// The first stride, as a share of a range. It is at least one place.
     pub step: f64,
-    /// Whether, when nothing else gains, it also polishes the reals after each single move, and
-    /// tries pairs that do not promise a gain.
+    /// Whether, when nothing else gains, it also polishes the reals after each single move,
+    /// tries pairs that do not promise a gain, and leaps across the constraints.
     pub thorough: bool,
     /// Whether to start again, by turns near the best point and anywhere, once it has converged.
     pub restarts: bool,

@@ -1,30 +1,27 @@
 //! One search, from its start until no move gains.
 
+use evo_core::Setup;
 use evo_core::parts::{Evaluator, best_of};
-use evo_core::{Algorithm, Score, Setup};
 
 use super::Moves;
 use super::sums::{Effect, Sums};
-use crate::QuasiNewton;
 use crate::point::Point;
 
 /// A round tries at most so many levels of a choice, and moves of so many coordinates in all.
 const MOST_LEVELS: usize = 40;
 const MOST_COORDINATES: usize = 1 << 20;
-const ANNEALINGS: usize = 3;
+const ANNEALINGS: usize = 8;
 const PAIRS_A_MOVE: usize = 6;
-/// The first step over the reals, as a share of the box.
-const FIRST_STEP: f64 = 0.1;
-/// A descent goes on while an iteration gains this share of its gains so far, or of the gap to a rival.
-const PACE: (f64, f64) = (0.01, 0.5);
+/// A leap moves the most telling variable by this share of its range, and is mended from this stride.
+const LEAP: (f64, f64) = (0.25, 2.0);
 
-struct Search {
-    setup: Setup,
-    evaluator: Evaluator,
-    best: Point,
-    whole: Vec<usize>,
+pub(super) struct Search {
+    pub(super) setup: Setup,
+    pub(super) evaluator: Evaluator,
+    pub(super) best: Point,
+    pub(super) whole: Vec<usize>,
     /// The single moves from the best point, best first.
-    effects: Vec<Effect>,
+    pub(super) effects: Vec<Effect>,
 }
 
 pub(super) async fn run(
@@ -47,9 +44,10 @@ pub(super) async fn run(
         } else if stride > 1.0 {
             stride = (stride / 2.0).floor();
         } else if !std::mem::replace(&mut is_polished, true) && search.polish().await {
-        } else if search.combine().await
-            || (thorough && (search.relax().await || search.pair().await))
-        {
+        } else if search.combine().await {
+            is_polished = false;
+        } else if thorough && search.relax().await {
+        } else if thorough && (search.pair().await || search.leap().await) {
             is_polished = false;
         } else {
             return;
@@ -58,12 +56,8 @@ pub(super) async fn run(
 }
 
 impl Search {
-    fn reals(&self) -> usize {
-        self.best.x.len() - self.whole.len()
-    }
-
     /// Evaluates the batch, and says whether it has a new best point.
-    async fn evaluate(&mut self) -> bool {
+    pub(super) async fn evaluate(&mut self) -> bool {
         self.evaluator.evaluate().await;
         let scores = self.evaluator.scores();
         let leader = (!scores.is_empty())
@@ -149,12 +143,27 @@ impl Search {
 
     /// Under constraints, a gain may take many moves at once.
     async fn combine(&mut self) -> bool {
-        let base = self.best.clone();
+        let (base, measured) = (self.best.clone(), self.effects.len());
+        if base.constraints.is_empty() {
+            return false;
+        }
+        let doubles: Vec<Effect> = self.effects.iter().filter_map(|e| self.doubled(e)).collect();
+        self.effects.extend(doubles);
         let sums = Sums::new(self.setup.constraints, &base, &self.effects, 0);
-        let tries = if base.constraints.is_empty() { 0 } else { ANNEALINGS };
         let combinations: Vec<_> =
-            (0..tries).filter_map(|_| sums.annealed(&mut self.setup.rng)).collect();
-        self.try_all(&base, combinations).await
+            (0..ANNEALINGS).filter_map(|_| sums.annealed(&mut self.setup.rng)).collect();
+        let has_gained = self.try_all(&base, combinations).await;
+        self.effects.truncate(measured);
+        has_gained
+    }
+
+    /// The guess that a move by two places does twice what one does.
+    fn doubled(&self, &Effect { j, to, score, ref changes }: &Effect) -> Option<Effect> {
+        let domain = &self.setup.domain;
+        let farther = domain.integer_step(j, to, (to - self.best.x[j]).signum());
+        let changes = changes.iter().map(|change| 2.0 * change).collect();
+        (!domain.is_choice(j) && domain.place(j, farther) != domain.place(j, to))
+            .then_some(Effect { j, to: farther, score, changes })
     }
 
     /// Tries the pairs that should lose least, in case their effects do not add up.
@@ -169,75 +178,28 @@ impl Search {
         false
     }
 
-    /// Polishes the reals roughly, and says whether that has gained.
-    async fn polish(&mut self) -> bool {
-        let before = self.best.score;
-        if self.reals() > 0 {
-            self.descend(self.best.clone(), None).await;
+    /// Leaps to where the value is better, whatever the constraints say, and then mends them.
+    async fn leap(&mut self) -> bool {
+        let base = self.best.clone();
+        let gain = |effect: &Effect| -effect.changes[0];
+        let most = self.effects.iter().map(gain).fold(0.0, f64::max);
+        if base.constraints.is_empty() || base.score.violation() > 0.0 || most == 0.0 {
+            return false;
         }
-        self.best.score < before
-    }
-
-    /// Polishes the reals after each single move, until one gains.
-    async fn relax(&mut self) -> bool {
-        let before = self.best.score;
-        for index in 0..if self.reals() > 0 { self.effects.len() } else { 0 } {
-            let (Effect { j, to, score, changes }, mut moved) =
-                (&self.effects[index], self.best.clone());
-            (moved.x[*j], moved.score) = (*to, *score);
-            moved.constraints.iter_mut().zip(&changes[1..]).for_each(|(g, change)| *g += change);
-            self.descend(moved, Some(before)).await;
-            if self.best.score < before {
-                return true;
-            }
+        let (domain, x) = (&self.setup.domain, self.evaluator.new_batch().push(&base.x));
+        for effect in self.effects.iter().filter(|e| gain(e) > 0.0 && !domain.is_choice(e.j)) {
+            let j = effect.j;
+            let places = (LEAP.0 * domain.count(j) as f64 * gain(effect) / most).round();
+            x[j] = domain.integer_step(j, base.x[j], places.copysign(effect.to - base.x[j]));
         }
-        false
-    }
-
-    /// Descends over the reals while that gains enough: beside what it has gained already or, if it
-    /// has a `rival`, beside the gap to that.
-    async fn descend(&mut self, from: Point, rival: Option<Score>) {
-        let (mut setup, descent) =
-            (self.setup.fork(), QuasiNewton { step: FIRST_STEP, restarts: false });
-        (setup.start, setup.width) = (Some(from.x.clone()), 1);
-        let Ok(mut descent) = descent.start(setup) else { return };
-        // Under constraints a descent may leave the feasible region for a while.
-        let iterations = if from.constraints.is_empty() { 1 } else { 3 };
-        let (mut spent, mut reviewed, mut reached, mut is_first) =
-            (0, from.score, from.score, true);
-        loop {
-            descent.ask(self.evaluator.new_batch(), 0.0);
-            if std::mem::take(&mut is_first) {
-                let mut known = evo_core::Outcomes::default();
-                known.push(from.score, &from.constraints);
-                descent.tell(self.evaluator.batch(), &known);
-                continue;
-            }
-            self.evaluate().await;
-            let Some(&best) = self.evaluator.scores().iter().min() else { return };
-            descent.tell(self.evaluator.batch(), self.evaluator.outcomes());
-            (spent, reached) = (spent + self.evaluator.batch().len(), reached.min(best));
-            if spent >= iterations * (self.reals() + 3) {
-                let needed = match rival.filter(|&rival| rival < reached) {
-                    Some(rival) => {
-                        PACE.1
-                            * Some(reached.gap_to(rival))
-                                .filter(|gap| gap.is_finite())
-                                .unwrap_or(reached.violation())
-                    }
-                    None if self.whole.is_empty() => 0.0,
-                    None => {
-                        PACE.0
-                            * Some(from.score.gap_to(reached))
-                                .filter(|gain| gain.is_finite())
-                                .unwrap_or(0.0)
-                    }
-                };
-                if reviewed.gap_to(reached) <= needed {
-                    return;
-                }
-                (spent, reviewed) = (0, reached);
-            }
+        self.evaluator.evaluate().await;
+        self.best = Point::of(&self.evaluator, 0);
+        while self.round(LEAP.1).await {}
+        while self.round(1.0).await || self.combine().await {}
+        let has_gained = self.best.score < base.score;
+        if !has_gained {
+            self.best = base;
         }
+        has_gained
     }
 }
