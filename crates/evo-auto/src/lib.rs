@@ -28,6 +28,7 @@ mod policy;
 mod portfolio;
 mod ray;
 mod referee;
+mod refuge;
 mod round;
 mod survey;
 mod view;

@@ -4,6 +4,8 @@
 use evo_core::math::square;
 use evo_core::{Batch, Constraints, Estimate, Outcome, Outcomes, Score};
 
+use crate::refuge::Refuge;
+
 /// Values that differ by less than this share are the same but for the order of a sum.
 const ROUNDING: f64 = 1e-13;
 /// Each test for noise comes so many times later than the last.
@@ -45,6 +47,7 @@ pub(crate) struct Referee {
     /// `None` while the objective seems exact.
     belief: Option<Estimate>,
     challengers: Vec<Estimate>,
+    refuge: Refuge,
     /// The challenger that wins unless another point is clearly better.
     favourite: Option<usize>,
     /// Whether any point has yet been shown to be better than another.
@@ -82,6 +85,7 @@ impl Referee {
             budget,
             belief: None,
             challengers: Vec::new(),
+            refuge: Refuge::new(constraints.inequalities),
             favourite: None,
             has_seen_a_difference: false,
             task: None,
@@ -101,6 +105,9 @@ impl Referee {
 
     /// Takes an evaluation that the search asked for.
     pub(crate) fn offer(&mut self, point: &[f64], outcome: Outcome) {
+        if self.belief.is_some() {
+            self.refuge.offer(point, outcome);
+        }
         // A point that was known before the run lacks its residuals.
         let completes =
             self.best.residuals.len() < outcome.residuals.len() && outcome.score == self.best.score;
@@ -144,7 +151,7 @@ impl Referee {
     /// The evaluations that are left for the search. Under noise, the last contest and the final
     /// estimate need some.
     pub(crate) fn allowance(&self, spent: u64) -> u64 {
-        let entrants = if self.constraints.count() > 0 { 5 } else { 3 };
+        let entrants = if self.constraints.count() > 0 { 6 } else { 3 };
         let kept = if self.belief.is_some() {
             self.final_draws() + entrants * self.draws(self.budget)
         } else {
@@ -162,6 +169,12 @@ impl Referee {
         if is_due {
             self.next_contest =
                 if self.allowance(spent) == 0 { u64::MAX } else { spent + spent / 2 };
+        }
+        if is_due
+            && self.allowance(spent) == 0
+            && let Some(point) = self.refuge.retreat(self.final_draws())
+        {
+            self.challenge(&point, false);
         }
         is_due
     }
@@ -206,6 +219,9 @@ impl Referee {
                 for (index, outcome) in outcomes.enumerate() {
                     entrants[index % count].add(outcome.score, outcome.constraints);
                 }
+                for entrant in &entrants[..count - 1] {
+                    self.refuge.pool(entrant, entrant.score(&self.constraints).value());
+                }
                 self.decide(entrants, favourite);
             }
             (Some(Task::Test(Best { point, score: before, constraints: were, .. })), _) => {
@@ -219,6 +235,7 @@ impl Referee {
                     fresh.add(score, constraints);
                 }
                 if is_noisy {
+                    self.refuge.pool(&fresh, before.value());
                     self.believe(fresh);
                 }
             }
@@ -253,10 +270,9 @@ impl Referee {
         let benefit =
             estimate.uncertainties().next().filter(|_| is_favourite).unwrap_or(0.0) * BENEFIT;
         let mut worse = estimate.constraints().to_vec();
-        let inequalities = worse.iter_mut().take(self.constraints.inequalities);
-        inequalities
-            .zip(estimate.uncertainties().skip(1))
-            .for_each(|(g, error)| *g += CAUTION * error);
+        let pooled = self.refuge.deviations().map(|sd| sd / (estimate.count() as f64).sqrt());
+        let errors = pooled.zip(estimate.uncertainties().skip(1)).map(|(all, own)| all.max(own));
+        worse.iter_mut().zip(errors).for_each(|(g, error)| *g += CAUTION * error);
         if estimate.count() < 2 {
             Score::FAILED
         } else {

@@ -1,0 +1,85 @@
+//! Under noisy constraints, a search ends on their edge, where none of its points surely holds.
+
+use evo_core::math::square;
+use evo_core::{Estimate, Outcome};
+
+/// One draw shows that a point is inside if it is so by this many standard deviations,
+const SURELY: f64 = 5.0;
+/// and a retreat aims to be inside by so many standard errors.
+const MARGIN: f64 = 4.0;
+/// What is left of the older scatter at each new estimate, since noise may depend on the place.
+const MEMORY: f64 = 0.9;
+
+struct Inside {
+    point: Vec<f64>,
+    value: f64,
+    inequalities: Vec<f64>,
+}
+
+/// The noise of each inequality, and the best point that is far inside them all.
+pub(crate) struct Refuge {
+    /// Two draws say little of the noise, so those of all entrants are pooled.
+    squares: Vec<f64>,
+    freedom: f64,
+    best: Option<Inside>,
+    /// The best entrant of a contest that may be inside.
+    edge: Option<(f64, Estimate)>,
+}
+
+impl Refuge {
+    pub(crate) fn new(inequalities: usize) -> Self {
+        Self { squares: vec![0.0; inequalities], freedom: 0.0, best: None, edge: None }
+    }
+
+    /// The standard deviation of each inequality.
+    pub(crate) fn deviations(&self) -> impl Iterator<Item = f64> {
+        self.squares.iter().map(|squares| (squares / self.freedom.max(1.0)).sqrt())
+    }
+
+    pub(crate) fn pool(&mut self, estimate: &Estimate, value: f64) {
+        let count = estimate.count() as f64;
+        if count >= 2.0 {
+            for (squares, error) in self.squares.iter_mut().zip(estimate.uncertainties().skip(1)) {
+                *squares = MEMORY * *squares + square(error) * count * (count - 1.0);
+            }
+            self.freedom = MEMORY * self.freedom + count - 1.0;
+            let is_near =
+                estimate.constraints().iter().zip(self.deviations()).all(|(&g, sd)| g <= sd);
+            if is_near && self.edge.as_ref().is_none_or(|known| value < known.0) {
+                self.edge = Some((value, estimate.clone()));
+            }
+        }
+    }
+
+    fn is_sure(&self, inequalities: &[f64]) -> bool {
+        inequalities.iter().zip(self.deviations()).all(|(g, sd)| g + SURELY * sd <= 0.0)
+    }
+
+    pub(crate) fn offer(&mut self, point: &[f64], Outcome { score, constraints, .. }: Outcome) {
+        let yields = |old: &Inside| score.value() < old.value || !self.is_sure(&old.inequalities);
+        if !self.squares.is_empty()
+            && score.is_feasible()
+            && self.is_sure(constraints)
+            && self.best.as_ref().is_none_or(yields)
+        {
+            let (point, inequalities) = (point.into(), constraints.into());
+            self.best = Some(Inside { point, value: score.value(), inequalities });
+        }
+    }
+
+    /// The point on the way here from the edge that so many `draws` should show to be inside.
+    pub(crate) fn retreat(&self, draws: u64) -> Option<Vec<f64>> {
+        let (Inside { point, inequalities, .. }, (_, edge)) =
+            (self.best.as_ref()?, self.edge.as_ref()?);
+        // The mean at the edge is in doubt too.
+        let errors = MARGIN / (draws as f64).sqrt() + 1.0 / (edge.count() as f64).sqrt();
+        let needed = |((g, sd), inside): ((&f64, f64), &f64)| {
+            let excess = g + errors * sd;
+            if excess > 0.0 { (excess / (g - inside).max(0.0)).min(1.0) } else { 0.0 }
+        };
+        let all = edge.constraints().iter().zip(self.deviations()).zip(inequalities);
+        let share = all.map(needed).fold(0.0, f64::max);
+        let ways = edge.point().iter().zip(point);
+        Some(ways.map(|(from, to)| from + share * (to - from)).collect())
+    }
+}
