@@ -16,6 +16,7 @@
 mod cec2006;
 mod designs;
 mod fixed;
+pub mod fronts;
 mod function;
 mod multimodal;
 mod placement;

@@ -4,7 +4,7 @@ use evo_core::{Rng, Variable, vector};
 use nalgebra::DMatrix;
 
 // These keep an instance apart from a run that has the same seed.
-const SHIFT_STREAM: u64 = 0x5348_4946_5400_0000;
+pub(crate) const SHIFT_STREAM: u64 = 0x5348_4946_5400_0000;
 const ROTATION_STREAM: u64 = 0x5455_524e_0000_0000;
 
 thread_local! {
@@ -96,7 +96,7 @@ impl Placement {
     }
 }
 
-fn mirror(mut x: f64, lower: f64, upper: f64) -> f64 {
+pub(crate) fn mirror(mut x: f64, lower: f64, upper: f64) -> f64 {
     let period = 2.0 * (upper - lower);
     if (x - lower).abs() > period {
         x = lower + (x - lower) % period;

@@ -103,3 +103,21 @@ fn cec2006_matches_pygmo() {
         assert!(ours.iter().zip(&expected).all(close), "{function:?}: {ours:?} for {expected:?}");
     }
 }
+
+#[test]
+fn zdt_and_dtlz_agree_with_pymoo() {
+    use evo_functions::fronts::{dtlz, zdt};
+
+    let cases: Vec<(String, Vec<f64>, Vec<f64>)> =
+        serde_json::from_str(include_str!("pymoo_cases.json")).unwrap();
+    assert_eq!(cases.len(), 26);
+    for (name, x, expected) in cases {
+        let all = [zdt(x.len()), dtlz(x.len(), expected.len())].concat();
+        let mut values = vec![0.0; expected.len()];
+        all.iter().find(|it| it.name() == name).unwrap().evaluate(&x, &mut values);
+        assert!(
+            values.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 1e-11 * b.abs()),
+            "{name}: {values:?}"
+        );
+    }
+}
