@@ -6,8 +6,8 @@ use anyhow::{Result, bail};
 use evo_problem::document::Document;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::study_file::{self, Watch};
-use crate::{Exit, arguments, cores, note, say, signals};
+use crate::study_problems::Watch;
+use crate::{Exit, arguments, cores, note, say, signals, study_file};
 
 pub(crate) fn run(arguments: arguments::Compare) -> Result<Exit> {
     let path = &arguments.study;

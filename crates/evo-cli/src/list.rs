@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use evo_catalog::Entry;
-use evo_functions::{Function, suites};
+use evo_functions::{Function, fronts, suites};
 use evo_study::report::number;
 use serde_json::{Value, json};
 
@@ -22,7 +22,11 @@ pub(crate) fn run(what: Listed, as_json: bool) -> Result<()> {
         Listed::Algorithms => {
             "\nChange a parameter with --set KEY=VALUE. See also `evo list functions`.".into()
         }
-        Listed::Functions => format!("\nThe suites are {}.", suites::NAMES.join(", ")),
+        Listed::Functions => format!(
+            "\nThe suites are {}; and for several objectives, {}.",
+            suites::NAMES.join(", "),
+            fronts::SUITES.join(" and ")
+        ),
     });
     Ok(say(if as_json { Value::from(objects).to_string() } else { lines.join("\n") })?)
 }

@@ -12,6 +12,7 @@ mod report;
 mod run;
 mod signals;
 mod study_file;
+mod study_problems;
 mod summary;
 mod workers;
 

@@ -16,6 +16,7 @@
 
 mod audit;
 mod compare;
+mod front;
 mod runner;
 mod sample;
 mod task;

@@ -3,9 +3,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use evo_core::{Algorithm, Evaluation, Options, Run};
+use evo_core::{Algorithm, Evaluation, FrontAlgorithm, Options, Run};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use crate::task::Source;
 use crate::{Error, Sample, Task, trace::Tracer};
 
 /// The runs of one algorithm on one task, a run for each seed.
@@ -23,6 +24,8 @@ pub struct Series {
     /// Count only the last so many evaluations of the budget, as a paper does that reports its
     /// last generation and not the best that it saw.
     pub last: Option<u64>,
+    /// What is run in its place, on several objectives.
+    pub(crate) for_several: Option<Arc<dyn FrontAlgorithm>>,
 }
 
 /// What is kept of one run.
@@ -61,15 +64,41 @@ impl Series {
         budget: u64,
         seeds: impl IntoIterator<Item = u64>,
     ) -> Self {
-        Self { algorithm, task, budget, seeds: seeds.into_iter().collect(), last: None }
+        Self {
+            algorithm,
+            task,
+            budget,
+            seeds: seeds.into_iter().collect(),
+            last: None,
+            for_several: None,
+        }
     }
 
-    pub(crate) fn start(&self, seed: u64) -> Result<Run, evo_core::Error> {
+    /// Finds out whether its runs can start.
+    pub(crate) fn check(&self) -> Result<(), evo_core::Error> {
+        match (&self.for_several, &self.task.source) {
+            (Some(algorithm), Source::Several(several)) => {
+                several.start(self, &**algorithm, 0).map(drop)
+            }
+            (Some(_), _) => Err(evo_core::Error::parameter(
+                "the number of objectives",
+                1,
+                "at least 2 for this algorithm",
+            )),
+            _ => self.start(0).map(drop),
+        }
+    }
+
+    fn start(&self, seed: u64) -> Result<Run, evo_core::Error> {
         Run::new(self.task.problem(), &*self.algorithm, &Options::new(self.budget).seed(seed))
     }
 
     /// A run that is cancelled gives no record.
     pub(crate) fn run(&self, seed: u64, cancel: &AtomicBool) -> Result<Record, Error> {
+        if let (Some(algorithm), Source::Several(several)) = (&self.for_several, &self.task.source)
+        {
+            return several.run(self, &**algorithm, seed, cancel);
+        }
         let (objective, started) = (self.task.instance(seed), Instant::now());
         let mut tracer = Tracer::new(&self.task, self.budget);
         let uncounted = self.last.map_or(u64::MAX, |last| self.budget.saturating_sub(last));

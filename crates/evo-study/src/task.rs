@@ -2,6 +2,9 @@ use std::sync::Arc;
 
 use evo_core::Problem;
 use evo_functions::Function;
+use evo_functions::fronts::FrontFunction;
+
+use crate::front::{Objectives, Several};
 
 pub(crate) type Objective = Arc<dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync>;
 
@@ -20,6 +23,7 @@ pub struct Task {
 pub(crate) enum Source {
     Function { function: Function, shifted: bool, rotated: bool },
     Own(Objective),
+    Several(Several),
 }
 
 /// COCO's final target.
@@ -38,7 +42,42 @@ impl From<Function> for Task {
     }
 }
 
+impl From<FrontFunction> for Task {
+    fn from(function: FrontFunction) -> Self {
+        let (label, problem, reference) =
+            (function.name().into(), function.problem().clone(), function.reference());
+        Self::several(label, problem, reference, move |shift| {
+            let function = shift.into_iter().fold(function.clone(), FrontFunction::shifted);
+            Arc::new(move |x, values, _| function.evaluate(x, values))
+        })
+    }
+}
+
 impl Task {
+    /// The user's own problem with up to five objectives. The value of a run is the hypervolume
+    /// between its front and the `reference`. The `objectives` are those of [`evo_core::FrontRun::solve`].
+    pub fn front(
+        label: impl Into<String>,
+        problem: Problem,
+        reference: Vec<f64>,
+        objectives: impl Fn(&[f64], &mut [f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        let objectives: Objectives = Arc::new(objectives);
+        Self::several(label.into(), problem, reference, move |_| objectives.clone())
+    }
+
+    fn several(
+        label: String,
+        problem: Problem,
+        reference: Vec<f64>,
+        instance: impl Fn(Option<u64>) -> Objectives + Send + Sync + 'static,
+    ) -> Self {
+        let source =
+            Source::Several(Several { instance: Arc::new(instance), shifted: false, reference });
+        // The objectives have their own directions. This one is the hypervolume's.
+        Self { source, ..Self::new(label, problem.maximize(), |_, _| f64::NAN) }
+    }
+
     /// The user's own problem. The objective is that of [`evo_core::Run::solve`].
     pub fn new(
         label: impl Into<String>,
@@ -59,7 +98,9 @@ impl Task {
     /// Shifts a test function anew for each seed. The user's own problem stays where it is.
     #[must_use]
     pub fn shifted(mut self) -> Self {
-        if let Source::Function { shifted, .. } = &mut self.source {
+        if let Source::Function { shifted, .. } | Source::Several(Several { shifted, .. }) =
+            &mut self.source
+        {
             *shifted = true;
         }
         self
@@ -135,10 +176,18 @@ impl Task {
         }
     }
 
-    /// The objective that the run with this seed gets.
+    /// The objective that the run with this seed gets; of several, their sum.
     pub(crate) fn instance(&self, seed: u64) -> Objective {
         match self.source.clone() {
             Source::Own(objective) => objective,
+            Source::Several(several) => {
+                let (objectives, count) = (several.objectives(seed), self.problem.signs().len());
+                Arc::new(move |x, constraints| {
+                    let mut values = vec![f64::NAN; count];
+                    objectives(x, &mut values, constraints);
+                    values.iter().sum()
+                })
+            }
             Source::Function { function, shifted, rotated } => {
                 let function = if shifted { function.shifted(seed) } else { function };
                 let function = if rotated { function.rotated(seed) } else { function };

@@ -157,3 +157,26 @@ fn the_audit_flags_a_lean_to_the_centre_and_passes_random_search() {
     let fair = Audit::of(RandomSearch::default(), 2).unwrap();
     assert!(!fair.biased && fair.error_ratio < 2.0, "{fair:?}");
 }
+
+#[test]
+fn fronts_are_compared_by_their_hypervolume_and_stored() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |reference: f64| {
+        let problem = Problem::new([(0.0, 1.0); 4]).objectives(1, 1);
+        let line = |x: &[f64], values: &mut [f64], _: &mut [f64]| {
+            values.copy_from_slice(&[x[0], x[0] - x[1..].iter().sum::<f64>()])
+        };
+        let study = Study::new(Budget::Fixed(3000), 1..=8)
+            .front_algorithm("nsga2", evo_pareto::Nsga2::default());
+        study
+            .tasks([Task::front("line", problem, vec![1.0, reference], line)])
+            .stored_in(folder.path())
+            .run(&|_| ())
+            .unwrap()
+    };
+    let results = run(0.0);
+    let volume = results.samples().next().unwrap()[0].figures()[1];
+    assert!((0.49..0.5).contains(&volume), "{volume}");
+    assert!(results.conclusion()[0].starts_with("nsga2 is significantly better than random"));
+    assert_eq!((run(0.0).reused(), run(-1.0).reused()), (16, 0));
+}

@@ -12,6 +12,11 @@ impl Results {
         let mut sentences: Vec<String> =
             ranking[1..].iter().filter_map(against).map(|pair| self.on_pair(pair)).collect();
         sentences.extend(self.too_few_runs());
+        if self.samples().any(|row| row[0].task.problem().objectives.is_some()) {
+            sentences.push(
+                "The value of a run is the hypervolume of its front, so more is better.".into(),
+            );
+        }
         // Wilcoxon's least p-value is 2 / 2^n, and Holm multiplies it by the number of pairs.
         let needed = (2.0 * self.pairs.len() as f64 / LEVEL).max(1.0) as u64;
         let needed = needed.ilog2() as usize + 1;

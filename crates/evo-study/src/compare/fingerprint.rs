@@ -1,6 +1,6 @@
 //! What makes a run the same run. Labels are no part of it.
 
-use evo_core::{Algorithm, Options, Problem, Run, math::square};
+use evo_core::{FrontRun, Levels, Options, Problem, Run, Solver, math::square};
 use sha2::{Digest, Sha256};
 
 use crate::Task;
@@ -18,14 +18,14 @@ fn add(hash: &mut Sha256, numbers: &[f64]) {
 
 /// Its parameters, and the points that it asks for on two small problems, which tell when its code
 /// has changed.
-pub(super) fn of_algorithm(algorithm: &dyn Algorithm, parameters: &str) -> Fingerprint {
+pub(super) fn of_algorithm(solver: &Solver, parameters: &str) -> Fingerprint {
     let without = |text: String, name: &&str| {
         text.replace(&format!(", {name}: false"), "").replace(&format!(",\"{name}\":false"), "")
     };
     let mut hash = Sha256::new_with_prefix(LATER_SWITCHES.iter().fold(parameters.into(), without));
     for inequalities in [0, 1] {
         let problem = Problem::new([(-2.0, 3.0); 4]).inequalities(inequalities);
-        let trial = |x: &[f64], g: &mut [f64]| {
+        let mut trial = |x: &[f64], g: &mut [f64]| {
             add(&mut hash, x);
             g.fill(x[0] + x[1] - 1.0);
             x.windows(2)
@@ -34,9 +34,18 @@ pub(super) fn of_algorithm(algorithm: &dyn Algorithm, parameters: &str) -> Finge
                 })
                 .sum()
         };
-        if let Ok(run) = Run::new(&problem, algorithm, &Options::new(5000)) {
-            run.solve(trial, ());
-        }
+        let options = Options::new(5000);
+        // An algorithm that refuses them is told by its parameters alone.
+        let _ = match solver {
+            Solver::One(algorithm) => {
+                Run::new(&problem, &**algorithm, &options).map(|run| _ = run.solve(trial, ()))
+            }
+            Solver::Several(algorithm) => {
+                FrontRun::new(&problem.objectives(2, 0), &**algorithm, &options).map(|run| {
+                    _ = run.solve(|x, values, g| values.copy_from_slice(&[trial(x, g), x[0]]))
+                })
+            }
+        };
     }
     hash.finalize().into()
 }
@@ -58,6 +67,18 @@ pub(super) fn of_task(task: &Task) -> Fingerprint {
         add(
             &mut hash,
             &[v.lower, v.upper, flag(v.integer), flag(v.log), v.start.unwrap_or(f64::NAN)],
+        );
+        match &v.levels {
+            Some(Levels::Values(values)) => add(&mut hash, values),
+            Some(Levels::Step(step)) => add(&mut hash, &[*step]),
+            Some(_) => hash.update("choices"),
+            None => {}
+        }
+    }
+    if let Source::Several(several) = &task.source {
+        add(
+            &mut hash,
+            &[&[flag(several.shifted)], &several.reference[..], &problem.signs()].concat(),
         );
     }
     if let Source::Function { shifted, rotated, .. } = task.source {
@@ -84,7 +105,8 @@ pub(super) fn of_task(task: &Task) -> Fingerprint {
 mod tests {
     #[test]
     fn a_later_switch_counts_only_when_it_is_on() {
-        let of = |parameters| super::of_algorithm(&evo_core::RandomSearch::default(), parameters);
+        let solver = super::Solver::One(std::sync::Arc::new(evo_core::RandomSearch::default()));
+        let of = |parameters| super::of_algorithm(&solver, parameters);
         assert_eq!(of(r#"x {"step":1,"noisy":false}"#), of(r#"x {"step":1}"#));
         assert_eq!(of("X { step: 1, noisy: false }"), of("X { step: 1 }"));
         assert_ne!(of("X { step: 1, noisy: true }"), of("X { step: 1 }"));

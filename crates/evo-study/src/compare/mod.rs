@@ -14,12 +14,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use evo_core::{Algorithm, RandomSearch};
+use evo_core::{Algorithm, FrontAlgorithm, RandomSearch, Solver};
 
 use fingerprint::Fingerprint;
 pub use results::Results;
 use store::Store;
 
+use crate::front::RandomPoints;
 use crate::runner::run_each;
 use crate::versus::too_few_runs;
 use crate::{Error, Series, Task};
@@ -41,7 +42,7 @@ pub enum Budget {
 
 struct Contestant {
     label: String,
-    algorithm: Arc<dyn Algorithm>,
+    solver: Solver,
     parameters: String,
 }
 
@@ -79,7 +80,27 @@ impl Study {
         algorithm: impl Algorithm + Debug + 'static,
     ) -> Self {
         let (label, parameters) = (label.into(), format!("{algorithm:?}"));
-        self.contestants.push(Contestant { label, algorithm: Arc::new(algorithm), parameters });
+        self.contestants.push(Contestant {
+            label,
+            solver: Solver::One(Arc::new(algorithm)),
+            parameters,
+        });
+        self
+    }
+
+    /// The same for several objectives. Such a study compares by [hypervolume](Task::front).
+    #[must_use]
+    pub fn front_algorithm(
+        mut self,
+        label: impl Into<String>,
+        algorithm: impl FrontAlgorithm + Debug + 'static,
+    ) -> Self {
+        let (label, parameters) = (label.into(), format!("{algorithm:?}"));
+        self.contestants.push(Contestant {
+            label,
+            solver: Solver::Several(Arc::new(algorithm)),
+            parameters,
+        });
         self
     }
 
@@ -117,7 +138,10 @@ impl Study {
     /// Makes the runs. `progress` hears what share of them is done.
     pub fn run(mut self, progress: &(dyn Fn(f64) + Sync)) -> Result<Results, Error> {
         if self.contestants.iter().all(|contestant| contestant.label != RANDOM) {
-            self = self.algorithm(RANDOM, RandomSearch::default());
+            self = match self.tasks.iter().any(|task| task.problem().objectives.is_some()) {
+                true => self.front_algorithm(RANDOM, RandomPoints),
+                false => self.algorithm(RANDOM, RandomSearch::default()),
+            };
         }
         let mut all = self.plan()?;
         let tasks: Vec<Fingerprint> = self.tasks.iter().map(fingerprint::of_task).collect();
@@ -196,10 +220,18 @@ impl Study {
                 Budget::Fixed(budget) => budget,
                 Budget::PerDimension(each) => each.saturating_mul(task.dimension() as u64),
             };
-            let series =
-                Series::new(contestant.algorithm.clone(), task.clone(), budget, self.seeds.clone());
-            match series.start(0) {
-                Ok(_) => Ok(series),
+            let mut series = Series::new(
+                Arc::new(RandomSearch::default()),
+                task.clone(),
+                budget,
+                self.seeds.clone(),
+            );
+            match contestant.solver.clone() {
+                Solver::One(algorithm) => series.algorithm = algorithm,
+                Solver::Several(algorithm) => series.for_several = Some(algorithm),
+            }
+            match series.check() {
+                Ok(()) => Ok(series),
                 Err(cause) => Err(Error::Start {
                     algorithm: contestant.label.clone(),
                     task: task.label().into(),

@@ -52,6 +52,8 @@ impl Results {
             let task = &row[0].task;
             let y = if task.optimum().is_some() {
                 Axis::log("error")
+            } else if task.problem().objectives.is_some() {
+                Axis::linear("hypervolume")
             } else {
                 Axis::linear("best value")
             };
@@ -102,7 +104,12 @@ impl Results {
     fn page(&self, convergence: &[Chart], ecdfs: &[Chart]) -> Result<Page, Error> {
         let firsts = || self.samples().map(|row| &row[0]);
         let moved = |is: fn(bool, bool) -> bool| {
-            firsts().filter(|s| matches!(s.task.source, Source::Function { shifted, rotated, .. } if is(shifted, rotated))).count()
+            let counts = |sample: &&Sample| match &sample.task.source {
+                Source::Function { shifted, rotated, .. } => is(*shifted, *rotated),
+                Source::Several(several) => is(several.shifted, false),
+                Source::Own(_) => false,
+            };
+            firsts().filter(counts).count()
         };
         let runs = firsts().next().map_or(0, |sample| sample.records.len());
         let mut page = Page::new("A comparison of optimizers");

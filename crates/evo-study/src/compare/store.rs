@@ -36,10 +36,8 @@ impl Store {
     ) -> Result<Self, Error> {
         let folder = folder.join("runs");
         fs::create_dir_all(&folder).map_err(io_error(&folder))?;
-        let algorithms = study
-            .contestants
-            .iter()
-            .map(|c| fingerprint::of_algorithm(&*c.algorithm, &c.parameters));
+        let algorithms =
+            study.contestants.iter().map(|c| fingerprint::of_algorithm(&c.solver, &c.parameters));
         Ok(Self { folder, algorithms: algorithms.collect(), tasks })
     }
 

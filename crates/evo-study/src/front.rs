@@ -1,0 +1,107 @@
+//! Runs with several objectives, whose value is the hypervolume of their front.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+use evo_core::parts::{Pareto, check};
+use evo_core::{FrontAlgorithm, FrontOptimizer, FrontRun, Options, Outcome, Setup, Status};
+
+use crate::trace::checkpoints;
+use crate::{Error, Record, Series};
+
+/// The hypervolume is too slow beyond so many objectives, and beyond the next to be followed in time.
+const MOST_OBJECTIVES: (usize, usize) = (5, 3);
+
+/// It gets a point, and writes its values and then its constraints.
+pub(crate) type Objectives = Arc<dyn Fn(&[f64], &mut [f64], &mut [f64]) + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Several {
+    /// The objectives that the run with a seed gets, if they are to be shifted or not.
+    pub(crate) instance: Arc<dyn Fn(Option<u64>) -> Objectives + Send + Sync>,
+    pub(crate) shifted: bool,
+    pub(crate) reference: Vec<f64>,
+}
+
+impl Several {
+    pub(crate) fn objectives(&self, seed: u64) -> Objectives {
+        (self.instance)(self.shifted.then_some(seed))
+    }
+
+    pub(crate) fn start(
+        &self,
+        series: &Series,
+        algorithm: &dyn FrontAlgorithm,
+        seed: u64,
+    ) -> Result<FrontRun, evo_core::Error> {
+        let run = FrontRun::new(
+            series.task.problem(),
+            algorithm,
+            &Options::new(series.budget).seed(seed),
+        )?;
+        let count = series.task.problem().signs().len();
+        check::within("the number of objectives in a study", count, 2..=MOST_OBJECTIVES.0)?;
+        check::within("the length of the reference point", self.reference.len(), count..=count)
+            .map(|()| run)
+    }
+
+    pub(crate) fn run(
+        &self,
+        series: &Series,
+        algorithm: &dyn FrontAlgorithm,
+        seed: u64,
+        cancel: &AtomicBool,
+    ) -> Result<Record, Error> {
+        let (mut run, started) = (self.start(series, algorithm, seed)?, Instant::now());
+        let (problem, objectives) = (series.task.problem(), self.objectives(seed));
+        let (signs, mut trace) = (problem.signs(), Vec::<(u64, f64)>::new());
+        let signed = |values: &[f64]| {
+            values.iter().zip(&signs).map(|(x, sign)| x * sign).collect::<Vec<_>>()
+        };
+        let mut measure = |run: &FrontRun| {
+            let front = run.front();
+            let values: Vec<_> = front.points.iter().map(|point| signed(&point.values)).collect();
+            let volume = evo_pareto::hypervolume(&values, &signed(&self.reference));
+            if front.status == Status::Feasible && trace.last().is_none_or(|last| volume > last.1) {
+                trace.push((front.evaluations, volume));
+            }
+            front.evaluations
+        };
+        let mut checkpoints =
+            checkpoints(series.budget).filter(|_| signs.len() <= MOST_OBJECTIVES.1).peekable();
+        while let Some((number, x)) = run.ask() {
+            let mut results = vec![f64::NAN; signs.len() + problem.constraints.count()];
+            let (values, constraints) = results.split_at_mut(signs.len());
+            objectives(x, values, constraints);
+            if cancel.load(Relaxed) {
+                return Err(Error::Cancelled);
+            }
+            run.tell(number, &results)?;
+            checkpoints.next_if_eq(&number).inspect(|_| _ = measure(&run));
+        }
+        Ok(Record { seed, evaluations: measure(&run), trace, elapsed: started.elapsed() })
+    }
+}
+
+/// The floor of a study with several objectives.
+#[derive(Debug)]
+pub(crate) struct RandomPoints;
+
+struct Sampler(Setup);
+
+impl FrontAlgorithm for RandomPoints {
+    fn start(&self, setup: Setup, _: usize) -> Result<Box<dyn FrontOptimizer>, evo_core::Error> {
+        Ok(Box::new(Sampler(setup)))
+    }
+}
+
+impl FrontOptimizer for Sampler {
+    fn propose(&mut self, _: u64, point: &mut [f64], _: &Pareto, _: f64) -> bool {
+        let Setup { domain, rng, .. } = &mut self.0;
+        point.iter_mut().enumerate().for_each(|(j, x)| *x = domain.sample_coordinate(j, rng));
+        true
+    }
+
+    fn learn(&mut self, _: u64, _: &[f64], _: &[f64], _: Outcome<'_>, _: &Pareto) {}
+}
