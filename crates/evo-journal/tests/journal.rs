@@ -121,7 +121,7 @@ fn damage_is_named_by_line_and_changes_nothing() {
         ("{\"n\":7,", "{\"n\":8,", 8, "damaged"),
         ("{\"n\":20,", "\0\0\0", 21, "damaged"),
         ("\"seed\":3", "\"seed\":4", 1, "header is damaged"),
-        ("\"version\":1", "\"version\":2", 1, "newer release"),
+        ("\"version\":2", "\"version\":3", 1, "newer release"),
         ("evo-journal", "notes", 1, "not the header"),
     ] {
         let damaged = text.replacen(old, new, 1);
@@ -191,4 +191,28 @@ fn a_last_line_that_lacks_only_its_end_is_kept() {
     assert_eq!(Reader::open(&path).unwrap().count(), 20);
     assert_eq!(resume(&path, &Auto::default(), None).1, 0);
     assert_eq!(fs::read_to_string(&path).unwrap(), text);
+}
+
+/// Never rewrite this one either.
+#[test]
+fn version_2_opens_whole() {
+    let open = |name| {
+        Reader::open(&PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)).unwrap()
+    };
+    let reader = open("version-2-front.jsonl");
+    let variables = [
+        Variable::values([1.0, 2.2, 4.7]).named("r"),
+        Variable::real(0.0, 1.0).step(0.25).named("t"),
+        Variable::choices(["round", "square"]).named("shape"),
+    ];
+    assert_eq!(reader.header().problem, Problem::new(variables).objectives(1, 1).inequalities(1));
+    assert!(reader.header().is_asynchronous && reader.created().is_some());
+    let entries: Vec<_> = reader.map(Result::unwrap).collect();
+    assert_eq!((entries.len(), entries.iter().filter(|it| it.is_known).count()), (12, 3));
+    for entry in entries.iter().filter(|entry| entry.error.is_none()) {
+        assert_eq!(entry.values, [entry.x[0] * (1.0 + entry.x[2]), entry.x[0] + entry.x[1]]);
+        assert_eq!(entry.outputs[0], ("gain".into(), evo_journal::Output::Number(entry.values[1])));
+    }
+    let entries: Vec<_> = open("version-2-fit.jsonl").map(Result::unwrap).collect();
+    assert!(entries.len() == 12 && entries.iter().all(|it| it.residuals.len() == 3));
 }
