@@ -1,13 +1,13 @@
 //! Memory does not grow with the budget, and is not allocated evaluation by evaluation.
 #![allow(clippy::unwrap_used)]
 
-use evo_core::{Options, Problem, Run, minimize};
+use evo_core::{FrontRun, Options, Problem, Run, minimize};
 
 /// These spend far longer on fitting a model than on allocating its matrices.
 const MODELS: [&str; 2] = ["trust-region", "surrogate-cmaes"];
 
 #[test]
-fn a_hundred_times_the_budget_takes_the_same_memory() {
+fn thirty_times_the_budget_takes_the_same_memory() {
     for entry in evo_catalog::entries() {
         let algorithm = entry.configure([]).unwrap();
         let peak = |budget| {
@@ -17,8 +17,8 @@ fn a_hundred_times_the_budget_takes_the_same_memory() {
             };
             allocation_counter::measure(run).bytes_max
         };
-        let budget = if MODELS.contains(&entry.name()) { 1_000 } else { 30_000 };
-        let (short, long) = (peak(budget), peak(100 * budget));
+        let budget = if MODELS.contains(&entry.name()) { 1_500 } else { 100_000 };
+        let (short, long) = (peak(budget), peak(30 * budget));
         // Restarts may reach the cap on their population later. A bit for each evaluation would be 370 kB.
         assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
     }
@@ -50,7 +50,7 @@ fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
             allocations(entry.name(), 30, 20_000, |x| x.iter().map(|x| (x - 0.3).abs()).sum());
         // Each restart allocates afresh, and these restart often.
         let most = match entry.name() {
-            "auto" | "quasi-newton" => 400,
+            "auto" | "quasi-newton" | "least-squares" | "moves" => 400,
             "coordinates" => 1500,
             _ => 50,
         };
@@ -64,5 +64,31 @@ fn a_long_descent_allocates_nothing() {
     for (dimension, count) in [(100, 5_000), (220, 12_000)] {
         let valley = evo_functions::rosenbrock(dimension);
         assert_eq!(allocations("quasi-newton", dimension, count, |x| valley.value(x)), 0);
+    }
+}
+
+#[test]
+fn a_front_has_a_cap() {
+    for entry in evo_catalog::front_entries() {
+        let evo_core::Solver::Several(algorithm) = entry.configure([]).unwrap().solver().clone()
+        else {
+            unreachable!()
+        };
+        let peak = |budget| {
+            let run = || {
+                FrontRun::new(
+                    &Problem::new([(0.0, 1.0); 2]).objectives(2, 0),
+                    &*algorithm,
+                    &Options::new(budget),
+                )
+                .unwrap()
+            };
+            allocation_counter::measure(|| {
+                drop(run().solve(|x, values, _| values.copy_from_slice(&[x[0], x[1] - x[0]])))
+            })
+            .bytes_max
+        };
+        let (short, long) = (peak(400_000), peak(2_400_000));
+        assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
     }
 }

@@ -6,7 +6,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::process::Command;
 
-use evo_core::{Options, Rng, minimize};
+use evo_core::{FrontRun, Options, Problem, Rng, Run, Solver, minimize, vector};
 
 const TEST: &str = "every_vector_path_gives_the_same_bits";
 
@@ -24,6 +24,32 @@ fn print_digests() {
             let budget = if has_models { 300 } else { 3_000 };
             minimize(objective, bounds, &algorithm, &Options::new(budget)).unwrap();
             println!("digest {} {dimension} {}", entry.name(), seen.finish());
+        }
+        for name in ["relay", "nsga2", "least-squares"] {
+            let (problem, mut seen) =
+                (Problem::new(vec![(-1.0, 4.0); dimension]), DefaultHasher::new());
+            let mut bend = |x: &[f64], results: &mut [f64]| {
+                x.iter().for_each(|x| x.to_bits().hash(&mut seen));
+                results
+                    .iter_mut()
+                    .zip(x)
+                    .for_each(|(result, own)| *result = vector::dot(x, x) - 3.0 * own);
+                vector::dot(results, results)
+            };
+            let options = Options::new(if dimension < 10 { 4000 } else { 300 });
+            match evo_catalog::find(name).unwrap().configure([]).unwrap().solver() {
+                Solver::One(it) => {
+                    _ = Run::new(&problem.residuals(dimension), &**it, &options)
+                        .unwrap()
+                        .solve(bend, ())
+                }
+                Solver::Several(it) => {
+                    _ = FrontRun::new(&problem.objectives(2, 0), &**it, &options)
+                        .unwrap()
+                        .solve(|x, values, _| _ = bend(x, values))
+                }
+            }
+            println!("digest {name} {dimension} {}", seen.finish());
         }
         for plain in evo_functions::all(dimension) {
             let (mut rng, mut seen) = (Rng::new(1), DefaultHasher::new());

@@ -3,6 +3,7 @@
 
 mod constraints;
 mod failures;
+mod fronts;
 mod parameters;
 mod quality;
 mod repeatability;
@@ -47,8 +48,7 @@ fn watch(
     let (mut points, mut scores, mut shown) = (Vec::new(), Vec::new(), f64::NAN);
     let record = |x: &[f64], g: &mut [f64]| {
         for (x, v) in x.iter().zip(&problem.variables) {
-            assert!((v.lower..=v.upper).contains(x), "{algorithm:?} left the box: {x}");
-            assert!(!v.integer || x.fract() == 0.0, "{algorithm:?} asked for {x}");
+            assert!(v.admits(*x), "{algorithm:?} asked for {x}");
         }
         let value = objective(x, g);
         points.push(x.to_vec());

@@ -16,6 +16,11 @@ fn bad_variables_are_named_before_any_evaluation() {
         (Variable::integer(0.2, 0.8), "hold no integer"),
         (Variable::integer(0.0, 5.0).start(1.5), "is not whole"),
         (unit().log(), "must be positive"),
+        (Variable::values([]), "empty"),
+        (Variable::values([1.0, 2.0, 1.0]), "is repeated"),
+        (Variable::choices(["a", "a"]), "is repeated"),
+        (Variable::values([1.0, 2.0]).start(1.5), "not one of its values"),
+        (unit().step(0.0), "step"),
     ] {
         let problem = Problem::new([unit(), variable.named("depth")]);
         for algorithm in defaults() {
@@ -121,4 +126,50 @@ fn maximizing_keeps_the_sign() {
         let (best, _) = watch(&algorithm, &problem, &Options::new(3000), |x, _| -10.0 - bowl(x));
         assert!((-10.1..=-10.0).contains(&best.value), "{algorithm:?}: {best:?}");
     }
+}
+
+#[test]
+fn values_steps_and_choices_are_kept_and_found() {
+    let problem = Problem::new([
+        Variable::values([4.7, 1.0, 2.2, 10.0]),
+        Variable::real(0.1, 0.75).step(0.1),
+        Variable::choices(["a", "b", "c"]),
+    ]);
+    for algorithm in algorithms() {
+        let (best, _) = watch(&algorithm, &problem, &Options::new(3000), |x, _| {
+            (x[0] - 2.0).abs() + bowl(&x[1..2]) + [1.0, 2.0, 0.0][x[2] as usize]
+        });
+        assert_eq!(best.x, [2.2, 0.3, 2.0], "{algorithm:?}");
+    }
+}
+
+#[test]
+fn an_algorithm_takes_answers_in_any_order_or_says_that_it_cannot() {
+    let (mut rng, mut able) = (evo_core::Rng::new(1), Vec::new());
+    for algorithm in defaults() {
+        let mut run = match evo_core::AsyncRun::new(
+            &square_box(),
+            &algorithm,
+            &Options::new(3000).width(8),
+        ) {
+            Err(evo_core::Error::NeedsBatches) => continue,
+            run => run.unwrap(),
+        };
+        let mut out = Vec::new();
+        loop {
+            out.extend(
+                (out.len()..8).map_while(|_| run.ask().map(|(number, x)| (number, bowl(x)))),
+            );
+            if out.is_empty() {
+                break;
+            }
+            let (number, value) = out.swap_remove(rng.index(out.len()));
+            run.tell(number, &[value]).unwrap();
+        }
+        let (best, least) =
+            (run.solution(), if algorithm.name() == "random" { 1e-2 } else { 1e-6 });
+        assert!(best.evaluations == 3000 && best.value < least, "{algorithm:?}: {best:?}");
+        able.push(algorithm.name());
+    }
+    assert_eq!(able, ["auto", "cmaes", "de", "shade", "l-shade", "jso", "random"]);
 }
