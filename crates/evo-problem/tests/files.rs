@@ -110,6 +110,15 @@ fn errors_name_the_place_and_the_near_name() {
         ),
         (more("y = [2, 1]"), "5:5: variable y: the bounds [2.0, 1.0] are reversed"),
         (more("y = [0,5, 1]"), "5:5: a range is two numbers"),
+        (
+            more("y = [1, 2, 5, 10]"),
+            "5:5: a range is two numbers, [lower, upper], with a point for decimals; for a list of sizes, write { values",
+        ),
+        (
+            more("y = { choices = ['round', 'square'], start = 'rund' }"),
+            "5:46: the start `rund` is not one of the choices; did you mean `round`?",
+        ),
+        (more("y.choices = { a = { k = 1 }, b = {} }"), "5:30: `b` lacks `k`, which `a` has"),
         (more("subject_to = ['x <= 1']"), "5:1: `subject_to` belongs at the top"),
         (more("my-rate = [0, 1]"), "5:1: `my-rate` cannot be a name"),
         (more("[define]\nx = 1"), "6:1: `x` has a meaning already"),
