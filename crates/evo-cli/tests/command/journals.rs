@@ -6,6 +6,7 @@ const PROBLEM: &str = "minimize = 'abs(x - 0.3) + abs(value)'\nsubject_to = ['-x
 
 fn without_journal(mut result: Value) -> Value {
     result["journal"].take();
+    result["busy"].take();
     result
 }
 
@@ -95,7 +96,7 @@ fn a_full_disk_stops_the_run_with_the_best_point_printed() {
         "{}",
         ran.err
     );
-    let unbroken = folder.evo("run p.toml --budget 900 --seed 1 --json").json();
+    let unbroken = without_journal(folder.evo("run p.toml --budget 900 --seed 1 --json").json());
     assert_eq!(without_journal(folder.evo("resume j --json").json()), unbroken);
 }
 
@@ -104,4 +105,88 @@ fn the_version_1_fixture_exports_and_resumes() {
     let folder = Folder::with(&[("j", include_str!("../../../evo-journal/tests/version-1.jsonl"))]);
     assert_eq!(folder.evo("export j").out.lines().count(), 13);
     assert_eq!(folder.evo("resume j --budget 40 --json").json()["evaluations"], 40);
+}
+
+/// The journal and its table are those that commit 17b2c39 wrote.
+#[test]
+fn a_released_journal_exports_the_same_rows_and_resumes_whole_or_cut() {
+    let (journal, table) =
+        (include_str!("../version-1/vessel.jsonl"), include_str!("../version-1/vessel.csv"));
+    for length in [journal.len(), journal.len() * 2 / 3] {
+        let (folder, kept) =
+            (Folder::with(&[("j", &journal[..length])]), journal[..length].matches('\n').count());
+        let rows: String = table.split_inclusive('\n').take(kept).collect();
+        assert_eq!(folder.evo("export j").out, rows);
+        assert_eq!(folder.evo("resume j --json").json()["evaluations"], 30);
+        assert!(near(
+            &folder.evo("resume j --budget 9000 --json").json()["value"],
+            6059.714335,
+            1e-4
+        ));
+        assert_eq!(
+            (folder.evo("export j").out.lines().count(), folder.evo("report j").code),
+            (9001, 0)
+        );
+    }
+}
+
+#[test]
+fn a_copied_folder_runs_its_own_program_and_a_changed_file_is_noticed() {
+    let first = simulator(&format!("echo >> calls\n{BOWL}"), "");
+    first.evo("run p.toml --budget 5");
+    let files = ["p.toml", "sim.sh", "p.1.jsonl"]
+        .map(|name| (name, first.read(name).replace("x = [-1, 1]\ny", "x = [-2, 1]\ny")));
+    let copy = Folder::with(&files.each_ref().map(|(name, text)| (*name, &text[..])));
+    let ran = copy.evo("resume p.1.jsonl --budget 8");
+    assert_eq!([&first, &copy].map(|folder| folder.read("calls").len()), [5, 3]);
+    assert!(ran.err.contains("has changed") && ran.err.contains("--from"), "{}", ran.err);
+}
+
+#[test]
+fn earlier_outputs_are_scored_by_the_new_formulas() {
+    let folder = simulator("echo >> calls; echo \"value = $1\"; echo \"mass = $2\"", "");
+    folder.evo("run p.toml --budget 30 --algorithm random --seed 1");
+    let table = folder.evo("export p.1.jsonl").out;
+    let heaviest = table
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').nth(2).unwrap().parse().unwrap())
+        .fold(-1.0, f64::max);
+    fs::write(
+        folder.path("q.toml"),
+        folder.read("p.toml").replace("minimize = 'value'", "maximize = '2 * mass'"),
+    )
+    .unwrap();
+    let result = folder
+        .evo("run q.toml --from p.1.jsonl --budget 1 --algorithm random --seed 2 --json")
+        .json();
+    assert!(
+        result["known"] == 30
+            && result["value"] == 2.0 * heaviest
+            && folder.read("calls").len() == 31,
+        "{result}"
+    );
+}
+
+#[test]
+fn an_outage_fails_the_run_and_a_resume_goes_on() {
+    let script = format!(
+        "echo >> calls; [ ! -e back ] && [ $(wc -c < calls) -gt 20 ] && echo 'no licence' && exit 1\n{BOWL}"
+    );
+    let folder = simulator(&script, "");
+    let ran = folder.evo("run p.toml --budget 60 --workers 2 --async --json");
+    assert!(
+        ran.code == 1 && ran.json()["stop"] == "outage" && ran.err.contains("no licence"),
+        "{}",
+        ran.out
+    );
+    fs::write(folder.path("back"), "").unwrap();
+    let result = folder.evo("resume p.1.jsonl --retry-failed --json").json();
+    assert!(
+        result["evaluations"] == 60
+            && result["failures"] == 0
+            && result["busy"].as_f64() > Some(0.0),
+        "{result}"
+    );
+    folder.evo("run p.toml --async --algorithm pso").refused("batches");
 }

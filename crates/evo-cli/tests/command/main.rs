@@ -5,7 +5,9 @@
 mod compare;
 mod formulas;
 mod journals;
+mod kinds;
 mod programs;
+mod simulators;
 
 use std::fs;
 use std::path::{Path, PathBuf};

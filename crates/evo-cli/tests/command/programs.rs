@@ -125,3 +125,16 @@ fn ctrl_c_prints_the_best_leaves_no_child_and_resumes() {
     );
     assert_eq!((&resumed["variables"], &resumed["failures"]), (&unbroken["variables"], &json!(0)));
 }
+
+#[test]
+fn a_program_gets_a_grace_and_nothing_outlives_a_kill() {
+    let folder = simulator("trap 'echo tidied > mark; exit' TERM; sleep 600 & wait", "timeout = 1");
+    folder.evo("run p.toml --budget 1");
+    assert_eq!(folder.read("mark"), "tidied\n");
+    let folder = simulator("sleep 600 & echo $! >> pids; wait", "");
+    let mut child = folder.start("run p.toml");
+    wait_until(|| !folder.read("pids").is_empty());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    wait_until(|| !cfg!(target_os = "linux") || !has_survivors(&folder));
+}

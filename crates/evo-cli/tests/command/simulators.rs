@@ -1,0 +1,107 @@
+//! Input files, result files, and real simulators.
+
+use super::*;
+
+const TEMPLATED: &str = "minimize = 'drag'\n[variables]\nx = [0, 1]\nkind.choices = { '$(touch pwned)' = { k = 2 }, plain = { k = 3 } }\n\
+    [program]\ncommand = ['sh', 'sim.sh']\ntemplates = ['in.txt']\nfiles = ['sim.sh']\nKEEP\n[program.outputs]\ndrag = { file = 'out.txt', after = 'Total drag:' }";
+
+fn templated(keep: &str) -> Folder {
+    let script = "read x k rest < in.txt; case $x in 0.[0-4]*) exit;; esac; printf 'Total drag:  %sD+0%s N\\r\\n' $x $k > out.txt";
+    Folder::with(&[
+        ("p.toml", &TEMPLATED.replace("KEEP", keep)),
+        ("in.txt", "{x:5.3f} {kind.k} {kind} {other}\n"),
+        ("sim.sh", script),
+    ])
+}
+
+#[test]
+fn templates_are_filled_in_and_a_missing_result_is_a_failure() {
+    let folder = templated("");
+    let result = folder.evo("run p.toml --budget 60 --seed 1 --algorithm random --json").json();
+    let input =
+        fs::read_to_string(Path::new(result["folder"].as_str().unwrap()).join("in.txt")).unwrap();
+    assert!(
+        input.ends_with(" 2 $(touch pwned) {other}\n")
+            && near(&result["value"], 100.0 * input[..5].parse::<f64>().unwrap(), 1e-9),
+        "{input}"
+    );
+    assert!(
+        result["variables"]["kind"] == "$(touch pwned)" && result["value"].as_f64() >= Some(50.0)
+    );
+    assert!(folder.evo("export p.1.jsonl").out.contains("cannot read out.txt"));
+    let checked = folder.evo("check p.toml").out;
+    assert!(
+        checked.contains("0.500 2 $(touch pwned) {other}") && checked.contains("drag = 50"),
+        "{checked}"
+    );
+}
+
+#[test]
+fn keep_decides_which_folders_stay() {
+    for (keep, count) in [("best", 1), ("failed", 20), ("all", 60), ("none", 0)] {
+        let folder = templated(&format!("keep = '{keep}'"));
+        folder.evo("run p.toml --budget 60 --seed 1 --algorithm random --workers 3");
+        assert_eq!(
+            fs::read_dir(folder.path("p.1.work")).map_or(0, Iterator::count),
+            count,
+            "{keep}"
+        );
+    }
+}
+
+fn is_installed(program: &str) -> bool {
+    let is_found = Command::new(program).arg("-v").output().is_ok();
+    if !is_found {
+        // Unlike `eprintln`, this gets past the test harness.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped: {program} is not installed\n").as_bytes(),
+        )
+        .unwrap();
+    }
+    is_found
+}
+
+#[test]
+fn ngspice_sizes_a_filter_and_fits_a_diode() {
+    if !is_installed("ngspice") {
+        return;
+    }
+    let folder = Folder::with_examples();
+    let diode = folder.evo("run diode.toml --budget 100 --seed 1 --json").json();
+    assert!(
+        near(&diode["rms"], 4.152e-4, 2e-6) && near(&diode["standard_errors"]["n"], 0.0015, 1e-4),
+        "{diode}"
+    );
+    let filter = folder.evo("run filter.toml --budget 60 --workers 2 --seed 1 --json").json();
+    let netlist =
+        fs::read_to_string(Path::new(filter["folder"].as_str().unwrap()).join("filter.cir"))
+            .unwrap();
+    assert!(
+        filter["failures"] == 0
+            && netlist
+                .contains(&format!("R1 in a {}k", filter["variables"]["r1"].as_f64().unwrap())),
+        "{filter}"
+    );
+    fs::write(
+        folder.path("front.toml"),
+        folder
+            .read("filter.toml")
+            .replace("\"onoise_total * 1e6\"", "[\"onoise_total * 1e6\", \"stop\"]"),
+    )
+    .unwrap();
+    let front = folder.evo("run front.toml --budget 5 --from filter.1.jsonl --json").json();
+    assert!(
+        front["known"] == 60 && front["front"][0]["values"].as_array().unwrap().len() == 2,
+        "{front}"
+    );
+}
+
+#[test]
+fn calculix_sizes_a_beam() {
+    if is_installed("ccx") {
+        let result =
+            Folder::with_examples().evo("run beam.toml --budget 40 --seed 1 --json").json();
+        assert!(result["status"] == "feasible" && result["failures"] == 0, "{result}");
+    }
+}
