@@ -7,13 +7,13 @@ use anyhow::{Context, Result, ensure};
 
 use crate::{in_workspace, python};
 
-const DEVELOPMENT: &str = "crates/evo-py/requirements-dev.txt";
+pub(crate) const DEVELOPMENT: &str = "crates/evo-py/requirements-dev.txt";
 const PACKAGE_MANIFEST: &str = "--manifest-path=crates/evo-py/Cargo.toml";
 const PEERS_MANIFEST: &str = "--manifest-path=benches/peers/Cargo.toml";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(crate) enum Benchmark {
-    /// The quality of `auto` beside Python's optimizers, on COCO, CEC 2006, fits and energies
+    /// The quality of `auto` beside Python's optimizers, on one objective, choices, fits and fronts
     Scores,
     /// `auto` beside three algorithms alone, on rough, noisy and failing problems
     Practical,
@@ -26,7 +26,7 @@ pub(crate) enum Benchmark {
 pub(crate) fn test() -> Result<()> {
     run(cargo().args(["test", "--workspace", "--all-features", "--locked"]))?;
     python::prepare(DEVELOPMENT)?;
-    python::install_package()?;
+    python::install_package(false)?;
     run(python::module("pytest").args(["-q", python::PACKAGE]).env("EVO_COMMAND", built("debug")))
 }
 
@@ -73,7 +73,7 @@ pub(crate) fn bench(benchmark: Benchmark, arguments: &[String]) -> Result<()> {
     }
     python::prepare(DEVELOPMENT)?;
     python::prepare("benches/requirements.txt")?;
-    python::install_package()?;
+    python::install_package(true)?;
     if benchmark == Benchmark::Systems {
         run(cargo().args(["build", "--release", "--package=evo-cli"]))?;
     }
@@ -90,7 +90,7 @@ fn built(profile: &str) -> std::path::PathBuf {
     own.ancestors().nth(2).unwrap_or(&own).join(profile).join("evo")
 }
 
-fn cargo() -> Command {
+pub(crate) fn cargo() -> Command {
     command(env!("CARGO"))
 }
 

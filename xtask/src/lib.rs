@@ -11,3 +11,11 @@ mod rust {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/compare.md")]
 mod compare {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/objectives.md")]
+mod objectives {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/fits.md")]
+mod fits {}

@@ -1,8 +1,11 @@
 //! The workspace's own commands. `cargo xtask --help` lists them.
 
 mod checks;
+mod compat;
+#[cfg(feature = "papers")]
 mod docs;
 mod python;
+#[cfg(feature = "papers")]
 mod replicate;
 
 use std::path::{Path, PathBuf};
@@ -13,11 +16,25 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Rerun the five papers, and set our numbers beside theirs
+    #[cfg(feature = "papers")]
     Replicate(replicate::Arguments),
+    /// Rerun the five papers, and set our numbers beside theirs
+    #[cfg(not(feature = "papers"))]
+    #[command(disable_help_flag = true)]
+    Replicate {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<std::ffi::OsString>,
+    },
     /// Run every test, of Rust and of Python
     Test,
     /// Check formatting, lints and the API documentation
     Lint,
+    /// Build and test a release's programs against today's libraries
+    Compat {
+        /// The release's commit
+        #[arg(default_value = "17b2c39")]
+        release: String,
+    },
     /// Measure evo beside its peers
     Bench {
         benchmark: checks::Benchmark,
@@ -31,12 +48,28 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        #[cfg(feature = "papers")]
         Task::Replicate(arguments) => replicate::run(&arguments),
+        #[cfg(feature = "papers")]
+        Task::Docs => docs::refresh(),
+        #[cfg(not(feature = "papers"))]
+        Task::Replicate { .. } | Task::Docs => again_with_papers(),
+        Task::Compat { release } => compat::check(&release),
         Task::Test => checks::test(),
         Task::Lint => checks::lint(),
         Task::Bench { benchmark, arguments } => checks::bench(benchmark, &arguments),
-        Task::Docs => docs::refresh(),
     }
+}
+
+/// Runs the same command in an optimized build that has the papers.
+#[cfg(not(feature = "papers"))]
+fn again_with_papers() -> anyhow::Result<()> {
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    cargo
+        .args(["run", "--release", "--manifest-path"])
+        .arg(in_workspace("xtask/Cargo.toml"))
+        .arg("--");
+    std::process::exit(cargo.args(std::env::args_os().skip(1)).status()?.code().unwrap_or(1))
 }
 
 /// A path in the workspace.

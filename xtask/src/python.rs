@@ -43,12 +43,13 @@ pub(crate) fn prepare(requirements: &str) -> Result<()> {
     run(module("pip").args(["install", "--quiet", "--requirement", requirements]))
 }
 
-/// Builds the wheel and installs it, as a user would get it.
-pub(crate) fn install_package() -> Result<()> {
+/// Builds the wheel and installs it, as a user would get it. Unless it `is_fast`, it is
+/// less optimized, and builds sooner.
+pub(crate) fn install_package(is_fast: bool) -> Result<()> {
     let wheels = in_workspace("target/python/wheels");
     let _ = std::fs::remove_dir_all(&wheels);
     run(module("maturin")
-        .args(["build", "--release", "--locked", "--out"])
+        .args(["build", "--profile", if is_fast { "release" } else { "dev" }, "--locked", "--out"])
         .arg(&wheels)
         .current_dir(in_workspace(PACKAGE)))?;
     let wheel = wheels.read_dir()?.next().context("maturin built no wheel")??.path();

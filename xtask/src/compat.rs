@@ -1,0 +1,62 @@
+//! `cargo xtask compat`: what was written against a release still builds and passes.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result};
+
+use crate::checks::{DEVELOPMENT, cargo, command, run};
+use crate::{in_workspace, python};
+
+/// The libraries are today's, and these are the release's.
+const PROGRAMS: [&str; 6] =
+    ["crates/evo-cli", "crates/evo-py/tests", "xtask", "benches", "docs", "README.md"];
+/// These pin the bits of a seed, which a later release may change.
+const PINNED: [&str; 1] = ["the_docs_show_the_examples_and_their_output_as_they_are"];
+
+fn unpack(commit: &str, paths: &[&str], folder: &str) -> Result<()> {
+    let mut archive =
+        command("git").args(["archive", commit]).args(paths).stdout(Stdio::piped()).spawn()?;
+    let bytes = archive.stdout.take().context("git gave no archive")?;
+    run(Command::new("tar").arg("-x").stdin(bytes).current_dir(in_workspace(folder)))?;
+    anyhow::ensure!(archive.wait()?.success(), "git cannot archive {commit}");
+    Ok(())
+}
+
+/// It checks what is committed.
+pub(crate) fn check(release: &str) -> Result<()> {
+    let (folder, build) = ("target/compat/tree", in_workspace("target/compat/build"));
+    let tree = in_workspace(folder);
+    let _ = fs::remove_dir_all(&tree);
+    fs::create_dir_all(&tree)?;
+    let others = PROGRAMS.map(|path| format!(":!{path}"));
+    unpack("HEAD", &others.each_ref().map(String::as_str), folder)?;
+    unpack(release, &PROGRAMS, folder)?;
+
+    let in_tree = |arguments: &[&str]| {
+        run(cargo().args(arguments).current_dir(&tree).env("CARGO_TARGET_DIR", &build))
+    };
+    let tests = ["test", "--no-fail-fast", "--package=evo-cli", "--package=xtask", "--"];
+    in_tree(&[&tests[..], &PINNED.map(|name| ["--skip", name]).concat()].concat())?;
+    in_tree(&["check", "--package=evo-benches", "--benches"])?;
+    in_tree(&["check", "--manifest-path=benches/peers/Cargo.toml"])?;
+    python::prepare(DEVELOPMENT)?;
+    python::install_package(false)?;
+    run(python::module("pytest")
+        .arg("-q")
+        .arg(tree.join(python::PACKAGE))
+        .env("EVO_COMMAND", build.join("debug/evo")))?;
+
+    if !cargo().args(["semver-checks", "--version"]).output()?.status.success() {
+        println!("cargo-semver-checks is not installed, so the APIs were not compared.");
+        return Ok(());
+    }
+    let mut checks = cargo();
+    checks.args(["semver-checks", "--release-type=minor", "--baseline-rev", release]);
+    let listing =
+        command("git").args(["ls-tree", "--name-only", &format!("{release}:crates")]).output()?;
+    let libraries = str::from_utf8(&listing.stdout)?
+        .lines()
+        .filter(|name| !["evo-cli", "evo-py"].contains(name));
+    run(checks.args(libraries.map(|name| format!("--package={name}"))))
+}
