@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from . import applied, noise, solvers, suites
+from . import applied, discrete, fits, fronts, noise, suites
 from .solvers import Array
 
 UNCONSTRAINED = ["auto", "pycma-bipop", "scipy-dual-annealing", "scipy-de", "pygmo-sade"]
 CONSTRAINED = ["auto", "scipy-slsqp", "scipy-de"]
 FRUGAL = ["auto", "trust-region", "surrogate-cmaes", "scipy-cobyqa", "pycma-bipop"]
-SUITES = ["few", "noise", "bbob", "cec", "applied"]
+SUITES = ["few", "noise", "bbob", "cec", "applied", "mixint", "choices", "fits", "biobj", "classic"]
+SEVERAL = ["relay", "nsga2", "pymoo-nsga2"]
 SETTINGS = ["5x2000", "10x2000", "20x2000", "5x10000", "20x10000"]
 
 
@@ -119,15 +120,78 @@ def fits_and_energies(names: list[str], seeds: range) -> None:
         row(problem, *map(successes, hits(suites.fit_or_energy, jobs).reshape(len(names), -1)))
 
 
+def mixed_integers(names: list[str], seeds: range) -> None:
+    header("bbob-mixint, 500 D", "5-D", "10-D")
+    for name in names:
+        found = [
+            hits(discrete.mixint, [(name, f, d, i) for f in range(1, 25) for i in seeds])
+            for d in (5, 10)
+        ]
+        row(name, *[f"{np.isfinite(it).mean():.3f}" for it in found])
+
+
+def choices(names: list[str], seeds: range) -> None:
+    settings = [(50, 0), (500, 0), (50, 1), (500, 1)]
+    header("categorical", "50 D", "500 D", "relabelled, 50 D", "500 D")
+    for name in names:
+        found = [
+            hits(
+                discrete.categorical,
+                [(name, kind, i, *it) for kind in discrete.KINDS for i in seeds],
+            )
+            for it in settings
+        ]
+        row(name, *[f"{np.isfinite(it).mean():.3f}" for it in found])
+
+
+def least_squares(names: list[str], seeds: range) -> None:
+    header(
+        f"fits solved of {len(fits.NAMES) * len(seeds)} (median evaluations)",
+        "30 D",
+        "100 D",
+        "1,000 D",
+    )
+    for name in names:
+        found = [
+            hits(fits.run, [(name, fit, i, each) for fit in fits.NAMES for i in seeds])
+            for each in (30, 100, 1000)
+        ]
+        row(name, *map(successes, found))
+
+
+def two_objectives(names: list[str], seeds: range) -> None:
+    sizes = [(5, 100), (5, 1000), (10, 100), (10, 1000)]
+    header("bbob-biobj", *[f"{d}-D, {each:,} D" for d, each in sizes])
+    for name in names:
+        found = [
+            hits(fronts.biobj, [(name, f, d, i, each) for f in range(1, 56) for i in seeds])
+            for d, each in sizes
+        ]
+        row(name, *[f"{it.mean():.3f}" for it in found])
+
+
+def classic_fronts(names: list[str], seeds: range) -> None:
+    true = {problem: fronts.true_front(problem) for problem in fronts.CLASSIC}
+    header("classic", "as published", "moved", "least share returned, 2 objectives", "3 objectives")
+    for name in names:
+        jobs = [
+            (name, problem, i, moved, true[problem])
+            for moved in (False, True)
+            for problem in true
+            for i in seeds
+        ]
+        found, counts = hits(fronts.classic, jobs), np.array([job[-1].shape[1] for job in jobs])
+        shares = [f"{it:.3f}" for it in found[:, 0].reshape(2, -1).mean(axis=1)]
+        row(name, *shares, *[f"{found[counts == count, 1].min():.4f}" for count in (2, 3)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="cargo xtask bench scores", description=__doc__)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
-    parser.add_argument(
-        "--solvers", nargs="+", choices=[*solvers.SOLVERS, *noise.SOLVERS], metavar="NAME"
-    )
+    parser.add_argument("--solvers", nargs="+", metavar="NAME")
     parser.add_argument("--bbob", nargs="+", default=SETTINGS, metavar="DxBUDGET")
     parser.add_argument("--first", type=int, default=1, help="the first instance or seed")
-    parser.add_argument("--count", type=int, help="how many: 10 for few and noise, else 3")
+    parser.add_argument("--count", type=int, help="how many: 3, 5 or 10, by the suite")
     parser.add_argument("--plot", type=Path, help="where to write the ECDF plot")
     given = parser.parse_args()
     chosen = given.suites
@@ -142,6 +206,18 @@ def main() -> None:
         cec2006(given.solvers or CONSTRAINED, seeds)
     if "applied" in chosen:
         fits_and_energies(given.solvers or UNCONSTRAINED, seeds)
+    if "mixint" in chosen:
+        mixed_integers(
+            given.solvers or ["auto"], range(given.first, given.first + (given.count or 5))
+        )
+    if "choices" in chosen:
+        choices(given.solvers or ["auto", "catcmawm"], more_seeds)
+    if "fits" in chosen:
+        least_squares(given.solvers or ["auto", "scipy-least-squares"], seeds)
+    if "biobj" in chosen:
+        two_objectives(given.solvers or SEVERAL, seeds)
+    if "classic" in chosen:
+        classic_fronts(given.solvers or SEVERAL, more_seeds)
 
 
 if __name__ == "__main__":

@@ -34,7 +34,14 @@ def mixint(solver: str, function: int, dimension: int, instance: int) -> list[fl
     bounds = np.column_stack([problem.lower_bounds, problem.upper_bounds])
     whole = np.arange(dimension) < problem.number_of_integer_variables
     with contextlib.suppress(Done):
-        evo_optim.minimize(counted, bounds, *options_of(solver), tally.budget, 25 * instance + function, integrality=whole)
+        evo_optim.minimize(
+            counted,
+            bounds,
+            *options_of(solver),
+            tally.budget,
+            25 * instance + function,
+            integrality=whole,
+        )
     return tally.result()
 
 
@@ -65,7 +72,9 @@ def categorical_problem(kind: str, instance: int) -> Callable[[Array, Any], floa
             case "moved by sums":
                 return float(np.sum((z - moves[each, c].sum(axis=0) / 3) ** 2) + cost)
             case "rotated":
-                return float(np.sum((scales**0.75 * (turns[c[0]] @ (z - moves[0, c[1]] / 3))) ** 2) + cost)
+                return float(
+                    np.sum((scales**0.75 * (turns[c[0]] @ (z - moves[0, c[1]] / 3))) ** 2) + cost
+                )
         z = z + 1
         return float(np.sum(100 * (z[1:] - z[:-1] ** 2) ** 2 + (1 - z[:-1]) ** 2) + cost)
 
@@ -87,7 +96,13 @@ def categorical(solver: str, kind: str, instance: int, each: int, labelling: int
     with contextlib.suppress(Done):
         if solver == "catcmawm":
             _catcma(counted, seed)
-        evo_optim.minimize(lambda x: counted(x[:REALS], x[REALS:].astype(int)), bounds, *options_of(solver), tally.budget, seed)
+        evo_optim.minimize(
+            lambda x: counted(x[:REALS], x[REALS:].astype(int)),
+            bounds,
+            *options_of(solver),
+            tally.budget,
+            seed,
+        )
     return tally.result()
 
 
@@ -96,7 +111,9 @@ def _catcma(value: Callable[[Array, Any], float], seed: int) -> None:
 
     for attempt in itertools.count():
         mean = np.random.default_rng([seed, attempt]).uniform(-5, 5, REALS)
-        search = CatCMAwM([[-5, 5]] * REALS, c_space=[LEVELS] * CHOICES, mean=mean, seed=seed + attempt)
+        search = CatCMAwM(
+            [[-5, 5]] * REALS, c_space=[LEVELS] * CHOICES, mean=mean, seed=seed + attempt
+        )
         while not search.should_stop():
             points = [search.ask() for _ in range(search.population_size)]
             search.tell([(point, value(point.x, point.c.argmax(axis=1))) for point in points])

@@ -56,12 +56,21 @@ def uneven() -> None:
     from distributed import Client, LocalCluster
 
     def report(where: str, median: float, budget: int, **workers: Any) -> None:
-        run = partial(evo_optim.minimize, sleep_unevenly, [(-3, 5)] * 10, args=(median,), seed=1, **workers)
+        run = partial(
+            evo_optim.minimize, sleep_unevenly, [(-3, 5)] * 10, args=(median,), seed=1, **workers
+        )
         batches, streamed = run(budget=budget // 4).busy, run(budget=budget, asynchronous=True).busy
-        print(f"{where}, log-normal times about {median} s: {batches:.0%} busy, and {streamed:.0%} asynchronously")
+        print(
+            f"{where}, log-normal times about {median} s: {batches:.0%} busy, and {streamed:.0%} asynchronously"
+        )
 
     report("8 processes", 0.1, 1600, workers=8)
-    with LocalCluster(n_workers=2, threads_per_worker=8, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=8, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
         report("16 Dask slots", 0.2, 1600, executor=client.get_executor())
 
 
@@ -186,7 +195,8 @@ def widths() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (workers, uneven, asynchronous, resume, overhead, large, dask, cmaes, widths)
+        part.__name__: part
+        for part in (workers, uneven, asynchronous, resume, overhead, large, dask, cmaes, widths)
     }
     parser = argparse.ArgumentParser(prog="cargo xtask bench systems", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))

@@ -19,12 +19,16 @@ ASKED = 0.55
 """The asynchronous run gets the budget that fits in this share of the batches' time."""
 
 
-def simulate(function: int, instance: int, workers: int, budget: int, asynchronous: bool) -> tuple[Array, float]:
+def simulate(
+    function: int, instance: int, workers: int, budget: int, asynchronous: bool
+) -> tuple[Array, float]:
     """The time at which each target was hit, and that of the whole run."""
     import cocoex
 
     problem = cocoex.BareProblem("bbob", function, DIMENSION, instance)
-    settings = read_settings(budget=budget, seed=25 * instance + function, asynchronous=asynchronous)
+    settings = read_settings(
+        budget=budget, seed=25 * instance + function, asynchronous=asynchronous
+    )
     variables = read_space([(-5, 5)] * DIMENSION, None, None).variables
     run = Run(variables, (0, 0, 0.0, 1, 0), replace(settings, slots=workers))
     durations = iter(np.random.default_rng([function, instance]).lognormal(size=budget).tolist())
