@@ -3,8 +3,6 @@
 
 use evo_core::{Batch, Score, Setup};
 
-/// So many swaps have to pass. The first that fails ends the test.
-const SWAPS: usize = 2;
 /// A swap passes within this share of the differences between the values.
 const TOLERANCE: f64 = 1e-6;
 
@@ -12,12 +10,15 @@ pub(crate) struct Survey {
     pair: [Vec<f64>; 2],
     /// The values of the pair, and then of the points that swaps made.
     values: Vec<f64>,
+    /// Each swap takes the coordinates whose place here has its bit, so that any two are parted once.
+    order: Vec<usize>,
 }
 
 impl Survey {
     /// A test between an evaluated point and a random one.
     pub(crate) fn new(point: &[f64], score: Score) -> Self {
-        Self { pair: [point.to_vec(), Vec::new()], values: vec![score.value()] }
+        let order = (0..point.len()).collect();
+        Self { pair: [point.to_vec(), Vec::new()], values: vec![score.value()], order }
     }
 
     /// Adds the points of the next swap.
@@ -34,14 +35,18 @@ impl Survey {
                 }
             }
             self.pair[1] = batch[last].to_vec();
+            setup.rng.shuffle(&mut self.order);
         }
-        let mut coordinates: Vec<usize> = (0..batch.dimension()).collect();
-        setup.rng.shuffle(&mut coordinates);
-        let [first, second] = &self.pair;
+        let ([first, second], bit) = (&self.pair, self.swaps_done());
         for (kept, taken) in [(first, second), (second, first)] {
             let point = batch.push(kept);
-            coordinates[..coordinates.len() / 2].iter().for_each(|&j| point[j] = taken[j]);
+            let swapped = self.order.iter().enumerate().filter(|(place, _)| place >> bit & 1 == 1);
+            swapped.for_each(|(_, &j)| point[j] = taken[j]);
         }
+    }
+
+    fn swaps_done(&self) -> usize {
+        (self.values.len() / 2).saturating_sub(1)
     }
 
     /// Takes their scores, and says whether f is a sum once that is settled.
@@ -51,7 +56,7 @@ impl Survey {
             (|index: usize| self.values[index] - self.values[0], self.values.len() - 1);
         let spread: f64 = (0..=last).map(|index| value(index).abs()).sum();
         let passes = (value(last - 1) + value(last) - value(1)).abs() < TOLERANCE * spread;
-        (!passes || last > 2 * SWAPS).then_some(passes)
+        (!passes || 1 << self.swaps_done() >= self.order.len()).then_some(passes)
     }
 }
 
@@ -74,5 +79,6 @@ mod tests {
         };
         assert!(test(|x| 1e6 + x[0] * x[0] + x[1].sqrt() - x[2]));
         assert!(!test(|x| x[0] * x[1] * x[2]) && !test(|_| f64::NAN));
+        assert!((0..50).all(|_| !test(|x| x[0] * x[1] + x[2])), "one pair is enough");
     }
 }
