@@ -174,7 +174,7 @@ def classic(solver: str, name: str, seed: int, is_moved: bool, front: Array) -> 
             else x
         )
         seen.append(_results(problem, inside[np.newaxis])[0])
-        return seen[-1]
+        return np.asarray(seen[-1])
 
     def volume(values: Array) -> float:
         scaled = (values - front.min(axis=0)) / np.ptp(front, axis=0)

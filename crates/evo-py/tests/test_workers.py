@@ -168,3 +168,42 @@ def test_dask_keeps_to_the_workers_that_the_executor_names(client):
     address, pid = next(iter(client.run(os.getpid).items()))
     executor = client.get_executor(workers=[address])
     assert minimize(lambda x: -abs(os.getpid() - pid), BOX, budget=20, executor=executor).fun == 0
+
+
+def test_an_asynchronous_run_does_not_wait_for_its_slowest_point(tmp_path):
+    def uneven(x):
+        # The start ends only when most others have.
+        if x[0] == 0.125:
+            wait_until(lambda: lines(tmp_path / "j") > 60)
+        return valley(x)
+
+    same = {"budget": 100, "seed": 1, "asynchronous": True, "journal": tmp_path / "j"}
+    with ThreadPoolExecutor(4) as threads:
+        result = minimize(uneven, BOX, x0=[0.125] * 3, executor=threads, **same)
+    resumed = minimize(lambda x: 1 // 0, BOX, x0=[0.125] * 3, **same)
+    assert result.nfev == 100 and resumed.x.tobytes() == result.x.tobytes()
+
+
+def test_a_point_that_kills_its_worker_is_a_failure():
+    def fatal(x):
+        return os._exit(1) if x[0] == 0.125 else valley(x)
+
+    result = minimize(fatal, BOX, x0=[0.125] * 3, budget=30, seed=1, workers=2, on_error="skip")
+    assert (result.nfev, result.failures) == (30, 1)
+
+
+def test_dask_keeps_nothing_of_a_run(client):
+    class Heavy:
+        pass
+
+    def count_held():
+        import gc
+
+        gc.collect()
+        return sum(type(it).__name__ == "Heavy" for it in gc.get_objects())
+
+    executor = client.get_executor()
+    minimize(
+        lambda x, _: x[0], BOX, args=(Heavy(),), budget=40, executor=executor, asynchronous=True
+    )
+    wait_until(lambda: not any(client.run(count_held).values()))

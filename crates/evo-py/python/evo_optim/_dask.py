@@ -114,7 +114,7 @@ class OnDask(Carrier):
             if answer is None:
                 self.send([number], [x], with_task=True)
             else:
-                yield number, *answer
+                yield number, answer[0], answer[1]
         # Errors come last, so that what has finished is recorded first.
         for future in [future for future in done if future in self.running]:
             try:

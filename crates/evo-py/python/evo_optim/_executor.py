@@ -65,7 +65,7 @@ class OnExecutor(Carrier):
                 self.submit(number, x, executor, with_task=True)
             else:
                 self.release(executor, is_broken=False)
-                yield number, *answer
+                yield number, answer[0], answer[1]
 
     def release(self, executor: Executor, is_broken: bool) -> None:
         """Notes that `executor` is done with a point."""

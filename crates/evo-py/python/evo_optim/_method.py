@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, cast
 
 from ._result import Result
 from ._watch import parameters_of
@@ -18,7 +18,7 @@ def also_as_method(minimize: Callable[P, Result]) -> Callable[P, Result]:
     @wraps(minimize)
     def either(*args: P.args, **named: P.kwargs) -> Result:
         if len(args) == 2 and {"bounds", "jac", "hess"} <= named.keys():
-            return _for_scipy(minimize, *args, **named)
+            return cast(Result, _for_scipy(minimize, *args, **named))
         return minimize(*args, **named)
 
     return either

@@ -107,8 +107,9 @@ def differential_evolution(
     settings = read_settings(seed=np.random.randint(2**31) if chosen is None else chosen)
     is_wide = vectorized or workers != 1 or updating == "deferred"
     rows = Constraints(constraints, space, vectorized)
+    counted = _Counted(func) if vectorized else None
     objective = Objective(
-        func,
+        counted or func,
         () if args is None else tuple(args),
         space,
         rows if rows.parts else None,
@@ -121,7 +122,7 @@ def differential_evolution(
         _as_scipy_errors(vectorized),
         carrying(objective, workers, None, count_slots(workers, None, True), vectorized) as carrier,
     ):
-        search = _Search(space, carrier, generations, vectorized)
+        search = _Search(space, carrier, generations, counted)
         message = search.run(
             replace(settings, width=size if is_wide else 1), points[:limit], limit, callback, disp
         )
@@ -215,23 +216,28 @@ def _as_scipy_errors(vectorized: bool) -> Iterator[None]:
         ) from error
 
 
+class _Counted:
+    """As in SciPy, a vectorized call counts once."""
+
+    def __init__(self, func: Callable[..., Any]) -> None:
+        self.func, self.calls = func, 0
+
+    def __call__(self, *arguments: Any) -> Any:
+        self.calls += 1
+        return self.func(*arguments)
+
+
 class _Search:
     """Drives runs, and shows each evaluation to the `generations`."""
 
     def __init__(
-        self, space: Space, carrier: Carrier, generations: Generations, vectorized: bool
+        self, space: Space, carrier: Carrier, generations: Generations, counted: _Counted | None
     ) -> None:
-        self.space, self.carrier, self.generations, self.vectorized = (
-            space,
-            carrier,
-            generations,
-            vectorized,
-        )
-        self.batches = self.iterations = 0
+        self.space, self.carrier, self.generations = space, carrier, generations
+        self.counted, self.iterations = counted, 0
 
     def result(self, message: str, success: bool) -> Any:
-        # As in SciPy, a vectorized call counts once.
-        calls = self.batches if self.vectorized else self.generations.count
+        calls = self.counted.calls if self.counted else self.generations.count
         return self.generations.result(
             nfev=calls, nit=self.iterations, message=message, success=success
         )
@@ -246,7 +252,6 @@ class _Search:
 
     def evaluate(self, points: Array) -> list[Outcome]:
         outcomes = [outcome for outcome, _ in self.carrier.evaluate_all(points, len(points))]
-        self.batches += 1
         for x, outcome in zip(points, outcomes, strict=True):
             self.generations.add(x, outcome)
         return outcomes

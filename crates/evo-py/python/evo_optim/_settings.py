@@ -52,7 +52,7 @@ def _plain(value: object) -> object:
 def read_seed(seed: Seed) -> int | None:
     is_long = isinstance(seed, int) and seed >= 2**64
     if is_long or isinstance(seed, np.random.SeedSequence | np.random.BitGenerator):
-        seed = np.random.default_rng(seed)  # type: ignore[arg-type]
+        seed = np.random.default_rng(seed)
     if isinstance(seed, np.random.Generator | np.random.RandomState):
         return int.from_bytes(seed.bytes(4), "little")
     return None if seed is None else whole("seed", seed, 0)
