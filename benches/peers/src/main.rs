@@ -1,6 +1,7 @@
 //! `cargo xtask bench speed [PART]...`: evo beside its peers, in one run, as Markdown tables.
 
 mod driver;
+mod fronts;
 mod functions;
 mod optimizers;
 mod timing;
@@ -9,9 +10,10 @@ use anyhow::{Result, ensure};
 
 type Part = fn() -> Result<()>;
 
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("optimizers", optimizers::compare),
     ("cmaes", optimizers::compare_cmaes),
+    ("fronts", fronts::compare),
     ("functions", functions::compare),
     ("driver", driver::overhead),
     ("threads", driver::threads),

@@ -84,7 +84,7 @@ fn cmaes_crate(seed: u64) -> Result<Work> {
 }
 
 /// Ours comes first.
-fn print<const N: usize>(kind: &str, names: [&str; N], rivals: [Rival; N]) -> Result<()> {
+pub fn print<const N: usize>(kind: &str, names: [&str; N], rivals: [Rival; N]) -> Result<()> {
     let timings = race(rivals)?;
     for (name, Timing { nanoseconds, evaluations, value }) in names.iter().zip(timings) {
         let ratio = nanoseconds / timings[0].nanoseconds;
@@ -95,7 +95,7 @@ fn print<const N: usize>(kind: &str, names: [&str; N], rivals: [Rival; N]) -> Re
     Ok(())
 }
 
-const COLUMNS: [&str; 6] =
+pub const COLUMNS: [&str; 6] =
     ["kind", "library", "ns an evaluation", "times ours", "evaluations", "value reached"];
 
 pub fn compare() -> Result<()> {
