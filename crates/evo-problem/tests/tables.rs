@@ -51,6 +51,7 @@ fn what_is_ambiguous_is_refused_with_its_line_and_column() {
             "amps,volts\n1.5,\"1,250\"\n",
             "t.csv:2:2: in line 2, column 2 (`volts`), the `,` in `1,250` may part",
         ),
+        ("amps,volts\n1,2\n#DIV/0!,4\n", "`#DIV/0!` is not a number"),
         ("amps volts\n1 2\n3\n", "spaces do not show which is missing"),
         (
             "amps,volts\n1,2\n3,4 mV\n",
@@ -64,4 +65,10 @@ fn what_is_ambiguous_is_refused_with_its_line_and_column() {
         let message = read(table.as_bytes()).unwrap_err();
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[test]
+fn spaces_and_apostrophes_part_thousands() {
+    let data = read("amps;volts\n1;1\u{a0}089,1\n2;-12 345 678\n3;1'250,5\n".as_bytes()).unwrap();
+    assert_eq!(data.observed, [1089.1, -12_345_678.0, 1250.5]);
 }

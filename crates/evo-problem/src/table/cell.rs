@@ -47,10 +47,23 @@ fn is_grouped(digits: &str, mark: char) -> bool {
         && groups.all(|group| is_of(group, 3..=3))
 }
 
+/// Whether a row that begins with this `cell` is a comment. A spreadsheet's errors begin alike.
+pub(super) fn opens_comment(cell: &str) -> bool {
+    let is_error = cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase);
+    cell.starts_with('#') && !is_error && !["#N/A", "#NV"].contains(&cell)
+}
+
 impl Cell {
     pub(super) fn read(text: &str) -> Self {
         if BLANKS.iter().any(|blank| text.eq_ignore_ascii_case(blank)) {
             return Self::Empty;
+        }
+        // Spaces and apostrophes can only part thousands.
+        let whole = text.split(['.', ',']).next().unwrap_or_default();
+        if let Some(mark) = whole.chars().find(|mark| " \u{a0}\u{202f}'’".contains(*mark))
+            && is_grouped(whole, mark)
+        {
+            return Self::read(&text.replacen(whole, &whole.replace(mark, ""), 1));
         }
         let finite = |text: &str| number(text).filter(|number| number.is_finite());
         let Some(at) = text.rfind(['.', ',']) else {

@@ -83,10 +83,7 @@ impl Table {
             let is_units = line == self.layout.line + 1
                 && record.iter().all(is_unit)
                 && record.iter().any(|cell| matches!(Cell::read(cell), Cell::Other(_)));
-            if filled == 0
-                || (record[0].starts_with('#') && !record[0].starts_with("#N/A"))
-                || is_units
-            {
+            if filled == 0 || cell::opens_comment(&record[0]) || is_units {
                 continue;
             }
             if let Some(place) = record.iter().position(|cell| self.layout.swallows_rows(cell)) {
