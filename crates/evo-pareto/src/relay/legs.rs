@@ -19,8 +19,8 @@ const SCOUTS: usize = 6;
 const TIE_BREAK: f64 = 1e-3;
 /// The compromise is measured from so far beyond the best, as a share of each range.
 const UTOPIA: f64 = 0.1;
-/// Its share of `auto`'s evaluations.
-const COMPROMISE: f64 = 0.34;
+/// Its share of `auto`'s evaluations when it goes last, and when it goes first.
+const COMPROMISE: (f64, f64) = (0.34, 0.6);
 
 struct Evaluated {
     point: Vec<f64>,
@@ -85,14 +85,22 @@ pub(super) struct Legs {
 }
 
 impl Legs {
-    /// The scan takes at most so many evaluations, and `auto` so many.
-    pub(super) fn new(setup: Setup, objectives: usize, scanned: f64, searched: f64) -> Self {
+    /// The scan takes at most so many evaluations, and `auto` so many. Where feasible points are
+    /// hard to reach, the compromise `leads`, and the ends are sought from there.
+    pub(super) fn new(
+        setup: Setup,
+        objectives: usize,
+        scanned: f64,
+        searched: f64,
+        leads: bool,
+    ) -> Self {
+        let (first, last) = if leads { (COMPROMISE.1, 0.0) } else { (0.0, COMPROMISE.0) };
         let ends = (0..objectives)
-            .map(|k| (Leg::End(k), (1.0 - COMPROMISE) * searched / objectives as f64));
-        let legs = [(Leg::Scan, scanned)]
+            .map(|k| (Leg::End(k), (1.0 - first - last) * searched / objectives as f64));
+        let legs = [(Leg::Scan, scanned), (Leg::Compromise, first * searched)]
             .into_iter()
             .chain(ends)
-            .chain([(Leg::Compromise, COMPROMISE * searched)]);
+            .chain([(Leg::Compromise, last * searched)]);
         let plan = legs
             .map(|(leg, evaluations)| (leg, evaluations as u64))
             .filter(|leg| leg.1 > 0)

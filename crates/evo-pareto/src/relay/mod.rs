@@ -22,7 +22,9 @@ use niches::Niches;
 const AMPLE: f64 = 200.0;
 /// The share of `auto`, in a scarce budget and in an ample one.
 const SEARCHED: (f64, f64) = (0.4, 0.15);
-/// An ample one also pays for a scan of so many rounds, or at most this share,
+/// Whole variables under constraints need its moves, and gain nothing by the next two.
+const PACKED: f64 = 0.5;
+/// An ample budget also pays for a scan of so many rounds, or at most this share,
 const SCANNED: (f64, f64) = (150.0, 0.2);
 /// and gives this share to an evolution of so many generations.
 const EVOLVED: (f64, f64) = (0.15, 80.0);
@@ -32,8 +34,8 @@ const MOST_REPEATS: usize = 20;
 /// The default for several objectives. It has nothing to tune.
 ///
 /// `auto` finds the ends of the front and a compromise. In a large budget a scan along each variable
-/// goes before it, and a differential evolution after it. The rest breeds from the front, by whichever kinds of step have
-/// lately added most hypervolume. No point is evaluated twice.
+/// goes before it, and a differential evolution after it. The rest breeds from the front, by
+/// whichever kinds of step have lately added most hypervolume. No point is evaluated twice.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -42,8 +44,11 @@ pub struct Relay {}
 impl FrontAlgorithm for Relay {
     fn start(&self, mut setup: Setup, objectives: usize) -> Result<Box<dyn FrontOptimizer>, Error> {
         let (n, budget) = (setup.domain.dimension() as f64, setup.budget as f64);
-        let is_ample = budget > AMPLE * n;
-        let searched = budget * if is_ample { SEARCHED.1 } else { SEARCHED.0 };
+        let is_packing = setup.constraints.count() > 0
+            && (0..setup.domain.dimension()).any(|j| setup.domain.is_integer(j));
+        let is_ample = budget > AMPLE * n && !is_packing;
+        let usual = if is_ample { SEARCHED.1 } else { SEARCHED.0 };
+        let searched = budget * if is_packing { PACKED } else { usual };
         let scanned = f64::from(is_ample) * (SCANNED.0 * (n + 1.0)).min(SCANNED.1 * budget);
         let evolved = f64::from(is_ample) * EVOLVED.0 * budget;
         let size = (evolved / EVOLVED.1).clamp(20.0, 200.0) as usize;
@@ -53,7 +58,7 @@ impl FrontAlgorithm for Relay {
             ..Nsga2::default()
         };
         Ok(Box::new(Runner {
-            legs: Legs::new(setup.fork(), objectives, scanned, searched),
+            legs: Legs::new(setup.fork(), objectives, scanned, searched, is_packing),
             evolution: evolution.start(setup.fork(), objectives)?,
             evolved: evolved as u64,
             niches: Niches::new(objectives, setup.fork()),
