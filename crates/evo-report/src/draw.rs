@@ -153,7 +153,11 @@ impl Canvas<'_> {
                 .map_err(Error::render)
         };
         if curve.dots || curve.points.len() == 1 {
-            let (radius, opacity) = if curve.points.len() < 20 { (7, 1.0) } else { (3, 0.5) };
+            let (radius, opacity) = match curve.points.len() {
+                ..20 => (7, 1.0),
+                20..150 => (5, 0.85),
+                _ => (3, 0.5),
+            };
             points
                 .collect::<BTreeSet<_>>()
                 .into_iter()

@@ -18,7 +18,7 @@ impl Summary<'_> {
                 "The front has {count} points. None of them beats another in every objective."
             ),
             count => format!(
-                "The front has {} points, of which these are spread evenly. --front FILE.csv writes them all.",
+                "The front has {} points; the table has {ROWS} that are spread evenly. --front FILE.csv writes them all.",
                 grouped(count as u64)
             ),
         }

@@ -227,15 +227,16 @@ impl<'a> Summary<'a> {
 
     fn pace(&self) -> Option<String> {
         let took = duration(self.run.best()?.seconds?);
+        let which = if self.is_front() { "One" } else { "The best" };
         let advice = if self.run.is_idle() {
             " They waited for each other: a run with --async would not."
         } else {
             ""
         };
         Some(match self.run.workers() {
-            1 => format!("The best evaluation took {took}."),
+            1 => format!("{which} evaluation took {took}."),
             count => format!(
-                "The best evaluation took {took}. The {count} workers were busy {:.0}% of the time.{advice}",
+                "{which} evaluation took {took}. The {count} workers were busy {:.0}% of the time.{advice}",
                 100.0 * self.run.busy()
             ),
         })
