@@ -105,11 +105,6 @@ impl JournaledRun {
         None
     }
 
-    /// Whether a point that was handed out, but not begun, should be [given back](Self::give_back).
-    pub fn is_held(&self) -> bool {
-        self.halt.is_some() || self.is_late() || self.is_in_doubt()
-    }
-
     fn is_in_doubt(&self) -> bool {
         self.watch.is_in_doubt(self.pace.workers, self.jobs.pending.is_empty())
     }
