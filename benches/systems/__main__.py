@@ -24,6 +24,11 @@ from .simulated import asynchronous
 
 VALLEY = " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (1 - x{i})^2" for i in range(4))
 VARIABLES = "[variables]\n" + "".join(f"x{i} = [-3, 5]\n" for i in range(5))
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -80,6 +85,28 @@ def resume() -> None:
         written = evo(folder, "run p.toml --budget 100000 --seed 1 --journal j")
         print(
             f"100,000 evaluations: {written:.2f} s to record, {evo(folder, 'resume j'):.2f} s to resume"
+        )
+
+
+def rows() -> None:
+    fit = "fit = { data = 'd.csv', observed = 'y', model = 'a * exp(-k * t) + c' }\n"
+    variables = "[variables]\na = [0, 100]\nk = [0, 50]\nc = [-50, 50]\n"
+    for count in (10_000, 100_000):
+        t = np.linspace(0, 5, count)
+        y = 3 * np.exp(-0.7 * t) + 1 + np.random.default_rng(1).normal(0, 0.02, count)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "p.toml").write_text(fit + variables)
+            np.savetxt(Path(folder, "d.csv"), np.c_[t, y], "%.6f", ",", header="t,y", comments="")
+            run = "run p.toml --budget 300 --seed 1"
+            took = evo(folder, run)
+            # A child of this process would start with its peak.
+            peak = subprocess.check_output(
+                [sys.executable, "-c", PEAK, os.environ["EVO_COMMAND"], *run.split()], cwd=folder
+            )
+            evo(folder, run + " --journal j")
+            size = Path(folder, "j").stat().st_size / 2**20
+        print(
+            f"a fit of {count:,} rows, 300 evaluations: {took:.2f} s, {int(peak) / 1024:.0f} MB; its journal {size:.0f} MB"
         )
 
 
@@ -196,7 +223,18 @@ def widths() -> None:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (workers, uneven, asynchronous, resume, overhead, large, dask, cmaes, widths)
+        for part in (
+            workers,
+            uneven,
+            asynchronous,
+            resume,
+            rows,
+            overhead,
+            large,
+            dask,
+            cmaes,
+            widths,
+        )
     }
     parser = argparse.ArgumentParser(prog="cargo xtask bench systems", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))

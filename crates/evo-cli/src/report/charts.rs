@@ -25,12 +25,16 @@ fn dots(label: &str, points: Vec<(f64, f64)>) -> Curve {
     Curve::dots(if points.is_empty() { "" } else { label }, points)
 }
 
+fn linear(label: &str, least: f64, most: f64) -> Axis {
+    let margin = 0.04 * (most - least);
+    Axis::linear(cut(label, 28)).from_to(least - margin, most + margin)
+}
+
 /// An axis from `least` to `most`, with a margin.
 fn axis(label: &str, least: f64, most: f64) -> Axis {
-    let margin = 0.04 * (most - least);
     match least > 0.0 && most / least >= WIDE {
         true => Axis::log(cut(label, 28)).from_to(least / 1.5, most * 1.5),
-        false => Axis::linear(cut(label, 28)).from_to(least - margin, most + margin),
+        false => linear(label, least, most),
     }
 }
 
@@ -40,6 +44,16 @@ fn spanning(label: &str, values: impl Iterator<Item = f64> + Clone) -> Axis {
         values.clone().fold(f64::INFINITY, f64::min),
         values.fold(f64::NEG_INFINITY, f64::max),
     )
+}
+
+/// An axis for `values`. That the least is near 0 is no reason for a logarithmic one.
+fn as_spread(label: &str, values: Vec<f64>) -> Axis {
+    let [least, middle, most] =
+        [0.0, 0.5, 1.0].map(|level| quantile(&values, level).unwrap_or(0.0));
+    match middle < least + 0.15 * (most - least) {
+        true => axis(label, least, most),
+        false => linear(label, least, most),
+    }
 }
 
 pub(super) fn convergence(summary: &Summary, digest: &Digest) -> Vec<Chart> {
@@ -145,7 +159,7 @@ pub(super) fn front(summary: &Summary, digest: &Digest) -> Vec<Chart> {
     let values: Vec<&Vec<f64>> = summary.front.iter().map(|entry| &entry.values).collect();
     let knee = evo_pareto::knee(&signed).filter(|_| values.len() > 2);
     let pair = |(a, b): (usize, usize)| {
-        let [x, y] = [a, b].map(|k| spanning(&names[k], values.iter().map(|it| it[k])));
+        let [x, y] = [a, b].map(|k| as_spread(&names[k], values.iter().map(|it| it[k]).collect()));
         let is_within = |it: &&Sample| {
             [a, b].iter().all(|&k| {
                 values.iter().any(|v| v[k] <= it.values[k])
@@ -227,16 +241,8 @@ pub(super) fn fit(summary: &Summary) -> Vec<Chart> {
         let points = |y: &dyn Fn(usize) -> f64| {
             order.iter().map(|&row| (input[row], y(row))).collect::<Vec<_>>()
         };
-        // Evenly spaced readings are no reason for a logarithmic axis.
-        let (least, middle, most) =
-            (input[order[0]], input[order[order.len() / 2]], input[order[order.len() - 1]]);
-        let x = || {
-            if least > 0.0 && middle < least + 0.15 * (most - least) {
-                axis(name, least, most)
-            } else {
-                Axis::linear(cut(name, 40))
-            }
-        };
+        let (least, most) = (input[order[0]], input[order[order.len() - 1]]);
+        let x = || as_spread(name, input.clone());
         let miss = |row: usize| residuals[row] * data.map_or(1.0, |data| data.sigmas[row]);
         if let Some(data) = data {
             let model = points(&|row| data.observed[row] + miss(row));
