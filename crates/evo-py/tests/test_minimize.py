@@ -26,7 +26,9 @@ def test_docstrings(module):
     assert tried > 0 and failed == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/fits.md", "docs/objectives.md"]
+)
 def test_the_examples_of_the_docs(page, tmp_path):
     for example in (ROOT / "docs/examples").iterdir():
         (tmp_path / example.name).write_bytes(example.read_bytes())

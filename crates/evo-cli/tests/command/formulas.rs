@@ -33,9 +33,16 @@ fn the_examples_reach_their_optima() {
 fn the_docs_show_the_examples_and_their_output_as_they_are() {
     let (folder, read) =
         (Folder::with_examples(), |page| fs::read_to_string(docs().join(page)).unwrap());
-    let pages = ["command.md", "compare.md", "../README.md"].map(read).concat();
-    for name in ["formula.toml", "vessel.toml", "calibrate.toml", "cooling.py", "study.toml"] {
+    let pages =
+        ["command.md", "programs.md", "fits.md", "objectives.md", "compare.md", "../README.md"];
+    let pages = pages.map(read).concat();
+    let whole = ["formula", "vessel", "calibrate", "study", "beam", "diode"]
+        .map(|name| format!("{name}.toml"));
+    for name in whole.iter().map(String::as_str).chain(["cooling.py", "diode.cir"]) {
         assert!(pages.contains(&folder.read(name)), "{name}");
+    }
+    for (name, end) in [("filter.toml", "\n[variables]\n"), ("filter-front.toml", "\n[program]")] {
+        assert!(pages.contains(folder.read(name).split(end).next().unwrap()), "{name}");
     }
     let output = folder.evo("run vessel.toml --seed 1").out;
     assert!(pages.contains(&output), "{output}");

@@ -83,14 +83,7 @@ fn ngspice_sizes_a_filter_and_fits_a_diode() {
                 .contains(&format!("R1 in a {}k", filter["variables"]["r1"].as_f64().unwrap())),
         "{filter}"
     );
-    fs::write(
-        folder.path("front.toml"),
-        folder
-            .read("filter.toml")
-            .replace("\"onoise_total * 1e6\"", "[\"onoise_total * 1e6\", \"stop\"]"),
-    )
-    .unwrap();
-    let front = folder.evo("run front.toml --budget 5 --from filter.1.jsonl --json").json();
+    let front = folder.evo("run filter-front.toml --budget 5 --from filter.1.jsonl --json").json();
     assert!(
         front["known"] == 60 && front["front"][0]["values"].as_array().unwrap().len() == 2,
         "{front}"
