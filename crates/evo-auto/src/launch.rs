@@ -208,6 +208,7 @@ impl Launch<'_> {
     fn moves(&self, step: f64, thorough: bool) -> Choice {
         let mut moves = Moves::default();
         (moves.step, moves.thorough, moves.restarts) = (step, thorough, false);
+        moves.models = self.plan.has_model;
         (Box::new(moves), Patience::new(u64::MAX, 0.0))
     }
 

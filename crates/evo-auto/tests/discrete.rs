@@ -94,3 +94,18 @@ fn a_valley_through_standard_sizes_is_followed() {
     };
     assert!((1..=10).filter(is_narrowest).count() >= 9);
 }
+
+/// More pumps make a narrower pipe feasible, and the outputs have six digits.
+#[test]
+fn rough_outputs_do_not_hold_whole_variables_back() {
+    let problem =
+        Problem::new([Variable::real(0.05, 0.3), Variable::integer(1.0, 6.0)]).inequalities(1);
+    let printed = |x: f64| format!("{x:.5e}").parse::<f64>().unwrap();
+    for seed in 1..=10 {
+        let best = solve(&problem, Options::new(120).seed(seed), |x, g| {
+            g[0] = printed(2e-4 / (x[0] * square(square(x[0])) * x[1])) - 5.0;
+            printed(65.0 * x[0]) + 3.0 * x[1]
+        });
+        assert!(best.x[1] == 1.0 && best.value < 11.6, "{best:?}");
+    }
+}

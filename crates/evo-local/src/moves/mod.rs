@@ -23,13 +23,16 @@ pub struct Moves {
     /// Whether, when nothing else gains, it also polishes the reals after each single move,
     /// tries pairs that do not promise a gain, and leaps across the constraints.
     pub thorough: bool,
+    /// Whether it polishes up to ten reals by quadratic models, which take more time than
+    /// differences, but see through rough outputs at once.
+    pub models: bool,
     /// Whether to start again, by turns near the best point and anywhere, once it has converged.
     pub restarts: bool,
 }
 
 impl Default for Moves {
     fn default() -> Self {
-        Self { step: 0.25, thorough: true, restarts: true }
+        Self { step: 0.25, thorough: true, models: true, restarts: true }
     }
 }
 

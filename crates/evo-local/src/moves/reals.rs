@@ -4,11 +4,13 @@ use evo_core::{Algorithm, Score};
 
 use super::search::Search;
 use super::sums::Effect;
-use crate::QuasiNewton;
 use crate::point::Point;
+use crate::{QuasiNewton, TrustRegion};
 
 /// The first step over the reals, as a share of the box.
 const FIRST_STEP: f64 = 0.1;
+/// In more reals, a model learns too slowly for so short a descent.
+const MOST_MODELLED: usize = 10;
 /// A descent goes on while an iteration gains this share of its gains so far, or of the gap to a rival.
 const PACE: (f64, f64) = (0.01, 0.5);
 
@@ -70,12 +72,21 @@ impl Search {
     /// Descends over the reals while that gains enough: beside what it has gained already or, if it
     /// has a `rival`, beside the gap to that.
     async fn descend(&mut self, from: Point, rival: Option<Score>) {
-        let (mut setup, descent) =
-            (self.setup.fork(), QuasiNewton { step: FIRST_STEP, restarts: false });
+        let mut setup = self.setup.fork();
         (setup.start, setup.width) = (Some(from.x.clone()), 1);
-        let Ok(mut descent) = descent.start(setup) else { return };
-        // Under constraints a descent may leave the feasible region for a while.
-        let iterations = if from.constraints.is_empty() { 1 } else { 3 };
+        let by_models = self.models && self.reals() <= MOST_MODELLED;
+        let started = by_models
+            .then(|| TrustRegion { step: FIRST_STEP, restarts: false }.start(setup.fork()).ok())
+            .flatten()
+            .or_else(|| QuasiNewton { step: FIRST_STEP, restarts: false }.start(setup).ok());
+        let Some(mut descent) = started else { return };
+        // Between two reviews. SQP may leave the feasible region for a while, and a model without
+        // constraints to lean on needs its curvature first.
+        let iterations = match (by_models, from.constraints.is_empty()) {
+            (true, true) => 2,
+            (false, false) => 3,
+            _ => 1,
+        };
         let (mut spent, mut reviewed, mut reached, mut is_first) =
             (0, from.score, from.score, true);
         loop {

@@ -20,12 +20,13 @@ pub(super) struct Search {
     pub(super) evaluator: Evaluator,
     pub(super) best: Point,
     pub(super) whole: Vec<usize>,
+    pub(super) models: bool,
     /// The single moves from the best point, best first.
     pub(super) effects: Vec<Effect>,
 }
 
 pub(super) async fn run(
-    Moves { step, thorough, .. }: Moves,
+    Moves { step, thorough, models, .. }: Moves,
     mut setup: Setup,
     mut evaluator: Evaluator,
 ) {
@@ -35,8 +36,14 @@ pub(super) async fn run(
     let counts =
         whole.iter().filter(|&&j| !setup.domain.is_choice(j)).map(|&j| setup.domain.count(j));
     let mut stride = (step * counts.max().unwrap_or(1) as f64).max(1.0).floor();
-    let mut search =
-        Search { best: Point::of(&evaluator, 0), setup, evaluator, whole, effects: Vec::new() };
+    let mut search = Search {
+        best: Point::of(&evaluator, 0),
+        setup,
+        evaluator,
+        whole,
+        models,
+        effects: Vec::new(),
+    };
     let mut is_polished = false;
     loop {
         if search.round(stride).await {
