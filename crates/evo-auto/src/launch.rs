@@ -23,8 +23,9 @@ const MOST_FOR_COORDINATES: usize = 1500;
 
 // The numbers below were tuned on instances and seeds from 101 up.
 
-/// First steps, as shares of the box: of a descent into the unknown, after a hop, and from a
-/// record by differences and by models.
+/// First steps, as shares of the box: of the first descent, of a later one into the unknown, after
+/// a hop, and from a record by differences and by models.
+const OPENING_STEP: f64 = 0.3;
 const WIDE_STEP: f64 = 0.2;
 const HOP_STEP: f64 = 0.05;
 const POLISH_STEPS: (f64, f64) = (0.01, 0.03);
@@ -41,7 +42,7 @@ const EVOLUTION_PACE: f64 = 0.05;
 /// A fit that converges to this share of its sum can be ranked. Only the best gets more digits.
 const TELLS_FITS_APART: f64 = 1e-5;
 /// In a scarce budget, a descent may rest once it has spent this share.
-const CHEAP_POLISH: f64 = 0.05;
+const CHEAP_POLISH: f64 = 0.02;
 /// Models yield to BFGS after so many evaluations for each coefficient of a quadratic.
 const EVALUATIONS_A_COEFFICIENT: u64 = 10;
 /// CMA-ES's population, in usual ones: at first, at first under noise, its growth, and its most.
@@ -87,7 +88,7 @@ impl Launch<'_> {
             warp.invert(start);
             self.setup.domain.clamp(start);
         }
-        let from_best = |step| if self.findings.has_descended { step } else { WIDE_STEP };
+        let from_best = |step| if self.findings.has_descended { step } else { OPENING_STEP };
         let by_models = self.plan.has_model && self.plan.is_scarce && self.number.is_multiple_of(2);
         let is_fitted = self.plan.is_fit && !(self.plan.has_moves && self.number % 2 == 1);
         let (algorithm, patience) = match method {

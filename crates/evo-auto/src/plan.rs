@@ -16,7 +16,7 @@ const MOST_MODELLED_CONSTRAINTS: usize = 100;
 /// In more variables, BFGS has made its way before a quadratic has all its coefficients.
 const MOST_FOR_OPENING_MODEL: u64 = 7;
 /// The end of the run that is kept for polishing: evaluations for each variable, and a share.
-const RESERVE: (u64, f64) = (60, 0.15);
+const RESERVE: (u64, f64) = (60, 0.25);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
