@@ -9,8 +9,9 @@ use crate::{QuasiNewton, TrustRegion};
 
 /// The first step over the reals, as a share of the box.
 const FIRST_STEP: f64 = 0.1;
-/// In more reals, a model learns too slowly for so short a descent.
-const MOST_MODELLED: usize = 10;
+/// In more reals, a model learns too slowly for so short a descent. With more constraints, or more
+/// variables in all, it takes too long.
+const MOST_MODELLED: (usize, usize, usize) = (10, 100, 100);
 /// A descent goes on while an iteration gains this share of its gains so far, or of the gap to a rival.
 const PACE: (f64, f64) = (0.01, 0.5);
 
@@ -74,12 +75,15 @@ impl Search {
     async fn descend(&mut self, from: Point, rival: Option<Score>) {
         let mut setup = self.setup.fork();
         (setup.start, setup.width) = (Some(from.x.clone()), 1);
-        let by_models = self.models && self.reals() <= MOST_MODELLED;
-        let started = by_models
-            .then(|| TrustRegion { step: FIRST_STEP, restarts: false }.start(setup.fork()).ok())
-            .flatten()
-            .or_else(|| QuasiNewton { step: FIRST_STEP, restarts: false }.start(setup).ok());
-        let Some(mut descent) = started else { return };
+        let by_models = self.models
+            && self.reals() <= MOST_MODELLED.0
+            && from.constraints.len() <= MOST_MODELLED.1
+            && from.x.len() <= MOST_MODELLED.2;
+        let started = match by_models {
+            true => TrustRegion { step: FIRST_STEP, restarts: false }.start(setup),
+            false => QuasiNewton { step: FIRST_STEP, restarts: false }.start(setup),
+        };
+        let Ok(mut descent) = started else { return };
         // Between two reviews. SQP may leave the feasible region for a while, and a model without
         // constraints to lean on needs its curvature first.
         let iterations = match (by_models, from.constraints.is_empty()) {
