@@ -25,6 +25,7 @@ pub struct Stencil {
     centre: Option<Vec<f64>>,
     lines: Vec<Line>,
     batches: u8,
+    is_done: bool,
 }
 
 /// The evaluations along one variable.
@@ -92,6 +93,7 @@ impl Stencil {
                 .map(|index| Line { index, samples: Vec::new(), is_on_a_bound: false })
                 .collect(),
             batches: 0,
+            is_done: false,
         }
     }
 
@@ -108,6 +110,7 @@ impl Stencil {
                 points.push(point);
             }
         }
+        self.is_done |= points.is_empty();
         points
     }
 
@@ -157,8 +160,7 @@ impl Stencil {
 
     /// The result, once there is nothing more to ask.
     pub fn precision(&self) -> Option<Precision> {
-        let centre =
-            self.centre.as_deref().filter(|_| self.batches > 2 || self.lines.is_empty())?;
+        let centre = self.centre.as_deref().filter(|_| self.is_done)?;
         let columns = self.lines.iter().map(|line| (line.index, line.column(centre)));
         Some(assess(&self.problem, vector::dot(centre, centre), columns.collect()))
     }

@@ -84,9 +84,11 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
-    /// The clock is not the driver's, so that a replay cannot run out of time.
-    pub(crate) fn new(mut header: Header, solver: Lent) -> Result<Self, Error> {
-        let reserve = evo_fit::Stencil::cost(&header.problem, header.options.budget);
+    /// The clock is not the driver's, so that a replay cannot run out of time. The `total` is the
+    /// budget of all segments.
+    pub(crate) fn new(mut header: Header, solver: Lent, total: u64) -> Result<Self, Error> {
+        let cost = evo_fit::Stencil::cost(&header.problem, total);
+        let reserve = if cost < header.options.budget { cost } else { 0 };
         (header.options.time, header.options.budget) = (None, header.options.budget - reserve);
         let Header { problem, options, is_asynchronous, .. } = header;
         let driver = match solver {
