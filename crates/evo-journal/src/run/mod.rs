@@ -9,6 +9,7 @@ use std::path::Path;
 use evo_core::{Algorithm, Solution, Solver, Stop};
 use evo_fit::Stencil;
 
+use crate::drift::Drift;
 use crate::format::{Line, checksum, now};
 use crate::ledger::{Ledger, Past};
 use crate::pace::Pace;
@@ -46,6 +47,7 @@ pub struct JournaledRun {
     /// Only until the last segment has begun.
     past: Option<Past>,
     watch: Watch,
+    drift: Drift,
     pace: Pace,
     settings: Settings,
     halt: Option<(Stop, String)>,
@@ -279,7 +281,10 @@ impl JournaledRun {
     fn watch_over(&mut self, entry: &Entry, started: u64, checksum: u32) {
         let problem = &self.header.problem;
         let error = match &entry.error {
-            _ if !entry.score(problem).is_failed() => return self.watch.worked(started, &entry.x),
+            _ if !entry.score(problem).is_failed() => {
+                self.drift.see(entry).inspect(|reason| self.abort(reason));
+                return self.watch.worked(started, &entry.x);
+            }
             Some(error) => error,
             None => return self.watch.answered(),
         };

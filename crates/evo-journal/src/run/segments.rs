@@ -7,6 +7,7 @@ use evo_core::{Algorithm, Rng, Solver, Status, Stop};
 use evo_fit::Stencil;
 
 use super::{JournaledRun, Phase, state};
+use crate::drift::Drift;
 use crate::format::{Line, Opening};
 use crate::ledger::{Ledger, Past};
 use crate::pace::Pace;
@@ -92,7 +93,8 @@ impl Reader {
 
 impl JournaledRun {
     fn new(header: Header, solver: Lent, settings: Settings) -> Result<Self, Error> {
-        let (mut segment, mut jobs) = (Segment::new(header.clone(), solver)?, Jobs::default());
+        let (mut segment, mut jobs) =
+            (Segment::new(header.clone(), solver, header.options.budget)?, Jobs::default());
         segment.advance(&mut jobs);
         Ok(Self {
             budget: header.options.budget,
@@ -108,6 +110,7 @@ impl JournaledRun {
             blank: state::blank()?,
             past: Some(Past::new(&header.problem)),
             watch: Watch::default(),
+            drift: Drift::default(),
             pace: Pace::new(None, 0, 1),
             settings,
             halt: None,
@@ -155,6 +158,9 @@ impl JournaledRun {
         if let Some(x) = self.best().map(|best| best.x.clone()) {
             self.watch.worked(0, &x);
         }
+        // Other algorithms never test for noise, so a lucky draw of theirs would look like a change.
+        let is_exact = self.ledger.belief.is_none() && self.header.algorithm["name"] == "auto";
+        self.drift = self.best().filter(|_| is_exact).map_or_else(Drift::default, Drift::since);
         self.past.take_if(|_| !matches!(self.phase, Phase::Retry(_)));
         self.set_workers(workers.unwrap_or(self.segment.width))?;
         self.move_on()
@@ -245,7 +251,7 @@ impl JournaledRun {
         header.options.known = self.past.as_ref().map_or(Vec::new(), Past::rows);
         header.options.width = self.segment.width;
         (self.segment, self.jobs, self.phase) =
-            (Segment::new(header, solver)?, Jobs::default(), Phase::Search);
+            (Segment::new(header, solver, opening.budget)?, Jobs::default(), Phase::Search);
         (self.segment_number, self.budget) = (opening.segment, opening.budget);
         if left > 0 || is_free {
             self.segment.advance(&mut self.jobs);
