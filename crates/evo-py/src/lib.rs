@@ -1,6 +1,7 @@
 //! The native part of `evo_optim`. Its interface is `python/evo_optim/_native.pyi`.
 
 mod file;
+mod limits;
 mod open;
 mod orphan;
 mod outcome;

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use evo_catalog::Configured;
 use evo_core::{Levels, Problem, Variable};
-use evo_journal::{Header, Journal, JournaledRun};
+use evo_journal::{Header, Journal, JournaledRun, Reader};
 use evo_problem::{Earlier, ProblemFile};
 use pyo3::prelude::*;
 use serde_json::{Map, Value};
 
+use crate::limits::{self, Limits};
 use crate::{journal_error, outcome, value_error};
 
 /// `_settings.Settings`. What the caller left open is `None`, and a journal may fill it in.
@@ -29,6 +30,7 @@ pub(crate) struct Settings<'py> {
     retries: Option<u32>,
     retry_failed: bool,
     earlier: Vec<PathBuf>,
+    limits: Limits,
     known: Vec<(Vec<f64>, Bound<'py, PyAny>)>,
 }
 
@@ -79,6 +81,7 @@ pub(crate) fn open(
     (settings.retries, settings.retry_failed) =
         (given.retries.unwrap_or(settings.retries), given.retry_failed);
     let mut header = settings.header(problem, algorithm.to_json());
+    header.source = limits::to_source(&given.limits);
     if let Some((file, journal)) = file.zip(given.journal.as_ref()) {
         header.source = file.to_json_for(journal);
     }
@@ -87,7 +90,13 @@ pub(crate) fn open(
     }
     let mut notes = Vec::new();
     for journal in &given.earlier {
-        let earlier = Earlier::read(journal, &header.problem, file).map_err(value_error)?;
+        let mut earlier = Earlier::read(journal, &header.problem, file).map_err(value_error)?;
+        let old = limits::of_source(&Reader::open(journal).map_err(journal_error)?.header().source);
+        if let Some(old) = old.filter(|_| file.is_none()) {
+            limits::shift(&mut earlier.entries, &old, &given.limits).map_err(|reason| {
+                value_error(format!("cannot take the points of {}: {reason}", journal.display()))
+            })?;
+        }
         notes.extend(earlier.notes.into_iter().filter(|_| earlier.has_caveats));
         settings.known.extend(earlier.entries);
     }
@@ -111,8 +120,10 @@ fn resume(
     let recorded = Configured::from_json(&found.algorithm).map_err(value_error)?;
     let has_other_file =
         ["text", "files"].iter().any(|key| found.source[key] != wanted.source[key]);
+    let [old, new] = [found, wanted].map(|header| limits::of_source(&header.source));
     let differences = [
         ("problem", found.problem != wanted.problem || has_other_file),
+        ("limit of a constraint", old.zip(new).is_some_and(|(old, new)| old != new)),
         ("algorithm or other options", recorded.to_json() != algorithm.to_json()),
         ("seed", settings.seed.is_some_and(|seed| seed != found.options.seed)),
         ("width", settings.width.is_some_and(|width| width != found.options.width)),

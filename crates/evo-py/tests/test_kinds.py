@@ -150,3 +150,37 @@ def test_earlier_journals_start_a_changed_problem(tmp_path):
     )
     assert later.fun < 1e-12
     assert json.loads((tmp_path / "b").read_text().splitlines()[0])["version"] == 2
+
+
+def test_a_changed_limit_is_refused_by_its_journal_and_scored_anew_from_it(tmp_path):
+    def run(least, **others):
+        limit = optimize.NonlinearConstraint(np.sum, least, np.inf)
+        return minimize(lambda x: x @ x, [(0, 5)] * 2, constraints=limit, seed=1, **others)
+
+    run(1, budget=200, journal=tmp_path / "j")
+    with pytest.raises(ValueError, match="another limit"):
+        run(2, budget=200, journal=tmp_path / "j")
+    later = run(2, budget=60, from_journals=tmp_path / "j")
+    assert later.uncertainty is None and later.fun == pytest.approx(2, 1e-4)
+
+
+def test_a_changed_function_is_not_taken_for_noise(tmp_path):
+    minimize(bowl, BOX, budget=100, seed=1, journal=tmp_path / "j")
+    with pytest.warns(RuntimeWarning, match="the objective has changed"):
+        result = minimize(lambda x: bowl(x) + 1, BOX, budget=1000, journal=tmp_path / "j")
+    assert not result.success and result.nfev < 200
+
+
+def test_scipys_form_of_bounds_is_not_misread():
+    with pytest.raises(ValueError, match="lower ends"):
+        least_squares(lambda p: p, ([0, 0], [10, 15]))
+
+
+def test_errors_survive_a_little_more_budget_and_bounds_are_named(tmp_path):
+    def line(p):
+        return p[0] * np.arange(4) + p[1] - [1, 3.1, 4.9, 7]
+
+    for budget in (100, 112):
+        fit = least_squares(line, [(0, 9)] * 2, budget, 1, journal=tmp_path / "j")
+        assert np.isfinite(fit.standard_errors).all()
+    assert least_squares(line, [(5, 9)] * 2, 100, 1).message.count("sits on a bound") == 2

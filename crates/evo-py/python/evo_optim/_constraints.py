@@ -50,6 +50,11 @@ class Constraints:
         # As in SciPy, an equality cannot be kept.
         self._kept = np.flatnonzero(np.concatenate(kept)[np.concatenate([below, above])])
 
+    def described(self) -> list[tuple[int, float, float]]:
+        """For each row: the place of its value, its sign and its limit."""
+        columns = self._sources.tolist(), self._signs.tolist(), self._limits.tolist()
+        return list(zip(*columns, strict=True))
+
     def rows(self, x: Array) -> Array:
         """A line of rows for the point x, or for each of its columns."""
         points = x.shape[1] if x.ndim == 2 else 1

@@ -12,6 +12,7 @@ from ._numbers import whole
 from ._result import Result
 from ._settings import Path, Seed
 from ._solve import solve
+from ._space import Kind
 from ._workers import Workers
 
 
@@ -140,6 +141,11 @@ def least_squares(
     >>> fit.x.round(3).tolist(), fit.standard_errors.round(3).tolist()
     ([1.03, 1.98], [0.079, 0.042])
     """
+    if isinstance(bounds, tuple) and len(bounds) == 2 and not isinstance(bounds[0], tuple | Kind):
+        raise ValueError(
+            "bounds looks like SciPy's (lower ends, upper ends). Pass Bounds(lower ends, upper ends),"
+            " or a list with a (lower, upper) pair for each variable"
+        )
     return solve(residuals, bounds, None, budget=budget, seed=seed, **others)
 
 

@@ -40,6 +40,7 @@ class Settings:
     retry_failed: bool
     earlier: list[str]
     slots: int = 1
+    limits: Sequence[tuple[int, float, float]] = ()
     known: Sequence[tuple[Array, Any]] = ()
 
 

@@ -60,6 +60,7 @@ def solve(
     slots = count_slots(workers, executor, settings.asynchronous or settings.width is not None)
     settings = replace(settings, slots=_wide(space, settings) if vectorized else slots)
     rows = Constraints(constraints, space, vectorized)
+    settings = replace(settings, limits=rows.described())
     args = tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
     objective = Objective(fun, args, space, rows if rows.parts else None, count, on_error == "skip")
     shape = (
@@ -110,7 +111,7 @@ def finish(
     with closing(Watcher(run, result, callback, flag("progress", progress))) as watcher:
         drive(run, carrier, wants_stop, by_rounds=callback is not None)
     best = result()
-    if best.stop == "outage":
+    if best.stop in ("outage", "error"):
         warnings.warn(best.message, RuntimeWarning, stacklevel=4)
     return best
 

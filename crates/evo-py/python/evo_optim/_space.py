@@ -44,6 +44,9 @@ class Choice:
     choices: Iterable[Any] | Mapping[str, Any]
 
 
+Kind = Real | Integer | Values | Choice
+
+
 @dataclass(frozen=True)
 class Variable:
     """Any of those, for the native side."""
