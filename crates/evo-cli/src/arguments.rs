@@ -105,15 +105,6 @@ pub(crate) struct Run {
     pub(crate) algorithm: String,
     #[command(flatten)]
     pub(crate) changes: Changes,
-    /// Stop after this long, such as 90s, 10m or 2h
-    #[arg(long, value_name = "DURATION", value_parser = duration)]
-    pub(crate) time: Option<Duration>,
-    /// Stop at a feasible value at least this good
-    #[arg(long, value_name = "V", allow_hyphen_values = true)]
-    pub(crate) target: Option<f64>,
-    /// Stop after this many evaluations without a better point
-    #[arg(long, value_name = "N", value_parser = count)]
-    pub(crate) stall: Option<u64>,
     /// The seed [default: drawn, and reported]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
@@ -152,6 +143,15 @@ pub(crate) struct Common {
     /// The most evaluations in all [default: by the number of variables, or the journal's]
     #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) budget: Option<u64>,
+    /// Stop after this long, such as 90s, 10m or 2h
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    pub(crate) time: Option<Duration>,
+    /// Stop at a feasible value at least this good
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    pub(crate) target: Option<f64>,
+    /// Stop after this many evaluations without a better point
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(crate) stall: Option<u64>,
     /// How many copies of the program run at once [default: 1, or the journal's width]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) workers: Option<u16>,

@@ -33,8 +33,6 @@ pub(crate) fn start(arguments: Run) -> Result<Exit> {
     let mut settings = settings(&file, &arguments.common, &inputs)?;
     (settings.seed, settings.width, settings.is_asynchronous) =
         (arguments.seed, arguments.width, arguments.is_asynchronous);
-    (settings.time, settings.target, settings.stall) =
-        (arguments.time, arguments.target, arguments.stall);
     settings.workers.get_or_insert(1);
     for journal in &arguments.from {
         let earlier = Earlier::read(journal, file.problem(), Some(&file))?;
@@ -127,6 +125,7 @@ fn settings(file: &ProblemFile, common: &Common, inputs: &[&Path]) -> Result<Set
     }
     let mut settings = file.settings();
     (settings.budget, settings.workers) = (common.budget, common.workers.map(usize::from));
+    (settings.time, settings.target, settings.stall) = (common.time, common.target, common.stall);
     file.check_workers(settings.workers.unwrap_or(1))?;
     Ok(settings)
 }

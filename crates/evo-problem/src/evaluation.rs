@@ -10,7 +10,7 @@ use evo_journal::{Entry, Output};
 use evo_program::text::{canonical, shortened};
 use evo_program::{Reading, Transcript, Value};
 
-use crate::formula::Slot;
+use crate::formula::{Sheet, Slot};
 use crate::{Failure, ProblemFile};
 
 /// So many definitions are recorded with each evaluation.
@@ -165,7 +165,7 @@ impl ProblemFile {
                         shortened(text, 100)
                     ));
                 }
-                (None, _) => return Err(absence(name, reading)),
+                (None, _) => return Err(absence(name, reading, &self.contents.sheet)),
             };
             blank = blank.or(list
                 .iter()
@@ -219,12 +219,13 @@ impl ProblemFile {
     }
 }
 
-fn absence(name: &str, reading: &Reading) -> String {
+fn absence(name: &str, reading: &Reading, sheet: &Sheet) -> String {
     let remark = |about: Option<&str>| {
         reading.remarks.iter().find(|it| it.0.as_deref() == about).map(|it| &it.1)
     };
-    let hint =
-        || shortened(&evo_catalog::suggest(name, reading.outputs.iter().map(|it| &it.0[..])), 400);
+    let own = sheet.slots.iter().filter(|it| !matches!(it.1, Slot::Output)).map(|it| &it.0[..]);
+    let names = reading.outputs.iter().map(|it| &it.0[..]).chain(own);
+    let hint = || shortened(&evo_catalog::suggest(name, names), 400);
     match (remark(Some(name)), remark(None)) {
         (Some(remark), _) => format!("the output `{name}` is missing: {remark}"),
         (_, Some(remark)) if reading.outputs.is_empty() => {

@@ -115,15 +115,14 @@ pub(crate) fn read(
         ));
     }
     let Fields { linker, inputs, foreign, .. } = fields;
-    let unused = variables
-        .iter()
-        .zip(&linker.sheet.is_used)
-        .filter(|(_, is_used)| templates.is_some() && !**is_used);
-    let warning = |(name, _): (&String, _)| match foreign.contains(&name.to_lowercase()) {
-        true => format!("`{name}` is filled in nowhere; a template has it in another case"),
-        false => format!("`{name}` is filled in nowhere; write {{{name}}} in a template"),
+    let warning = |(name, &is_used): (&String, &bool)| match foreign.contains(&name.to_lowercase())
+    {
+        true => Some(format!("a template has `{name}` in another case, which is not filled in")),
+        false if is_used || templates.is_none() => None,
+        false => Some(format!("`{name}` is filled in nowhere; write {{{name}}} in a template")),
     };
-    let warnings = unused.take(5).map(warning).collect();
+    let warnings =
+        variables.iter().zip(&linker.sheet.is_used).filter_map(warning).take(5).collect();
     recipe.variables = variables;
     let program = Program::new(recipe);
     if let Some(flag) = persistent.filter(|_| program.recipe().persistent && program.has_folders())

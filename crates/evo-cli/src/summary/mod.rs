@@ -170,7 +170,7 @@ impl<'a> Summary<'a> {
         };
         let remarks = [
             (
-                best.uncertainty.is_some(),
+                best.uncertainty.is_some() && best.status == Status::Feasible,
                 "The value is a mean of repeated evaluations there, with its standard error.",
             ),
             (best.is_certain, certain),
@@ -180,7 +180,7 @@ impl<'a> Summary<'a> {
             ),
             (
                 lacks_errors,
-                "There are no standard errors. They are measured at the end of a run whose budget is at least 10 for each variable.",
+                "There are no standard errors. They are measured at the end of a run, from a budget of 3 and 9 more for each variable.",
             ),
         ];
         let own = remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.to_string());
@@ -247,7 +247,14 @@ impl<'a> Summary<'a> {
             Stop::Budget if !self.best.is_certain => {
                 format!(" --budget {}", self.run.budget().saturating_mul(2))
             }
-            Stop::Broken => " --retry-failed".into(),
+            Stop::Broken => {
+                return Some(
+                    "Mend the problem file or the program, and try it with `evo check`.".into(),
+                );
+            }
+            Stop::Stalled => {
+                format!(" --stall {}", self.run.header().options.stall?.saturating_mul(4))
+            }
             Stop::Time | Stop::Interrupted | Stop::Outage | Stop::Error => String::new(),
             _ => return None,
         };

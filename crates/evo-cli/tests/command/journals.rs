@@ -190,3 +190,11 @@ fn an_outage_fails_the_run_and_a_resume_goes_on() {
     );
     folder.evo("run p.toml --async --algorithm pso").refused("batches");
 }
+
+#[test]
+fn a_resume_may_lift_the_stall_limit() {
+    let folder = Folder::with(&[("p.toml", PROBLEM)]);
+    let first = folder.evo("run p.toml --budget 300 --stall 5 --seed 1 --journal j --json").json();
+    let more = folder.evo("resume j --stall 1000 --json").json();
+    assert!(first["stop"] == "stalled" && more["evaluations"] == 300, "{more}");
+}
