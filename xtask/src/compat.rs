@@ -18,7 +18,8 @@ fn unpack(commit: &str, paths: &[&str], folder: &str) -> Result<()> {
     let mut archive =
         command("git").args(["archive", commit]).args(paths).stdout(Stdio::piped()).spawn()?;
     let bytes = archive.stdout.take().context("git gave no archive")?;
-    run(Command::new("tar").arg("-x").stdin(bytes).current_dir(in_workspace(folder)))?;
+    // With the commit's times, Cargo could take an earlier build to be fresh.
+    run(Command::new("tar").arg("-xm").stdin(bytes).current_dir(in_workspace(folder)))?;
     anyhow::ensure!(archive.wait()?.success(), "git cannot archive {commit}");
     Ok(())
 }

@@ -22,7 +22,7 @@ impl JournaledRun {
     }
 
     /// Whether the time is up, so that no further evaluation should start.
-    pub(super) fn is_late(&self) -> bool {
+    pub fn is_late(&self) -> bool {
         // A fit leaves time for its standard errors.
         let reserve = self.segment.reserve as f64 / self.ledger.evaluations as f64;
         self.ledger.evaluations > 0
