@@ -11,8 +11,11 @@ use crate::{in_workspace, python};
 /// The libraries are today's, and these are the release's.
 const PROGRAMS: [&str; 6] =
     ["crates/evo-cli", "crates/evo-py/tests", "xtask", "benches", "docs", "README.md"];
-/// These pin the bits of a seed, which a later release may change.
-const PINNED: [&str; 1] = ["the_docs_show_the_examples_and_their_output_as_they_are"];
+/// These pin the bits of `auto` for a seed, which a later release may change.
+const PINNED: [&str; 2] = [
+    "the_docs_show_the_examples_and_their_output_as_they_are",
+    "the_quick_tables_equal_their_snapshots_and_the_files_have_their_columns",
+];
 
 fn unpack(commit: &str, paths: &[&str], folder: &str) -> Result<()> {
     let mut archive =
