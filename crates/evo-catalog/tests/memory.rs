@@ -4,7 +4,7 @@
 use evo_core::{FrontRun, Options, Problem, Run, minimize};
 
 /// These spend far longer on fitting a model than on allocating its matrices.
-const MODELS: [&str; 2] = ["trust-region", "surrogate-cmaes"];
+const MODELS: [&str; 3] = ["trust-region", "surrogate-cmaes", "moves"];
 
 #[test]
 fn thirty_times_the_budget_takes_the_same_memory() {
@@ -50,7 +50,7 @@ fn a_run_that_is_going_does_not_allocate_for_each_evaluation() {
             allocations(entry.name(), 30, 20_000, |x| x.iter().map(|x| (x - 0.3).abs()).sum());
         // Each restart allocates afresh, and these restart often.
         let most = match entry.name() {
-            "auto" | "quasi-newton" | "least-squares" | "moves" => 400,
+            "auto" | "quasi-newton" | "least-squares" => 400,
             "coordinates" => 1500,
             _ => 50,
         };
