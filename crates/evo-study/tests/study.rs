@@ -180,3 +180,20 @@ fn fronts_are_compared_by_their_hypervolume_and_stored() {
     assert!(results.conclusion()[0].starts_with("nsga2 is significantly better than random"));
     assert_eq!((run(0.0).reused(), run(-1.0).reused()), (16, 0));
 }
+
+#[test]
+fn the_report_keeps_its_released_paths() {
+    use evo_study::report::{self, Axis, Cell, Chart, Curve, Page, Table, Tone};
+
+    let _: Option<(Cell, Page, Table, Tone)> = None;
+    let chart = Chart::new(
+        "",
+        Axis::linear("x"),
+        Axis::linear("y"),
+        [Curve::line("", vec![(0.0, 1.0), (1.0, 2.0)])],
+    );
+    let drawn: Result<String, evo_study::Error> = chart.to_svg();
+    assert!(drawn.unwrap().contains("<svg"));
+    assert_eq!([report::grouped(1000), report::spreadsheet_text("=1")], ["1,000", "'=1"]);
+    assert!(report::number(0.5, 2).starts_with("0.5"));
+}
