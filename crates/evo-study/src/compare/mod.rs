@@ -75,32 +75,25 @@ impl Study {
     /// Adds an algorithm. Its `Debug` form has to show its parameters.
     #[must_use]
     pub fn algorithm(
-        mut self,
+        self,
         label: impl Into<String>,
         algorithm: impl Algorithm + Debug + 'static,
     ) -> Self {
-        let (label, parameters) = (label.into(), format!("{algorithm:?}"));
-        self.contestants.push(Contestant {
-            label,
-            solver: Solver::One(Arc::new(algorithm)),
-            parameters,
-        });
-        self
+        self.enter(label.into(), format!("{algorithm:?}"), Solver::One(Arc::new(algorithm)))
     }
 
     /// The same for several objectives. Such a study compares by [hypervolume](Task::front).
     #[must_use]
     pub fn front_algorithm(
-        mut self,
+        self,
         label: impl Into<String>,
         algorithm: impl FrontAlgorithm + Debug + 'static,
     ) -> Self {
-        let (label, parameters) = (label.into(), format!("{algorithm:?}"));
-        self.contestants.push(Contestant {
-            label,
-            solver: Solver::Several(Arc::new(algorithm)),
-            parameters,
-        });
+        self.enter(label.into(), format!("{algorithm:?}"), Solver::Several(Arc::new(algorithm)))
+    }
+
+    fn enter(mut self, label: String, parameters: String, solver: Solver) -> Self {
+        self.contestants.push(Contestant { label, solver, parameters });
         self
     }
 
