@@ -167,14 +167,11 @@ impl Referee {
             && self.next_contest < u64::MAX
             && (spent >= self.next_contest || self.allowance(spent) == 0);
         if is_due {
-            self.next_contest =
-                if self.allowance(spent) == 0 { u64::MAX } else { spent + spent / 2 };
-        }
-        if is_due
-            && self.allowance(spent) == 0
-            && let Some(point) = self.refuge.retreat(self.final_draws())
-        {
-            self.challenge(&point, false);
+            let is_last = self.allowance(spent) == 0;
+            self.next_contest = if is_last { u64::MAX } else { spent + spent / 2 };
+            if is_last && let Some(point) = self.refuge.retreat(self.final_draws()) {
+                self.challenge(&point, false);
+            }
         }
         is_due
     }
