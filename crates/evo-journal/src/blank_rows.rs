@@ -3,14 +3,14 @@
 
 use crate::Entry;
 
-/// The run stops after this many points at which just those residuals were missing. A model that
-/// is undefined in a part of the box misses other residuals from point to point.
+/// The run stops once the same residuals have been missing at this many points. A model that is
+/// undefined in only a part of the box misses different residuals at different points.
 const PATIENCE: u32 = 50;
 const MOST_NAMED: usize = 10;
 
 #[derive(Default)]
 pub(crate) struct BlankRows {
-    /// The residuals that were missing at every point so far, once there has been one.
+    /// The residuals that were missing at every point so far; `None` before the first point.
     rows: Option<Vec<usize>>,
     points: u32,
 }

@@ -1,4 +1,4 @@
-//! The warnings that come with answers. Each subject is raised once in a run.
+//! Collects the warnings of evaluations, and reports each subject only once in a run.
 
 use std::collections::HashSet;
 

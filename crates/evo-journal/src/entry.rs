@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use evo_core::{Outcome, Problem, Score};
 
-/// One evaluation: what a front brings back, and what a journal holds.
+/// One evaluation: a point and its results, as a journal records them.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Entry {
-    /// The point. A choice is its place in its list.
+    /// The point. A choice is given by its index in the list of choices.
     pub x: Vec<f64>,
-    /// The objective there, or the first of several; not finite for a failure.
+    /// The value of the objective, or of the first of several. It is not finite for a failure.
     pub value: f64,
     /// All objectives, if there are several.
     pub values: Vec<f64>,
@@ -18,7 +18,7 @@ pub struct Entry {
     pub residuals: Vec<f64>,
     /// Why it failed, if the caller said.
     pub error: Option<String>,
-    /// Whatever else is known of the point, by name.
+    /// Other named results, such as the outputs of a simulator.
     pub outputs: Vec<(Arc<str>, Output)>,
     /// How long it took, with all attempts, if it was timed.
     pub seconds: Option<f64>,
@@ -28,11 +28,11 @@ pub struct Entry {
     pub retries: u32,
     /// The name of the folder in which it ran.
     pub folder: Option<String>,
-    /// Whether it stems from an earlier run, and so has cost this one nothing.
+    /// Whether it was taken from an earlier run, and so did not count against the budget.
     pub is_known: bool,
-    /// What may have been written or read wrongly. These are not recorded; a run
-    /// [passes on](crate::JournaledRun::take_doubts) the first of each subject, which is the text
-    /// before a colon.
+    /// Warnings about an input or an output that may have been misread. They are not recorded. A run
+    /// [reports](crate::JournaledRun::take_doubts) the first warning on each subject, which is the
+    /// text before the first colon.
     pub warnings: Vec<String>,
 }
 
@@ -42,7 +42,7 @@ pub struct Entry {
 pub enum Output {
     /// One number.
     Number(f64),
-    /// Several, such as a curve.
+    /// A list of numbers, such as a curve.
     List(Vec<f64>),
 }
 
@@ -63,7 +63,7 @@ impl Entry {
         Self { value, residuals, constraints, ..Self::default() }
     }
 
-    /// An answer that has no value, and why. Set its constraints if they are known even so.
+    /// An answer that failed for this `reason`. Set its constraints if they are known anyway.
     pub fn failed(reason: impl Into<String>) -> Self {
         Self { value: f64::NAN, error: Some(reason.into()), ..Self::default() }
     }
@@ -73,7 +73,7 @@ impl Entry {
         if self.values.is_empty() { std::slice::from_ref(&self.value) } else { &self.values }
     }
 
-    /// Its rank. With several objectives, that is by the first.
+    /// The score by which it is ranked. With several objectives, only the first is used.
     pub fn score(&self, problem: &Problem) -> Score {
         let is_maximized = problem.objectives.map_or(problem.maximize, |them| them.minimized == 0);
         let signed = if is_maximized { -self.value } else { self.value };

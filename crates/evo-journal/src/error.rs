@@ -1,19 +1,19 @@
 use std::path::{Path, PathBuf};
 
-/// Why a journal could not be made, read or added to.
+/// Why a journal could not be created, read or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The run could not start, or was told something that does not fit.
+    /// The run could not start, or was given an answer of the wrong size.
     #[error(transparent)]
     Run(#[from] evo_core::Error),
-    /// A journal is never overwritten.
+    /// The file exists, and a journal never overwrites one.
     #[error("{} exists already; resume it, or name another file", .0.display())]
     Exists(PathBuf),
     /// Another run is writing to it.
     #[error("{} is in use by another run", .0.display())]
     InUse(PathBuf),
-    /// A line other than a torn last one cannot be read.
+    /// A line cannot be read. An incomplete last line, as a crash leaves it, is not an error.
     #[error("{}, line {line}: {reason}", path.display())]
     Damaged {
         /// The journal.
@@ -23,7 +23,7 @@ pub enum Error {
         /// What is wrong.
         reason: String,
     },
-    /// The system refused, as it does when the disk is full.
+    /// A file operation failed, for example because the disk is full.
     #[error("cannot {action} {}: {cause}", path.display())]
     Io {
         /// What was tried.

@@ -1,4 +1,4 @@
-//! What all segments of a run have found together.
+//! The counts and the best points of a run, over all its segments.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -9,7 +9,7 @@ use crate::Entry;
 
 /// The most evaluations that a new segment learns from, and the most numbers in them.
 const REMEMBERED: (usize, usize) = (1 << 18, 1 << 22);
-/// With several objectives, this many evaluations are kept before the beaten ones are sorted out.
+/// With several objectives, this many evaluations are kept before the dominated ones are dropped.
 const SPARE: usize = 64;
 
 #[derive(Default)]
@@ -19,12 +19,13 @@ pub(crate) struct Ledger {
     pub(crate) skipped: u64,
     pub(crate) known: u64,
     pub(crate) known_failures: u64,
-    /// With its score, segment and number: of equal scores the earliest wins, as in a plain run.
+    /// The key is the score, the segment and the number, so the earliest of equal scores wins.
     best: Option<((Score, u64, u64), Entry)>,
-    /// Under noise: what is believed best, and the last evaluation there.
+    /// Under noise, the point that is believed best, and its last evaluation.
     pub(crate) belief: Option<Solution>,
     believed: Option<Entry>,
-    /// With several objectives: those that may be on the front, and how many were when last sorted.
+    /// With several objectives, the evaluations that may be on the front, and their number after
+    /// the dominated ones were last dropped.
     contenders: Vec<Entry>,
     sorted: usize,
 }
@@ -54,7 +55,7 @@ impl Ledger {
         }
     }
 
-    /// Returns the cost of that many failures to the budget.
+    /// Gives the budget back for `count` failures.
     pub(crate) fn refund(&mut self, count: usize) {
         self.evaluations -= count as u64;
         self.failures -= count as u64;
@@ -90,7 +91,7 @@ impl Ledger {
     }
 
     /// Keeps only the evaluations of the points on the `front`.
-    pub(crate) fn sort_out(&mut self, front: &Front) {
+    pub(crate) fn drop_dominated(&mut self, front: &Front) {
         let mut points: HashSet<Vec<u64>> =
             front.points.iter().map(|point| bits(&point.x)).collect();
         let leaders: HashSet<Vec<u64>> =
@@ -105,10 +106,10 @@ impl Ledger {
         &self.contenders
     }
 
-    /// The evaluations of the `front`, with those of a round that its driver has not seen yet.
+    /// The evaluations of the `front`, including those of an unfinished batch.
     pub(crate) fn front(&self, front: &Front, problem: &Problem) -> Vec<Entry> {
         let points: HashSet<Vec<u64>> = front.points.iter().map(|point| bits(&point.x)).collect();
-        // Of equal values the driver's point goes first, so that the order of answers does not show.
+        // The driver's point wins a tie, so that the order of the answers cannot change the front.
         let mut order: Vec<&Entry> = self.contenders.iter().collect();
         order.sort_by_cached_key(|entry| !points.contains(&bits(&entry.x)));
         let mut all = Pareto::new(problem.signs().len(), 0, 1);
@@ -125,7 +126,7 @@ fn offer(front: &mut Pareto, entry: &Entry, problem: &Problem, rest: &[f64]) {
     front.offer(&signed, entry.score(problem).violation(), [rest]);
 }
 
-/// What a new segment gets to know: the latest evaluations, and the front of all.
+/// The evaluations that a new segment learns from: the latest ones, and the Pareto front.
 pub(crate) struct Past {
     /// Each with its segment and its number.
     rows: VecDeque<((u64, u64), Vec<f64>)>,
@@ -152,7 +153,7 @@ impl Past {
 
     pub(crate) fn rows(&self) -> Vec<Vec<f64>> {
         let leaders = (0..self.front.len()).map(|index| self.front.rest(index).to_vec());
-        // In the order in which they were asked, so that the order of the answers does not show.
+        // Sorting by number keeps the order of the answers from changing the search.
         let mut rows: Vec<_> = self.rows.iter().collect();
         rows.sort_by_key(|row| row.0);
         leaders.chain(rows.into_iter().map(|row| row.1.clone())).collect()

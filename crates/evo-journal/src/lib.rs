@@ -1,8 +1,9 @@
-//! Never lose a run: each evaluation goes to an append-only file as it finishes, and resuming
-//! feeds those outcomes to a fresh run. No algorithm state is stored.
+//! Makes an optimization run survive a crash. Each evaluation is appended to a file, the *journal*,
+//! as it finishes. To resume, the algorithm is started again and is given the recorded results, so
+//! none of its state has to be stored.
 //!
-//! [`JournaledRun`] is also the one loop behind the command and Python: it knows of retries, outages
-//! and asynchronous workers, and starts no thread or process.
+//! The `evo` command and the Python package also use [`JournaledRun`]. It handles retries, outages
+//! and asynchronous workers, but it leaves threads and processes to its caller.
 //!
 //! ```
 //! use evo_journal::{Header, Journal, JournaledRun, Options, Problem, RandomSearch};

@@ -7,30 +7,30 @@ const IDLE: (f64, Duration) = (0.7, Duration::from_secs(2));
 
 /// The least and the greatest share of its time that a fit keeps for its standard errors.
 const RESERVE: (f64, f64) = (0.05, 0.7);
-/// It allows for the evaluations under way, and for batches that do not fill the workers.
+/// Extra batches in that reserve, for evaluations under way and for batches that are not full.
 const SPARE_ROUNDS: f64 = 4.0;
-/// A round is taken to last at most this many times as long as an average evaluation.
+/// A batch is assumed to last at most this many times as long as an average evaluation.
 const OVERHEAD: f64 = 2.0;
 
-/// How far a run is.
+/// The progress of a run.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The share of its budget or of its time that is spent, whichever is more.
     pub share: f64,
-    /// The time that it will still take, once that can be guessed.
+    /// An estimate of the remaining time, once there is one.
     pub left: Option<Duration>,
 }
 
 pub(crate) struct Pace {
     started: Instant,
-    /// Time that was spent before that, and counts toward the limit.
+    /// Time that was spent before `started`, and counts toward the limit.
     earlier: Duration,
     limit: Option<Duration>,
     /// The evaluations that were made before the start.
     before: u64,
     pub(crate) workers: usize,
-    /// The seconds that the workers have had and have used, up to the last timed answer.
+    /// The worker-seconds that were available and that were used, up to the last timed answer.
     offered: f64,
     used: f64,
     timed: u64,
@@ -53,7 +53,7 @@ impl Pace {
         }
     }
 
-    /// The time until the limit, less what a fit needs for a `reserve` of that many evaluations.
+    /// The time until the limit, less what a fit needs for its last `reserve` evaluations.
     /// `evaluations` is the run's count so far.
     pub(crate) fn time_left(&self, reserve: u64, evaluations: u64) -> Option<Duration> {
         let (limit, made) = (self.limit?, evaluations.saturating_sub(self.before));
@@ -69,7 +69,7 @@ impl Pace {
         let workers = self.workers as f64;
         let rounds = reserve as f64 / workers + SPARE_ROUNDS;
         let by_count = rounds / (rounds + (made as f64 / workers).max(1.0));
-        // The time that workers take to start would pass for that of their first evaluations.
+        // `by_count` overestimates if the workers were slow to start, so durations are used too.
         let by_duration = match self.used > 0.0 {
             true => OVERHEAD * rounds * self.used / self.timed as f64 / limit.as_secs_f64(),
             false => f64::INFINITY,

@@ -17,7 +17,7 @@ pub struct Reader {
     header: Header,
     created: Option<f64>,
     lines: Lines,
-    /// For the checksum of each failure that does not count: the last line that says so.
+    /// Maps the checksum of each voided failure to the last line that voids it.
     voids: HashMap<u32, u64>,
 }
 
@@ -90,12 +90,12 @@ impl Reader {
         Ok(Self { header, created, lines, voids })
     }
 
-    /// What the run is.
+    /// The problem and the options of the recorded run.
     pub fn header(&self) -> &Header {
         &self.header
     }
 
-    /// When the run began. Version 1 does not say.
+    /// When the run began. A journal of version 1 does not record that.
     pub fn created(&self) -> Option<SystemTime> {
         SystemTime::UNIX_EPOCH.checked_add(Duration::try_from_secs_f64(self.created?).ok()?)
     }

@@ -10,14 +10,14 @@ use evo_core::{
 
 use crate::{Entry, Header};
 
-/// A [`Solver`] that is only lent.
+/// A borrowed [`Solver`].
 #[derive(Clone, Copy)]
-pub(crate) enum Lent<'a> {
+pub(crate) enum SolverRef<'a> {
     One(&'a dyn Algorithm),
     Several(&'a dyn FrontAlgorithm),
 }
 
-impl<'a> From<&'a Solver> for Lent<'a> {
+impl<'a> From<&'a Solver> for SolverRef<'a> {
     fn from(solver: &'a Solver) -> Self {
         match solver {
             Solver::One(algorithm) => Self::One(&**algorithm),
@@ -41,7 +41,7 @@ pub(crate) struct Job {
     /// The attempts that have failed, and their time.
     pub(crate) retries: u32,
     pub(crate) seconds: f64,
-    /// The checksum of the failure that it makes up for.
+    /// The checksum of the recorded failure that this job retries.
     pub(crate) replaces: Option<u32>,
 }
 
@@ -49,7 +49,7 @@ pub(crate) struct Job {
 #[derive(Default)]
 pub(crate) struct Jobs {
     pub(crate) pending: BTreeMap<u64, Job>,
-    /// Those that are not handed out, and perhaps some that are answered.
+    /// The numbers that are not handed out yet. Some of them may have been answered already.
     pub(crate) ready: VecDeque<u64>,
     pub(crate) count: u64,
 }
@@ -75,9 +75,9 @@ pub(crate) struct Segment {
     is_asynchronous: bool,
     /// The problem, if it is a fit with a robust loss.
     robust: Option<Problem>,
-    /// How many points are out at once, unless they come in batches.
+    /// How many points are being evaluated at once, unless they come in batches.
     pub(crate) width: usize,
-    /// The results of the current round, and the number of its first point.
+    /// The results of the current batch, and the number of its first point.
     results: Batch,
     first: u64,
     pub(crate) rounds: u64,
@@ -89,22 +89,22 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
-    /// The clock is not the driver's, so that a replay cannot run out of time. The `total` is the
+    /// The driver gets no time limit, so that a replay cannot run out of time. `total` is the
     /// budget of all segments.
-    pub(crate) fn new(mut header: Header, solver: Lent, total: u64) -> Result<Self, Error> {
+    pub(crate) fn new(mut header: Header, solver: SolverRef, total: u64) -> Result<Self, Error> {
         let cost = evo_fit::Stencil::cost(&header.problem, total);
         let reserve = if cost < header.options.budget { cost } else { 0 };
         let budget = Budget::from(header.options.budget).after(reserve).evaluations();
         (header.options.time, header.options.budget) = (None, budget);
         let Header { problem, options, is_asynchronous, .. } = header;
         let driver = match solver {
-            Lent::Several(algorithm) => {
+            SolverRef::Several(algorithm) => {
                 Driver::Front(FrontRun::new(&problem, algorithm, &options)?)
             }
-            Lent::One(algorithm) if is_asynchronous => {
+            SolverRef::One(algorithm) if is_asynchronous => {
                 Driver::Stream(AsyncRun::new(&problem, algorithm, &options)?)
             }
-            Lent::One(algorithm) => Driver::Batches(Run::new(&problem, algorithm, &options)?),
+            SolverRef::One(algorithm) => Driver::Batches(Run::new(&problem, algorithm, &options)?),
         };
         let results =
             Batch::new(problem.signs().len() + problem.constraints.count() + problem.residuals);
@@ -118,7 +118,7 @@ impl Segment {
             rounds: 0,
             reserve,
             belief: None,
-            tests_for_noise: matches!(solver, Lent::One(algorithm) if algorithm.tests_for_noise()),
+            tests_for_noise: matches!(solver, SolverRef::One(algorithm) if algorithm.tests_for_noise()),
         })
     }
 

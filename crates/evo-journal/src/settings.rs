@@ -7,15 +7,15 @@ use serde_json::Value;
 
 use crate::{Entry, Header};
 
-/// What a user has asked of a run. What is `None` takes its default, or the journal's value.
+/// The settings of a run. A field that is `None` takes the journal's value, or else its default.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The most evaluations in all.
+    /// The total number of evaluations allowed, including those already in the journal.
     pub budget: Option<u64>,
-    /// The seed. Without one, it is drawn.
+    /// The seed. Without one, a random seed is used.
     pub seed: Option<u64>,
-    /// How many points to ask at once; by default, the workers.
+    /// The number of points in a batch; by default, the number of workers.
     pub width: Option<usize>,
     /// How many evaluations can run at once; by default 1, or the journal's width.
     pub workers: Option<usize>,
@@ -27,14 +27,14 @@ pub struct Settings {
     pub stall: Option<u64>,
     /// See [`Header::is_asynchronous`].
     pub is_asynchronous: bool,
-    /// Whether the objective is a program. That has a smaller usual budget, and is taken to be
-    /// broken if it fails at all of its first points.
+    /// Whether the objective is an external program. A program has a smaller default budget, and
+    /// the run stops if it fails at all of its first points.
     pub is_program: bool,
-    /// How often an evaluation that fails with an error is tried again.
+    /// How many times an evaluation that fails with an error is tried again.
     pub retries: u32,
     /// On resuming: whether the points that have failed are evaluated again.
     pub retry_failed: bool,
-    /// On starting: evaluations of earlier runs, in the terms of this problem.
+    /// On starting: evaluations of earlier runs, with the objectives and constraints of this problem.
     pub known: Vec<Entry>,
 }
 
@@ -45,7 +45,7 @@ impl Settings {
         self.fill_in(problem, description, is_open)
     }
 
-    /// As [`header_for`](Self::header_for), which is to be preferred. Without the solver, a time
+    /// Prefer [`header_for`](Self::header_for). This method cannot ask the solver, so a time
     /// limit lifts the default budget only if the `algorithm` has the name "auto".
     pub fn header(&self, problem: Problem, algorithm: Value) -> Header {
         let is_open = algorithm["name"] == "auto";

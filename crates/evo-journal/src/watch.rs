@@ -1,4 +1,5 @@
-//! Tells a failure of the point from a failure of the world, such as a licence server that is gone.
+//! Tells a point that fails from an outage, such as a licence server that is down. After several
+//! failures in a row, a point that has worked is evaluated again as a probe.
 
 use std::time::{Duration, Instant};
 
@@ -6,11 +7,11 @@ use evo_core::math;
 
 /// The failures in a row that suggest an outage, and how many each further worker adds.
 const STREAK: (usize, usize) = (10, 2);
-/// Each doubt that proves needless doubles that, up to this many times.
+/// Each false alarm doubles that streak, up to this many times.
 const MOST_DOUBLINGS: u32 = 4;
 /// At the end of a run this many failures are enough, as no more will come.
 const LAST_STREAK: usize = 5;
-/// Where evaluations fail at random, so may a probe. Enough are made to be wrong this seldom.
+/// A probe can fail by chance too, so it is repeated until a false alarm is this unlikely.
 const FALSE_ALARMS: f64 = 1e-3;
 const MOST_PROBES: f64 = 20.0;
 /// A program that fails at this many points, before it has worked at one, is taken to be broken.
@@ -35,7 +36,7 @@ pub(crate) struct Watch {
     /// The start of the last evaluation that worked.
     cleared: u64,
     doublings: u32,
-    /// The failures before any evaluation gave an answer, unless one has.
+    /// The number of errors that no broken constraint explains; `None` until the first error.
     first_failures: Option<u64>,
     has_answered: bool,
 }
@@ -78,12 +79,12 @@ impl Watch {
         self.first_failures.filter(|&count| count >= FAILURES_TO_GIVE_UP && !self.has_answered)
     }
 
-    pub(crate) fn is_in_doubt(&self, workers: usize, is_ending: bool) -> bool {
+    pub(crate) fn suspects_outage(&self, workers: usize, is_ending: bool) -> bool {
         let streak = (STREAK.0 + STREAK.1 * (workers - 1)) << self.doublings;
         self.probe.is_some() && self.suspects.len() >= if is_ending { LAST_STREAK } else { streak }
     }
 
-    /// Takes the result of a probe, and says whether the world has failed. `counts` are the run's
+    /// Takes the result of a probe, and says whether there is an outage. `counts` are the run's
     /// failures and evaluations.
     pub(crate) fn probed(&mut self, has_worked: bool, counts: (u64, u64)) -> bool {
         self.is_probing = false;
@@ -98,9 +99,9 @@ impl Watch {
         f64::from(self.failed_probes) >= needed.clamp(1.0, MOST_PROBES)
     }
 
-    /// Takes out the checksums of the suspects: of all, or of those that a signal may have caused.
-    pub(crate) fn acquit(&mut self, all: bool) -> Vec<u32> {
-        let is_acquitted = |suspect: &mut Suspect| all || suspect.ended.elapsed() < SIGNAL_LEAD;
-        self.suspects.extract_if(.., is_acquitted).map(|suspect| suspect.checksum).collect()
+    /// Removes `all` suspects, or those that a signal may have caused, and returns their checksums.
+    pub(crate) fn clear_suspects(&mut self, all: bool) -> Vec<u32> {
+        let is_cleared = |suspect: &mut Suspect| all || suspect.ended.elapsed() < SIGNAL_LEAD;
+        self.suspects.extract_if(.., is_cleared).map(|suspect| suspect.checksum).collect()
     }
 }

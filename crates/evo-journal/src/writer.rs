@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, lock};
 
-/// Every line reaches the system at once, and so outlives the process. Waiting for the disk too
-/// is slow, so quick evaluations share a wait.
+/// Each line is written at once, so it survives a crash of the process. Syncing to the disk is
+/// slow, so it is done at most this often.
 const SYNC_PERIOD: Duration = Duration::from_millis(200);
 
-/// From this many bytes on, only a new best point keeps its long lists; from twice as many, none does.
+/// In a journal of this many bytes, only a new best point keeps its long lists. At twice the size,
+/// no point does.
 const LARGE: u64 = 100 << 20;
 const SHORT_LIST: usize = 100;
 
@@ -45,7 +46,7 @@ pub(crate) fn longest_list(bytes: u64, is_best: bool) -> usize {
 /// Gives the `draft` its name, unless that is taken.
 fn publish(draft: tempfile::NamedTempFile, path: &Path) -> std::io::Result<File> {
     match draft.persist_noclobber(path) {
-        // Some mounts have neither hard links nor a rename that spares its target. There the name
+        // Some mounts have neither hard links nor a rename that refuses to overwrite, so the name
         // is claimed first.
         Err(refusal) if refusal.error.kind() != ErrorKind::AlreadyExists => {
             File::create_new(path)?;
@@ -78,7 +79,7 @@ impl Writer {
             ErrorKind::AlreadyExists => Error::Exists(path.into()),
             _ => Error::io("create", path)(cause),
         })?;
-        // A file's entry in its folder is synced apart from it. Not every system can.
+        // The folder's entry needs its own sync, which not every system supports.
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Self::append(path.into(), file, header.len() as u64)
     }

@@ -13,17 +13,17 @@ const FORMAT: &str = "evo-journal";
 const VERSION: u64 = 3;
 const PLAIN_VERSION: u64 = 2;
 
-/// What a run is, apart from its objective.
+/// The first line of a journal: everything that defines a run, except its objective.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Header {
     /// The variables, the direction and the constraints.
     pub problem: Problem,
-    /// The first budget, the seed, the width and the stops. The time starts anew on each resume.
+    /// The initial budget, seed, width and stopping rules. A time limit restarts on each resume.
     pub options: Options,
-    /// Whatever lets the caller make the algorithm again. The journal only keeps it.
+    /// The caller's description of the algorithm. The journal stores it, but does not read it.
     pub algorithm: Value,
-    /// Whatever lets the caller make the objective again. The journal only keeps it.
+    /// The caller's description of the objective. The journal stores it, but does not read it.
     pub source: Value,
     /// Whether the search learns from each answer as it comes, and so depends on their order.
     pub is_asynchronous: bool,

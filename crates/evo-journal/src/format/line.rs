@@ -7,7 +7,7 @@ use crate::{Entry, Output};
 
 /// A line after the header.
 pub(crate) enum Line {
-    /// An evaluation, with its place in its segment's run; 0 if it is no part of one.
+    /// An evaluation, with its number in its segment, or 0 if the search did not ask for it.
     Evaluation(u64, Entry),
     Segment(Opening),
     /// The failures with these checksums do not count.
@@ -16,13 +16,13 @@ pub(crate) enum Line {
     Width(usize),
 }
 
-/// What begins a segment.
+/// The line that begins a segment.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Opening {
     pub(crate) segment: u64,
-    /// Of all segments together.
+    /// The budget of all segments together.
     pub(crate) budget: u64,
-    /// Stops that take the place of the earlier ones.
+    /// The target and the stall limit replace the earlier ones, if they are given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]

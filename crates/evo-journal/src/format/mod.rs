@@ -1,5 +1,5 @@
 //! The file, as docs/journal.md describes it. These types are apart from the working ones, so that
-//! the format cannot change by accident. Version 2 only adds to version 1, so one reader takes both.
+//! the format cannot change by accident. Each version only adds fields, so one reader takes all.
 
 mod header;
 mod line;

@@ -1,5 +1,5 @@
 //! The one loop around a run. It decides what is evaluated next, what a failure means and what is
-//! recorded. It starts no thread or process: a front carries the points, and brings back answers.
+//! recorded. It starts no thread or process: its caller evaluates the points.
 
 mod segments;
 mod state;
@@ -16,13 +16,13 @@ use crate::drift::Drift;
 use crate::format::{Line, checksum, now};
 use crate::ledger::{Ledger, Past};
 use crate::pace::Pace;
-use crate::segment::{Job, Jobs, Lent, Segment};
+use crate::segment::{Job, Jobs, Segment, SolverRef};
 use crate::watch::Watch;
 use crate::writer::Writer;
 use crate::{Entry, Error, Header, Settings};
 pub use segments::Journal;
 
-/// The number of the point that is tried to see whether anything still works.
+/// The number of the probe: a point that has worked, and is repeated to detect an outage.
 const PROBE: u64 = 0;
 
 /// A run whose evaluations may finish in any order, and are recorded as they do.
@@ -32,7 +32,7 @@ const PROBE: u64 = 0;
 /// worker is busy. Unless it is [asynchronous](Header::is_asynchronous), the order of the answers
 /// never changes the result.
 pub struct JournaledRun {
-    /// With the stops and the budget that hold now.
+    /// The header, with the stopping rules of the current segment.
     header: Header,
     budget: u64,
     writer: Option<Writer>,
@@ -45,12 +45,12 @@ pub struct JournaledRun {
     returned: u64,
     rounds: u64,
     ledger: Ledger,
-    /// What the ledger fills in, where the segment has no solution.
+    /// An empty solution for the ledger to fill in, if the segment has none.
     blank: Solution,
-    /// Only until the last segment has begun.
+    /// Kept only until the last segment has begun, to save memory.
     past: Option<Past>,
     watch: Watch,
-    /// Those of the header that are not evaluated yet.
+    /// The header's first points that are not evaluated yet.
     first_points: VecDeque<Vec<f64>>,
     drift: Drift,
     blank_rows: BlankRows,
@@ -61,7 +61,7 @@ pub struct JournaledRun {
     doubts: Doubts,
 }
 
-/// Whose the jobs are.
+/// What the pending jobs are for.
 enum Phase {
     Search,
     /// They are the user's first points, or have failed before. A new segment follows, with this solver.
@@ -73,16 +73,16 @@ enum Phase {
 impl JournaledRun {
     /// Starts a run and its journal. It refuses a `path` that exists.
     pub fn create(path: &Path, header: Header, algorithm: &dyn Algorithm) -> Result<Self, Error> {
-        Self::begin(Some(path), header, Lent::One(algorithm), None, Settings::default())
+        Self::begin(Some(path), header, SolverRef::One(algorithm), None, Settings::default())
     }
 
     /// Starts the same run without a file.
     pub fn unrecorded(header: Header, algorithm: &dyn Algorithm) -> Result<Self, Error> {
-        Self::begin(None, header, Lent::One(algorithm), None, Settings::default())
+        Self::begin(None, header, SolverRef::One(algorithm), None, Settings::default())
     }
 
-    /// Starts a run of any kind, with a journal if there is a `path`. Of the `settings`, it takes
-    /// those that the [header](Settings::header) does not hold.
+    /// Starts a run of any kind, with a journal if there is a `path`. The `settings` supply
+    /// only what the [header](Settings::header) does not hold.
     pub fn start(
         path: Option<&Path>,
         header: Header,
@@ -102,7 +102,7 @@ impl JournaledRun {
         if self.halt.is_some() || self.is_late() {
             return None;
         }
-        if self.is_in_doubt() {
+        if self.suspects_outage() {
             return (!std::mem::replace(&mut self.watch.is_probing, true)).then_some(PROBE);
         }
         while let Some(number) = self.jobs.ready.pop_front() {
@@ -115,8 +115,8 @@ impl JournaledRun {
         None
     }
 
-    fn is_in_doubt(&self) -> bool {
-        self.watch.is_in_doubt(self.pace.workers, self.jobs.pending.is_empty())
+    fn suspects_outage(&self) -> bool {
+        self.watch.suspects_outage(self.pace.workers, self.jobs.pending.is_empty())
     }
 
     /// Takes back a point whose evaluation was not begun, or was cut short.
@@ -140,10 +140,10 @@ impl JournaledRun {
         }
     }
 
-    /// Takes the answer for point `number`, whose `x` it fills in. One with an error may be tried
-    /// again, or turn out not to be the point's fault.
+    /// Takes the answer for point `number`, and fills in its `x`. If the answer has an error, the
+    /// point may be handed out again, or the failure may later be put down to an outage.
     ///
-    /// If it cannot be recorded, the run stops, and it still counts toward the solution.
+    /// If the answer cannot be recorded, the run stops, but the answer counts toward the solution.
     pub fn answer(&mut self, number: u64, mut entry: Entry) -> Result<(), Error> {
         self.blank_rows.see(&entry);
         entry.fit_to(&self.header.problem)?;
@@ -156,7 +156,7 @@ impl JournaledRun {
         if number == PROBE {
             return self.take_probe(error);
         }
-        // A failure after the halt may be its work.
+        // Whatever stopped the run may also have caused this failure.
         let is_excused = self.halt.as_ref().is_some_and(|halt| halt.0 != Stop::Broken);
         if error.is_some()
             && let Some(job) = self.jobs.pending.get_mut(&number)
@@ -177,11 +177,11 @@ impl JournaledRun {
         Ok(())
     }
 
-    /// Ends the run at the user's or a scheduler's wish. Evaluations that have just failed, or still
-    /// do, may have been cut short by the same signal, so they do not count.
+    /// Ends the run after a signal such as Ctrl-C. Evaluations that have just failed, or that fail
+    /// later, may have been killed by the same signal, so they do not count.
     pub fn interrupt(&mut self) -> Result<(), Error> {
         self.halt.get_or_insert((Stop::Interrupted, String::new()));
-        let failures = self.watch.acquit(false);
+        let failures = self.watch.clear_suspects(false);
         self.void(failures)
     }
 
@@ -190,7 +190,7 @@ impl JournaledRun {
         self.halt.get_or_insert((Stop::Error, reason.into()));
     }
 
-    /// Says how many evaluations can run at once from now on. An asynchronous run follows that.
+    /// Sets how many evaluations can run at once. An asynchronous run adapts its width to that.
     pub fn set_workers(&mut self, workers: usize) -> Result<(), Error> {
         self.pace.workers = workers.max(1);
         let is_free = self.header.is_asynchronous && self.settings.width.is_none();
@@ -209,7 +209,7 @@ impl JournaledRun {
     }
 
     /// The numbers of all points that await a result; none once the run is over. With
-    /// [`tell`](Self::tell), this is a plainer loop, which has no retries and knows no outage.
+    /// [`tell`](Self::tell), this makes a simpler loop, without retries or outage checks.
     pub fn ask(&mut self) -> Vec<u64> {
         if self.is_late() { Vec::new() } else { self.jobs.pending.keys().copied().collect() }
     }
@@ -252,7 +252,7 @@ impl JournaledRun {
         if !self.watch.probed(error.is_none(), counts) || self.halt.is_some() {
             return self.move_on();
         }
-        let failures = self.watch.acquit(true);
+        let failures = self.watch.clear_suspects(true);
         let reason = format!(
             "{} evaluations in a row failed, and so did a point that had worked. That is not the points' fault, so they are not counted. The last error was: {}",
             failures.len(),
@@ -327,7 +327,7 @@ impl JournaledRun {
         }
     }
 
-    /// Brings an evaluation to the ledger and, if it `is_asked` by them, to the current jobs' owner.
+    /// Adds an evaluation to the ledger, and tells it to the search if it `is_asked` for.
     fn count(
         &mut self,
         key: (evo_core::Score, u64, u64),
@@ -362,7 +362,7 @@ impl JournaledRun {
         let has_seen_all = self.segment.rounds > rounds;
         self.rounds += u64::from(has_seen_all);
         if has_seen_all && self.ledger.is_crowded() {
-            self.segment.front().inspect(|front| self.ledger.sort_out(front));
+            self.segment.front().inspect(|front| self.ledger.drop_dominated(front));
         }
         Ok(())
     }

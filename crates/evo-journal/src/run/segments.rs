@@ -11,12 +11,12 @@ use crate::drift::Drift;
 use crate::format::{Line, Opening};
 use crate::ledger::{Ledger, Past};
 use crate::pace::Pace;
-use crate::segment::{Jobs, Lent, Segment};
+use crate::segment::{Jobs, Segment, SolverRef};
 use crate::watch::Watch;
 use crate::writer::{self, Writer};
 use crate::{Entry, Error, Header, Reader, Settings, lock};
 
-/// A journal that is held for resuming. No other run can write to it.
+/// A journal that is open for resuming. No other run can write to it.
 pub struct Journal(Reader);
 
 impl Journal {
@@ -25,7 +25,7 @@ impl Journal {
         Reader::new(path, lock::open(path)?).map(Self)
     }
 
-    /// What the run is.
+    /// The problem and the options of the recorded run.
     pub fn header(&self) -> &Header {
         self.0.header()
     }
@@ -39,18 +39,18 @@ impl Journal {
         algorithm: &dyn Algorithm,
         budget: Option<u64>,
     ) -> Result<JournaledRun, Error> {
-        self.replay(Lent::One(algorithm), None, Settings { budget, ..Settings::default() })
+        self.replay(SolverRef::One(algorithm), None, Settings { budget, ..Settings::default() })
     }
 
-    /// The same for a run of any kind. The `settings` may change its budget, stops and workers, but
-    /// not its seed, its width or whether it is asynchronous.
+    /// Like [`resume`](Self::resume), for a run of any kind. The `settings` may change its budget,
+    /// stopping rules and workers, but not its seed, its width or whether it is asynchronous.
     pub fn go_on(self, solver: &Solver, settings: Settings) -> Result<JournaledRun, Error> {
         self.replay(solver.into(), Some(solver), settings)
     }
 
     fn replay(
         self,
-        solver: Lent,
+        solver: SolverRef,
         owned: Option<&Solver>,
         settings: Settings,
     ) -> Result<JournaledRun, Error> {
@@ -79,13 +79,13 @@ impl Journal {
             None if is_in_step && wanted.budget == run.budget && !has_new_stops => {}
             None => run.open_segment(solver)?,
         }
-        run.set_out()?;
+        run.start_clock()?;
         Ok(run)
     }
 }
 
 impl Reader {
-    /// The run as far as it is recorded, to be looked at. It has no file, and takes no lock.
+    /// Replays the journal for inspection. The returned run writes nothing, and takes no lock.
     pub fn replay(mut self, solver: &Solver) -> Result<JournaledRun, Error> {
         let mut run = JournaledRun::new(self.header().clone(), solver.into(), Settings::default())?;
         run.replay(&mut self, solver.into(), false)?;
@@ -94,7 +94,7 @@ impl Reader {
 }
 
 impl JournaledRun {
-    fn new(header: Header, solver: Lent, settings: Settings) -> Result<Self, Error> {
+    fn new(header: Header, solver: SolverRef, settings: Settings) -> Result<Self, Error> {
         let (mut segment, mut jobs) =
             (Segment::new(header.clone(), solver, header.options.budget)?, Jobs::default());
         segment.advance(&mut jobs);
@@ -127,7 +127,7 @@ impl JournaledRun {
     pub(super) fn begin(
         path: Option<&Path>,
         header: Header,
-        solver: Lent,
+        solver: SolverRef,
         owned: Option<&Solver>,
         mut settings: Settings,
     ) -> Result<Self, Error> {
@@ -169,7 +169,7 @@ impl JournaledRun {
             run.begin_segment(&run.opening(), solver)?;
         }
         run.writer = path.map(|path| Writer::create(path, &text)).transpose()?;
-        run.set_out()?;
+        run.start_clock()?;
         Ok(run)
     }
 
@@ -179,8 +179,8 @@ impl JournaledRun {
         self.first_points.iter().zip(0..left).for_each(|(x, _)| jobs.add(x, None));
     }
 
-    /// Starts the clock, and lets go of what only a replay needs.
-    fn set_out(&mut self) -> Result<(), Error> {
+    /// Starts the clock, and frees what only a replay needs.
+    fn start_clock(&mut self) -> Result<(), Error> {
         let (time, workers) =
             (self.settings.time.or(self.header.options.time), self.settings.workers);
         self.pace = Pace::new(time, self.ledger.evaluations, 1);
@@ -196,12 +196,12 @@ impl JournaledRun {
         self.move_on()
     }
 
-    /// Counts what is recorded. Returns whether the search has asked for just that, and the
-    /// failures if they are to be `retried`.
+    /// Feeds the recorded evaluations to the run. Returns whether the search asked for exactly
+    /// those points, and the failures if they are to be `retried`.
     fn replay(
         &mut self,
         reader: &mut Reader,
-        solver: Lent,
+        solver: SolverRef,
         retried: bool,
     ) -> Result<(bool, Jobs), Error> {
         let (mut is_in_step, mut failures) = (true, Jobs::default());
@@ -220,7 +220,7 @@ impl JournaledRun {
                     if is_retried && !entry.is_known {
                         failures.add(&entry.x, Some(checksum));
                     }
-                    // What is tried again is not held against its point.
+                    // The next segment must not learn from a failure that will be retried.
                     let past = self.past.take_if(|_| is_retried);
                     self.count(key, entry, is_in_step)?;
                     self.past = self.past.take().or(past);
@@ -255,15 +255,15 @@ impl JournaledRun {
         }
     }
 
-    fn open_segment(&mut self, solver: Lent) -> Result<(), Error> {
+    fn open_segment(&mut self, solver: SolverRef) -> Result<(), Error> {
         let opening = self.opening();
         self.begin_segment(&opening, solver)?;
         self.record(&Line::Segment(opening).encode(&self.header.problem))
     }
 
-    /// Starts a fresh search that knows the past. For one objective its first point is the best
-    /// one, whose result it is told at no cost.
-    fn begin_segment(&mut self, opening: &Opening, solver: Lent) -> Result<(), Error> {
+    /// Starts a fresh search that knows the earlier evaluations. With one objective, it begins at
+    /// the best point, whose recorded result costs no evaluation.
+    fn begin_segment(&mut self, opening: &Opening, solver: SolverRef) -> Result<(), Error> {
         self.first_points.clear();
         let options = &mut self.header.options;
         (options.target, options.stall) =
@@ -305,9 +305,9 @@ impl JournaledRun {
         Ok(())
     }
 
-    /// Begins what follows once all jobs are answered.
+    /// Begins the next phase once all jobs are answered.
     pub(super) fn move_on(&mut self) -> Result<(), Error> {
-        if !self.jobs.pending.is_empty() || self.halt.is_some() || self.is_in_doubt() {
+        if !self.jobs.pending.is_empty() || self.halt.is_some() || self.suspects_outage() {
             return Ok(());
         }
         if let Phase::Listed(solver) = &self.phase {

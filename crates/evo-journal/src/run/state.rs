@@ -8,12 +8,12 @@ use super::{JournaledRun, Phase};
 use crate::{Entry, Header, Progress};
 
 impl JournaledRun {
-    /// What the run is.
+    /// The problem and the options of the run.
     pub fn header(&self) -> &Header {
         &self.header
     }
 
-    /// The evaluations allowed in all, which a resume may have changed.
+    /// The total number of evaluations allowed, which a resume may have changed.
     pub fn budget(&self) -> u64 {
         self.budget
     }
@@ -44,8 +44,8 @@ impl JournaledRun {
         self.pace.backdate(spent);
     }
 
-    /// The best point so far; with several objectives, in the first. Before the run is over, its
-    /// stop reads [`Stop::Interrupted`].
+    /// The best point so far, judged by the first objective if there are several. Until the run is
+    /// over, its `stop` is [`Stop::Interrupted`].
     pub fn solution(&self) -> Solution {
         let mut best = self.segment.solution().unwrap_or_else(|| self.blank.clone());
         let is_certain = best.is_certain;
@@ -68,7 +68,7 @@ impl JournaledRun {
         best
     }
 
-    /// The evaluation of that point, with its outputs; under noise, the last one there.
+    /// The evaluation of the best point, with its outputs. Under noise, it is the last one there.
     pub fn best(&self) -> Option<&Entry> {
         self.ledger.best().filter(|entry| !entry.score(&self.header.problem).is_failed())
     }
@@ -110,12 +110,12 @@ impl JournaledRun {
     }
 
     /// How many batches have been answered since the start or the resume. In an asynchronous run,
-    /// the width's answers count as one.
+    /// every `width` answers count as one batch.
     pub fn rounds(&self) -> u64 {
         self.rounds
     }
 
-    /// How far it is.
+    /// How much of the run is done.
     pub fn progress(&self) -> Progress {
         self.pace.progress(self.ledger.evaluations, self.budget)
     }
@@ -131,13 +131,13 @@ impl JournaledRun {
         !self.header.is_asynchronous && self.pace.is_idle()
     }
 
-    /// Why it had to stop, after an [outage](Stop::Outage), a [broken](Stop::Broken) objective or
+    /// Why the run had to stop, after an [outage](Stop::Outage), a [broken](Stop::Broken) objective or
     /// an [error](Stop::Error).
     pub fn fault(&self) -> Option<&str> {
         self.halt.as_ref().map(|halt| &halt.1[..]).filter(|reason| !reason.is_empty())
     }
 
-    /// The error of the first evaluation that has failed since the start or the resume, once.
+    /// The error of the first failure since the start or the resume. It is returned only once.
     pub fn take_warning(&mut self) -> Option<String> {
         self.warning.take()
     }
