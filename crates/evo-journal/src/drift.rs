@@ -3,14 +3,16 @@
 
 use crate::Entry;
 
-/// This many equal answers that differ from the recorded one are no chance.
+/// This many equal answers that differ from the recorded one cannot be noise.
 const REPEATS: u32 = 3;
 
 /// Watches the answers at the best recorded point, which the search evaluates again to test for noise.
 #[derive(Default)]
 pub(crate) struct Drift {
-    /// Until the question is settled: that point, and its results.
-    recorded: Option<(Vec<f64>, Vec<f64>)>,
+    /// The recorded evaluation of that point, until the question is settled.
+    recorded: Option<Entry>,
+    /// The number of lines that the journal had when it was resumed.
+    resumed_after: Option<u64>,
     fresh: Vec<f64>,
     repeats: u32,
 }
@@ -19,26 +21,42 @@ fn results(entry: &Entry) -> Vec<f64> {
     [entry.objectives(), &entry.constraints].concat()
 }
 
+/// What item `index` of an entry's [`results`] is called.
+fn result_name(entry: &Entry, index: usize) -> String {
+    match entry.objectives().len() {
+        1 if index == 0 => "the value".into(),
+        count if index < count => format!("objective {}", index + 1),
+        count => format!("constraint {} (counted from 1, inequalities first)", index - count + 1),
+    }
+}
+
 impl Drift {
-    pub(crate) fn since(best: &Entry) -> Self {
-        Self { recorded: Some((best.x.clone(), results(best))), ..Self::default() }
+    pub(crate) fn since(best: &Entry, resumed_after: Option<u64>) -> Self {
+        Self { recorded: Some(best.clone()), resumed_after, ..Self::default() }
     }
 
     /// Takes an evaluation that has worked. Says why the run cannot go on, if it shows that.
     pub(crate) fn see(&mut self, entry: &Entry) -> Option<String> {
-        let (_, recorded) = self.recorded.as_ref().filter(|it| it.0 == entry.x)?;
+        let then = results(self.recorded.as_ref().filter(|it| it.x == entry.x)?);
         let (now, is_first) = (results(entry), self.repeats == 0);
-        let differs = |(a, b): &(&f64, &f64)| (*a - *b).abs() > 1e-9 * a.abs().max(b.abs());
-        let change = recorded.iter().zip(&now).find(differs).map(|(then, now)| (*then, *now));
-        let Some((then, value)) = change.filter(|_| is_first || now == self.fresh) else {
+        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-9 * a.abs().max(b.abs());
+        let changed = then.iter().zip(&now).position(differs);
+        let Some(index) = changed.filter(|_| is_first || now == self.fresh) else {
             self.recorded = None;
             return None;
         };
         (self.fresh, self.repeats) = (now, self.repeats + 1);
-        self.recorded.take_if(|_| self.repeats == REPEATS).map(|_| {
+        self.recorded.take_if(|_| self.repeats == REPEATS)?;
+        let undo = self.resumed_after.map_or(String::new(), |line| {
             format!(
-                "the objective has changed: where the best recorded point gave {then}, it has now given {value} three times. The earlier evaluations do not hold, so undo the change or start a new run without them. If that was only noise, resume"
+                ", or undo the change, delete the journal's lines after line {line}, and resume"
             )
-        })
+        });
+        Some(format!(
+            "the objective has changed: at the best recorded point, {} was {}, and has now been {} three times. This run mixes old and new results, so do not rely on it. Start a new run without the earlier evaluations{undo}. If the difference is only noise, just resume",
+            result_name(entry, index),
+            then[index],
+            self.fresh[index]
+        ))
     }
 }

@@ -117,6 +117,11 @@ impl Reader {
         Ok(None)
     }
 
+    /// The number of whole lines, once all have been read.
+    pub(crate) fn line_count(&self) -> u64 {
+        self.lines.number - 1
+    }
+
     /// Goes on after the last whole line that was read.
     pub(crate) fn into_writer(self) -> Result<Writer, Error> {
         let Lines { path, file, whole, is_open, .. } = self.lines;

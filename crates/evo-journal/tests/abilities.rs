@@ -27,6 +27,32 @@ fn a_changed_objective_is_noticed_under_any_name() {
     assert!(run.fault().unwrap().contains("the objective has changed"));
 }
 
+#[test]
+fn a_changed_constraint_is_named_and_the_advice_restores_the_run() {
+    let (folder, auto) = (tempfile::tempdir().unwrap(), Auto::default());
+    let solve = |mut run: JournaledRun, limit: f64| {
+        let best = run.solve(|x, g| {
+            g.copy_from_slice(&[x[1] - 1.0, x[0] - limit]);
+            cone(x)
+        });
+        (best.unwrap(), run.fault().map(String::from))
+    };
+    let path = folder.path().join("run.jsonl");
+    let resume = || Journal::open(&path).unwrap().resume(&auto, Some(2000)).unwrap();
+    let header = Header::new(plane().inequalities(2), Options::new(50));
+    solve(JournaledRun::create(&path, header, &auto).unwrap(), 0.5);
+    let before = std::fs::read_to_string(&path).unwrap();
+
+    let fault = solve(resume(), 0.6).1.unwrap();
+    assert!(fault.contains("constraint 2 "), "{fault}");
+    assert!(fault.contains(&format!("after line {},", before.lines().count())), "{fault}");
+
+    assert!(std::fs::read_to_string(&path).unwrap().starts_with(&before));
+    std::fs::write(&path, before).unwrap();
+    let (best, fault) = solve(resume(), 0.5);
+    assert!(fault.is_none() && best.uncertainty.is_none() && best.evaluations == 2000);
+}
+
 /// `auto`, which notes the budget of each of its starts.
 struct Spy(Arc<Mutex<Vec<Budget>>>);
 

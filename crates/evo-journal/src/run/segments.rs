@@ -67,6 +67,7 @@ impl Journal {
             };
             return Err(evo_core::Error::parameter("budget", budget, allowed).into());
         }
+        let lines = reader.line_count();
         run.writer = Some(reader.into_writer()?);
         // A fit that ran out of time has left its search for its standard errors.
         let is_in_step = is_in_step
@@ -79,7 +80,7 @@ impl Journal {
             None if is_in_step && wanted.budget == run.budget && !has_new_stops => {}
             None => run.open_segment(solver)?,
         }
-        run.start_clock()?;
+        run.start_clock(Some(lines))?;
         Ok(run)
     }
 }
@@ -169,7 +170,7 @@ impl JournaledRun {
             run.begin_segment(&run.opening(), solver)?;
         }
         run.writer = path.map(|path| Writer::create(path, &text)).transpose()?;
-        run.start_clock()?;
+        run.start_clock(None)?;
         Ok(run)
     }
 
@@ -180,7 +181,7 @@ impl JournaledRun {
     }
 
     /// Starts the clock, and frees what only a replay needs.
-    fn start_clock(&mut self) -> Result<(), Error> {
+    fn start_clock(&mut self, resumed_after: Option<u64>) -> Result<(), Error> {
         let (time, workers) =
             (self.settings.time.or(self.header.options.time), self.settings.workers);
         self.pace = Pace::new(time, self.ledger.evaluations, 1);
@@ -190,7 +191,10 @@ impl JournaledRun {
         }
         // Without a test for noise, a lucky draw would look like a change.
         let is_exact = self.ledger.belief.is_none() && self.segment.tests_for_noise;
-        self.drift = self.best().filter(|_| is_exact).map_or_else(Drift::default, Drift::since);
+        self.drift = self
+            .best()
+            .filter(|_| is_exact)
+            .map_or_else(Drift::default, |best| Drift::since(best, resumed_after));
         self.past.take_if(|_| !matches!(self.phase, Phase::Listed(_)));
         self.set_workers(workers.unwrap_or(self.segment.width))?;
         self.move_on()
