@@ -16,7 +16,7 @@ const EXAMPLES: &str = r#"Examples:
   evo run problem.toml --algorithm cmaes --set population=40 --json
 
 A problem file:
-  minimize = "100*(y - x^2)^2 + (1 - x)^2"     # or maximize; a list gives a front
+  minimize = "100*(y - x^2)^2 + (1 - x)^2"     # or maximize; a list is several objectives
   subject_to = ["x^2 + y^2 <= 1.5"]
 
   [variables]
@@ -48,14 +48,14 @@ const STUDY: &str = r#"A study file:
   suite = "cao"                 # or functions = ["sphere"], or file = "problem.toml"
   dimensions = [5, 10]"#;
 
-/// Finds the best values for a formula or a program, without derivatives
+/// Optimize a formula or a simulator, or fit a model to data, without derivatives
 #[derive(Parser)]
 #[command(name = "evo", version, after_help = EXAMPLES)]
 pub(crate) enum Command {
     /// Optimize the problem in a file
     #[command(after_help = EXAMPLES)]
     Run(Run),
-    /// Go on with a run from its journal
+    /// Continue a run from its journal, the file that records its evaluations
     Resume(Resume),
     /// Evaluate one point, and show what was sent, what was read and each formula's value
     Check {
@@ -68,17 +68,17 @@ pub(crate) enum Command {
     },
     /// Show how the best design of a run responds to changes and to tolerances
     Analyze(Analyze),
-    /// Write a page on a run, which may still be going
+    /// Write an HTML report on a run, even while it is still going
     Report {
-        /// The journal
+        /// The journal of the run
         journal: PathBuf,
-        /// Where to write [default: beside the journal]
+        /// Where to write the report [default: beside the journal]
         #[arg(long, value_name = "FILE.html")]
         out: Option<PathBuf>,
     },
     /// Print every evaluation of a journal as CSV
     Export {
-        /// The journal
+        /// The journal of the run
         journal: PathBuf,
         /// Print the data, the best model and the residuals of a fit instead, with a row for each reading
         #[arg(long)]
@@ -87,17 +87,18 @@ pub(crate) enum Command {
     /// Compare algorithms at equal evaluations, with significance tests
     #[command(after_help = STUDY)]
     Compare(Compare),
-    /// Test whether an algorithm leans to the centre, the origin or the walls
+    /// Test whether an algorithm is biased toward the centre, the origin or the bounds
     Audit(Audit),
     /// List the algorithms, or the built-in test functions
     List {
+        /// What to list
         #[arg(default_value = "algorithms")]
         what: Listed,
         /// Print a JSON array
         #[arg(long)]
         json: bool,
     },
-    /// Print a script of completions for a shell
+    /// Print a completion script for a shell
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -109,27 +110,27 @@ pub(crate) struct Run {
     /// The problem file
     #[arg(value_name = "PROBLEM.toml")]
     pub(crate) problem: PathBuf,
-    /// One of `evo list`
+    /// The name of an algorithm; `evo list` shows them all
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) algorithm: String,
     #[command(flatten)]
     pub(crate) changes: Changes,
-    /// The seed [default: drawn, and reported]
+    /// The seed of the random numbers [default: a random seed, which is reported]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
-    /// How many points to ask at once; it changes the result [default: the workers]
+    /// How many points the algorithm proposes in one batch; this affects the result [default: the number of workers]
     #[arg(long, value_name = "N")]
     pub(crate) width: Option<usize>,
-    /// Give a free worker a new point at once; the result then depends on the order of the answers
+    /// Give a free worker a new point at once; the result then depends on the order in which evaluations end
     #[arg(long = "async")]
     pub(crate) is_asynchronous: bool,
     /// Start from an earlier journal, or from a CSV table with a column for each variable; may be repeated
     #[arg(long, value_name = "JOURNAL|POINTS.csv")]
     pub(crate) from: Vec<PathBuf>,
-    /// Record each evaluation in this new file [default: for a program, a new file beside the problem's]
+    /// Record each evaluation in this new file [default: for a program, PROBLEM.N.jsonl; for formulas, none]
     #[arg(long, value_name = "FILE")]
     pub(crate) journal: Option<PathBuf>,
-    /// Resume the run if its journal exists, as a job script that is requeued needs
+    /// Resume the run if its journal exists, and otherwise start it; useful in a job that may be requeued
     #[arg(long = "continue", requires = "journal")]
     pub(crate) continues: bool,
     /// Keep no journal of a program's evaluations
@@ -141,9 +142,9 @@ pub(crate) struct Run {
 
 #[derive(Args)]
 pub(crate) struct Resume {
-    /// The journal
+    /// The journal of the run
     pub(crate) journal: PathBuf,
-    /// Evaluate the points that have failed again
+    /// Repeat the evaluations that failed
     #[arg(long)]
     pub(crate) retry_failed: bool,
     #[command(flatten)]
@@ -152,10 +153,14 @@ pub(crate) struct Resume {
 
 #[derive(Args)]
 pub(crate) struct Common {
-    /// The most evaluations in all [default: by the number of variables, or the journal's]
+    /// The total number of evaluations, including those already in a resumed journal
+    ///
+    /// By default a program gets 200 evaluations per variable, but at least 500 and at most 10,000.
+    /// Formulas get 2,000 per variable, but at least 10,000 and at most 200,000. With --time alone,
+    /// the default algorithm runs until the time is up. A resumed run keeps its budget.
     #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) budget: Option<u64>,
-    /// Stop after this long, such as 90s, 10m or 2h
+    /// Start no evaluation after this long, such as 90s, 10m or 2h
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     pub(crate) time: Option<Duration>,
     /// Stop at a feasible value at least this good
@@ -164,16 +169,16 @@ pub(crate) struct Common {
     /// Stop after this many evaluations without a better point
     #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) stall: Option<u64>,
-    /// How many copies of the program run at once [default: 1, or the journal's width]
+    /// How many copies of the program run at once [default: 1, or the batch size of a resumed run]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) workers: Option<u16>,
-    /// With several objectives, write the whole front
+    /// With several objectives, write the whole Pareto front to this file
     #[arg(long, value_name = "FILE.csv")]
     pub(crate) front: Option<PathBuf>,
-    /// Write the page of `evo report` at the end
+    /// Write an HTML report at the end
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
-    /// Print one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
 }
@@ -185,16 +190,16 @@ pub(crate) struct Analyze {
     /// Vary a variable uniformly within plus or minus this, such as 0.001 or 1%; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(crate) tolerance: Vec<(String, String)>,
-    /// The most evaluations [default: 10 for each variable; tolerances add 200, or 10,000 for a formula]
+    /// The number of evaluations allowed [default: 10 per variable; with --tolerance, 200 more for a program and 10,000 more for formulas]
     #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) budget: Option<u64>,
-    /// How many copies of the program run at once [default: the journal's width]
+    /// How many copies of the program run at once [default: the run's batch size]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) workers: Option<u16>,
     /// Write the run's report, with the analysis in it
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
-    /// Print one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
 }
@@ -204,21 +209,21 @@ pub(crate) struct Compare {
     /// The study file
     #[arg(value_name = "STUDY.toml")]
     pub(crate) study: PathBuf,
-    /// Where runs are kept and results written [default: STUDY-results beside the file]
+    /// The folder for the stored runs and the results [default: STUDY-results beside the file]
     #[arg(long, value_name = "DIR")]
     pub(crate) out: Option<PathBuf>,
-    /// How many runs at once [default: one for each core]
+    /// How many runs to make at once [default: one per core]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<usize>,
 }
 
 #[derive(Args)]
 pub(crate) struct Audit {
-    /// One of `evo list`
+    /// The name of an algorithm; `evo list` shows them all
     pub(crate) algorithm: String,
     #[command(flatten)]
     pub(crate) changes: Changes,
-    /// Print one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
 }
