@@ -10,7 +10,7 @@ use evo_journal::Entry;
 use evo_problem::{Data, Failure, ProblemFile, Transcript};
 use evo_report::number;
 
-use crate::labels::{Labels, aligned, cut, shown, shown_output, shown_value};
+use crate::labels::{Labels, aligned, counted, cut, shown, shown_output, shown_value};
 use crate::summary::duration;
 use crate::{Exit, note, say, signals};
 
@@ -133,10 +133,9 @@ fn show_exchange(file: &ProblemFile, transcript: &Transcript, root: &Path) -> Re
     if let Some(folder) = transcript.folder.as_ref().map(|name| root.join(name)) {
         for (name, text) in &transcript.templates {
             let lines: Vec<&str> = text.lines().collect();
-            let more = lines
-                .len()
-                .checked_sub(MOST_LINES + 1)
-                .map_or(String::new(), |count| format!("\n  ... and {} more lines", count + 1));
+            let more = lines.len().checked_sub(MOST_LINES + 1).map_or(String::new(), |count| {
+                format!("\n  ... and {}", counted(count as u64 + 1, "more line"))
+            });
             part(
                 &format!("{}, filled in", name.display()),
                 &(indented(&lines[..lines.len().min(MOST_LINES)].join("\n")) + &more),

@@ -60,7 +60,7 @@ const EXTRAS: [Extra; 4] = [
 
 struct Sheet {
     labels: Labels,
-    /// Whether it is of all evaluations, and not of a front.
+    /// Whether the table lists all evaluations, rather than a front.
     is_log: bool,
     /// The place of each output's column among them.
     outputs: HashMap<Arc<str>, usize>,
@@ -97,7 +97,7 @@ impl Sheet {
 
     fn make_room(&mut self, entry: &Entry) {
         for (name, _) in &entry.outputs {
-            // An objective that is just this output has its column.
+            // If an objective is just this output, it has a column already.
             let is_objective = |labels: &[String]| labels.iter().any(|label| **label == **name);
             let has_a_column =
                 is_objective(&self.labels.objectives) && is_objective(&self.objectives());

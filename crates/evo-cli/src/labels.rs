@@ -103,9 +103,9 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", evo_report::grouped(count), if count == 1 { "" } else { "s" })
 }
 
-/// `x` to that many significant digits, without trailing zeros.
+/// `x` to a number of significant digits, without trailing zeros.
 pub(crate) fn shown(x: f64, digits: usize) -> String {
-    // Whole numbers, such as standard sizes, are known by all their digits.
+    // Whole numbers, such as standard sizes, are shown in full.
     if x.fract() == 0.0 && x.abs() < 1e7 {
         return format!("{:.0}", x + 0.0);
     }

@@ -7,6 +7,7 @@ use evo_study::report::number;
 use serde_json::{Value, json};
 
 use crate::arguments::Listed;
+use crate::labels::counted;
 use crate::say;
 
 pub(crate) fn run(what: Listed, as_json: bool) -> Result<()> {
@@ -65,16 +66,18 @@ fn algorithm(entry: &Entry) -> (Value, String) {
     )
 }
 
-/// `function` was asked for in one dimension, which none of a fixed size has.
+/// `function` was requested with one variable, so any other dimension is a fixed one.
 fn function(function: &Function) -> (Value, String) {
     let (problem, fixed) =
         (function.problem(), Some(function.dimension()).filter(|&dimension| dimension > 1));
-    let size = fixed.map_or("any dimension".into(), |dimension| {
-        crate::labels::counted(dimension as u64, "variable")
-    });
+    let size =
+        fixed.map_or("any dimension".into(), |dimension| counted(dimension as u64, "variable"));
     let constraints = problem.constraints.count();
-    let extra =
-        if constraints > 0 { format!(", {constraints} constraints") } else { String::new() };
+    let extra = if constraints > 0 {
+        format!(", {}", counted(constraints as u64, "constraint"))
+    } else {
+        String::new()
+    };
     let best =
         fixed.map_or(String::new(), |_| format!(", optimum {}", number(function.optimum(), 7)));
     let direction = if problem.maximize { ", maximized" } else { "" };

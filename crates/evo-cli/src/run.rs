@@ -149,7 +149,7 @@ pub(crate) fn resume(Resume { journal: path, retry_failed, common }: Resume) -> 
     finish(&file, run, Some(&path), &common)
 }
 
-/// Checks what both commands take, before anything is spent.
+/// Checks the options that `run` and `resume` share, before any evaluation is spent.
 fn settings(file: &ProblemFile, common: &Common, journals: Vec<PathBuf>) -> Result<Settings> {
     let mut inputs = [journals, file.input_files()].concat();
     common.report.iter().try_for_each(|page| output::check_page(page, &inputs))?;
@@ -175,7 +175,7 @@ fn finish(
     common: &Common,
 ) -> Result<Exit> {
     let mut folders = Folders::new(file, journal)?;
-    // A page is made from the journal if there is one.
+    // Without a journal to read afterwards, the report has to collect its data during the run.
     let mut digest =
         (common.report.is_some() && journal.is_none()).then(|| Digest::new(file.problem()));
     workers::drive(&mut run, file, &mut folders, digest.as_mut())?;

@@ -11,7 +11,7 @@ pub(crate) fn survive_size_limit() -> std::io::Result<()> {
     Ok(())
 }
 
-/// A flag that is set by Ctrl-C and its kin, in place of their ending the process.
+/// A flag that is set by Ctrl-C and similar signals, which then do not end the process.
 pub(crate) fn interruption() -> std::io::Result<Arc<AtomicBool>> {
     let flag = Arc::<AtomicBool>::default();
     register(consts::SIGINT, flag.clone())?;

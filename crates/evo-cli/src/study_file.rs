@@ -41,7 +41,7 @@ pub(crate) fn read(top: Node, folder: &Path, watch: &Watch) -> Result<Study, Err
         if all.iter().any(|task| {
             task.problem().objectives.is_some() != all[0].problem().objectives.is_some()
         }) {
-            return Err(group.error("a study's problems have all one objective, or all several"));
+            return Err(group.error("a study cannot mix problems that have one objective with problems that have several"));
         }
     }
     let several = all.first().map(|task| task.problem()).filter(|it| it.objectives.is_some());
@@ -65,7 +65,7 @@ fn sweep(node: Node, several: Option<&Problem>) -> Result<Vec<(String, Configure
     };
     let name = name.ok_or_else(|| node.error("an algorithm needs a `name`"))?;
     let entry = match (several, name.text()?) {
-        // It takes part anyway.
+        // Random search is in every study anyway.
         (Some(_), "random") => return Ok(Vec::new()),
         (Some(problem), name) => evo_catalog::find_for(name, problem),
         (None, name) => evo_catalog::find(name),
@@ -96,9 +96,8 @@ fn sweep(node: Node, several: Option<&Problem>) -> Result<Vec<(String, Configure
     let mut combinations = vec![(label, fixed)];
     for swept in sweep.map_or(Ok(Vec::new()), |sweep| sweep.entries())? {
         if !(1..=MOST_SWEPT).contains(&(combinations.len() * swept.items().len())) {
-            return Err(
-                swept.error(format!("a sweep is limited to from 1 to {MOST_SWEPT} combinations"))
-            );
+            return Err(swept
+                .error(format!("a sweep needs at least 1 and at most {MOST_SWEPT} combinations")));
         }
         let values: Vec<_> = swept.items().iter().map(change).collect::<Result<_, _>>()?;
         let extend = |(label, changes): &(String, Vec<_>), value: &(String, Value)| {

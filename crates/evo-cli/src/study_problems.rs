@@ -54,7 +54,7 @@ pub(crate) fn tasks(
     }
     let mut tasks = Vec::new();
     if let Some(file) = file {
-        let task = own_task(file, reference, folder, watch)?;
+        let task = file_task(file, reference, folder, watch)?;
         let task = if let Some(label) = label { task.with_label(label.text()?) } else { task };
         tasks.push(if let Some(optimum) = optimum {
             task.with_optimum(finite(optimum, f64::MIN)?)
@@ -154,7 +154,7 @@ fn built_in(
     Ok(found)
 }
 
-fn own_task(
+fn file_task(
     node: Node,
     reference: Option<Node>,
     folder: &Path,
@@ -173,7 +173,8 @@ fn own_task(
         path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         file.problem().clone(),
     );
-    let own = Own { file, watch: watch.clone(), faults: 0.into(), has_worked: false.into() };
+    let own =
+        FileObjective { file, watch: watch.clone(), faults: 0.into(), has_worked: false.into() };
     let task = match (reference, problem.objectives) {
         (None, None) => Task::new(label, problem, move |x, tail| own.value(x, tail)),
         (Some(reference), Some(_)) => {
@@ -193,14 +194,14 @@ fn own_task(
 }
 
 /// A problem file as the objective of many runs.
-struct Own {
+struct FileObjective {
     file: ProblemFile,
     watch: Watch,
     faults: AtomicU64,
     has_worked: AtomicBool,
 }
 
-impl Own {
+impl FileObjective {
     fn value(&self, x: &[f64], tail: &mut [f64]) -> f64 {
         if !self.file.has_program() && self.file.data().is_none() {
             return self.file.evaluate(x, tail, &self.watch.cancel).unwrap_or(f64::NAN);

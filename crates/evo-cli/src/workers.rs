@@ -1,4 +1,4 @@
-//! Carries a run's points to threads, and shows how it is going.
+//! Evaluates a run's points on threads, and shows the progress.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::channel;
@@ -17,7 +17,7 @@ use crate::{analysis, note, signals};
 pub(crate) const MOST: usize = 1024;
 const REFRESH: Duration = Duration::from_millis(100);
 
-struct Carrier<'a> {
+struct Evaluator<'a> {
     run: &'a mut JournaledRun,
     file: &'a ProblemFile,
     folders: &'a mut Folders,
@@ -34,21 +34,21 @@ pub(crate) fn drive(
     digest: Option<&mut Digest>,
 ) -> anyhow::Result<()> {
     let cancel = signals::interruption()?;
-    // It draws on stderr, and only if that is a terminal.
+    // The bar is drawn on stderr, and only if that is a terminal.
     let style = ProgressStyle::with_template("{bar:20} {prefix}\n{wide_msg}")?;
     let bar = ProgressBar::new(1000).with_style(style).with_finish(ProgressFinish::AndClear);
-    let mut carrier =
-        Carrier { run, file, folders, digest, cancel: &cancel, bar, shown: Instant::now() };
+    let mut evaluator =
+        Evaluator { run, file, folders, digest, cancel: &cancel, bar, shown: Instant::now() };
     // A formula takes less time than handing it to a thread.
     if file.has_program() {
-        carrier.on_threads()
+        evaluator.on_threads()
     } else {
-        carrier.here()
+        evaluator.on_this_thread()
     }
     Ok(())
 }
 
-impl Carrier<'_> {
+impl Evaluator<'_> {
     fn next(&mut self) -> Option<u64> {
         self.heed_signals();
         self.run.hand_out()
@@ -61,7 +61,7 @@ impl Carrier<'_> {
         }
     }
 
-    fn here(&mut self) {
+    fn on_this_thread(&mut self) {
         while let Some(number) = self.next() {
             self.take(
                 number,

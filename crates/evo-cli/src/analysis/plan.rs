@@ -15,7 +15,7 @@ const LEAST_SAMPLES: usize = 10;
 const MOST_EVALUATIONS: u64 = 1_000_000;
 
 pub(super) struct Plan {
-    /// The design itself, if a program evaluates it, because that may have changed since the run.
+    /// The design itself. A program evaluates it again, in case the program has changed.
     pub(super) centre: Option<Vec<f64>>,
     /// For each variable, up to two designs close by, which give its slopes.
     pub(super) neighbours: Vec<Vec<Vec<f64>>>,

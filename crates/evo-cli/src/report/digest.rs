@@ -27,7 +27,7 @@ pub(crate) struct Digest {
     /// Every `stride`-th evaluation.
     pub(super) samples: Vec<Sample>,
     pub(super) stride: u64,
-    /// The better and better scores, with their numbers.
+    /// Each score that was the best so far, with the number of its evaluation.
     pub(super) records: Vec<(u64, Score)>,
     /// The best feasible designs that differ from each other, in order.
     pub(super) rivals: Vec<Sample>,
@@ -35,8 +35,9 @@ pub(crate) struct Digest {
     pub(super) near_misses: Vec<Score>,
     /// For each kind of failure: how often, and the first message.
     pub(super) reasons: BTreeMap<String, (u64, String)>,
-    /// The first start and the last end of the timed evaluations, their time and their number.
+    /// The first start and the last end of the timed evaluations.
     pub(super) span: Option<(f64, f64)>,
+    /// Their total duration, and their number.
     pub(super) work: (f64, u64),
 }
 
@@ -87,7 +88,7 @@ impl Digest {
             constraints: entry.constraints.clone(),
         };
         if score < self.records.last().map_or(Score::FAILED, |record| record.1) {
-            // Of records under 1% apart, the later one will do.
+            // To bound memory, a record is dropped if the next comes within 1% more evaluations.
             if matches!(self.records[..], [.., (before, _), _] if number - before <= before / 100) {
                 self.records.pop();
             }
@@ -144,7 +145,7 @@ impl Digest {
         // Messages that differ only in their point and their numbers are of one kind.
         let lines: Vec<&str> = message.lines().filter(|line| !line.starts_with("  at {")).collect();
         let gist = match lines[..] {
-            [first, _, .., last] => format!("{first}; it said last: {}", last.trim()),
+            [first, _, .., last] => format!("{first}; its last output was: {}", last.trim()),
             _ => lines.concat(),
         };
         let kind = gist.replace(|c: char| c.is_ascii_digit() || ".-+".contains(c), "");

@@ -10,8 +10,8 @@ use super::digest::{DIFFERENCE, Digest, Sample, differs};
 use crate::labels::{cut, shown, shown_value};
 use crate::summary::Summary;
 
-/// A limit binds if its slack is under this share of its usual distance from 0.
-const BINDING: f64 = 0.02;
+/// A constraint counts as active if its slack is under this share of its typical size.
+const ACTIVE: f64 = 0.02;
 const RUNNERS_UP: usize = 5;
 /// A fit is nearly as good as the best if its chi-square is larger by at most this many variances.
 const NEARLY_AS_GOOD: f64 = 4.0;
@@ -22,9 +22,10 @@ const GAINING: (f64, f64) = (1e-3, 0.02);
 /// Failures lie on one side of a value if their rates on the two sides differ by this much.
 const CONTRAST: f64 = 0.25;
 
-pub(super) fn limits(page: &mut Page, summary: &Summary, digest: &Digest) {
+pub(super) fn constraints(page: &mut Page, summary: &Summary, digest: &Digest) {
     let (labels, sign) = (&summary.labels, summary.labels.problem.signs()[0]);
-    let mut table = Table::new(["limit", "slack", "", "best value that broke it alone"]);
+    let mut table =
+        Table::new(["constraint", "slack", "", "best value among points that broke only this one"]);
     for (index, (text, slack)) in labels.slacks(&summary.best.constraints).enumerate() {
         let sizes: Vec<f64> = digest
             .samples
@@ -36,9 +37,9 @@ pub(super) fn limits(page: &mut Page, summary: &Summary, digest: &Digest) {
         let verdict = match quantile(&sizes, 0.75).unwrap_or(0.0) {
             _ if slack < 0.0 => Cell::from("broken").toned(Tone::Bad),
             usual
-                if slack <= BINDING * usual || index >= labels.problem.constraints.inequalities =>
+                if slack <= ACTIVE * usual || index >= labels.problem.constraints.inequalities =>
             {
-                Cell::from("binds").toned(Tone::Mixed)
+                Cell::from("active").toned(Tone::Mixed)
             }
             _ => "has room".into(),
         };
@@ -52,7 +53,7 @@ pub(super) fn limits(page: &mut Page, summary: &Summary, digest: &Digest) {
         ]);
     }
     if !table.is_empty() {
-        page.section("Which limits bind").table(&table);
+        page.section("Which constraints are active").table(&table);
     }
 }
 
@@ -99,7 +100,7 @@ pub(super) fn runners_up(page: &mut Page, summary: &Summary, digest: &Digest) {
         );
     }
     page.section("Runners-up that really differ");
-    page.text(format!("These meet every limit. Each differs from those above it in a choice, or by {:.0}% of a variable's range; what differs from the best is marked.", 100.0 * DIFFERENCE));
+    page.text(format!("These meet every constraint. Each differs from those above it in a choice, or by {:.0}% of a variable's range; what differs from the best is marked.", 100.0 * DIFFERENCE));
     page.table(&table);
 }
 
@@ -128,14 +129,14 @@ pub(super) fn gains(page: &mut Page, summary: &Summary, digest: &Digest) -> Resu
     let verdict = match gain {
         _ if summary.best.is_certain => "No: every possible point was tried.".into(),
         _ if summary.best.uncertainty.is_some() => "The results are noisy, so these curves show the luckiest draws, and cannot tell.".into(),
-        f64::INFINITY => "Yes: it reached this kind of point only in its last quarter. A larger budget should pay.".into(),
-        _ if is_gaining => format!("Yes: its last quarter gained {}. A larger budget may pay.", number(gain, 2)),
+        f64::INFINITY => "Yes: it found its first valid or feasible point only in its last quarter. A larger budget should help.".into(),
+        _ if is_gaining => format!("Yes: its last quarter gained {}. A larger budget may help.", number(gain, 2)),
         0.0 => "No: its last quarter found nothing better. That does not rule out a better design elsewhere.".into(),
         _ => format!("Hardly: its last quarter gained only {}. That does not rule out a better design elsewhere.", number(gain, 2)),
     };
-    page.section("Was the search still gaining?");
+    page.section("Was the search still improving?");
     page.text(format!(
-        "{verdict} The last gain came at evaluation {} of {}.",
+        "{verdict} The last improvement came at evaluation {} of {}.",
         grouped(last_number),
         grouped(digest.count)
     ));
@@ -190,7 +191,7 @@ pub(super) fn failures(page: &mut Page, summary: &Summary, digest: &Digest) {
         return;
     }
     reasons.sort_by_key(|reason| std::cmp::Reverse(reason.0));
-    let mut table = Table::new(["failures", "why, in the first of them"]);
+    let mut table = Table::new(["failures", "reason, from the first such failure"]);
     reasons
         .iter()
         .take(10)
@@ -203,7 +204,7 @@ pub(super) fn failures(page: &mut Page, summary: &Summary, digest: &Digest) {
         let first = parts.first().map_or(0.0, |part| part.0);
         move |part| part.0 >= 0.6 * first
     });
-    page.section("Where failures lie, and why");
+    page.section("Where evaluations failed, and why");
     match parts.is_empty() {
         true => page.text("No part of one variable's range stands out."),
         false => page.list(parts.into_iter().take(3).map(|part| part.1)),

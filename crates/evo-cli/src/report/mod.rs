@@ -37,7 +37,7 @@ pub(crate) fn run(journal: &Path, out: Option<PathBuf>) -> Result<()> {
     Ok(say(format!("The report is {}", out.display()))?)
 }
 
-/// An algorithm for a run whose own algorithm does not matter.
+/// A cheap algorithm, for a run in which the search does not matter.
 pub(crate) fn stand_in(problem: &Problem) -> Result<Configured, evo_catalog::Error> {
     let name = if problem.objectives.is_some() { "nsga2" } else { "random" };
     evo_catalog::find_for(name, problem)?.configure([])
@@ -46,7 +46,8 @@ pub(crate) fn stand_in(problem: &Problem) -> Result<Configured, evo_catalog::Err
 /// The run as far as its journal goes.
 pub(crate) fn replay(reader: Reader) -> Result<JournaledRun> {
     let header = reader.header();
-    // A Rust program may have its own algorithm. Any other finds all evaluations too.
+    // A Rust program may have used its own algorithm. A replay with any other still counts every
+    // evaluation.
     let algorithm =
         Configured::from_json(&header.algorithm).or_else(|_| stand_in(&header.problem))?;
     Ok(reader.replay(algorithm.solver())?)
@@ -119,7 +120,7 @@ fn page(
         table(&mut page, ["output or definition", "value"], summary.output_rows());
         page.list(summary.remarks());
         fit::section(&mut page, summary)?;
-        findings::limits(&mut page, summary, digest);
+        findings::constraints(&mut page, summary, digest);
         findings::runners_up(&mut page, summary, digest);
     }
     analysis.map(|it| analysis::sections(&mut page, it)).transpose()?;
@@ -145,7 +146,7 @@ fn page(
     Ok(page.to_html()?)
 }
 
-/// The formulas.
+/// The objectives and the constraints, in words.
 fn task(summary: &Summary) -> Vec<String> {
     let labels = &summary.labels;
     let goal = |(label, sign): (&String, f64)| {
@@ -160,9 +161,9 @@ fn task(summary: &Summary) -> Vec<String> {
         [] => labels.objectives.iter().zip(labels.problem.signs()).map(goal).collect(),
         curves => curves.iter().take(charts::MOST_PLOTS).map(fit).collect(),
     };
-    let limits = (!labels.constraints.is_empty())
+    let constraints = (!labels.constraints.is_empty())
         .then(|| format!("Subject to {}", cut(&labels.constraints.join(";  "), 600)));
-    goals.into_iter().chain(limits).collect()
+    goals.into_iter().chain(constraints).collect()
 }
 
 /// When and how the run went.
@@ -192,7 +193,7 @@ fn circumstances(
     let (seconds, count) = digest.work;
     let work = (count > 0).then(|| {
         format!(
-            "An evaluation took {} on average, and all together {}.",
+            "An evaluation took {} on average, and all of them together took {}.",
             duration(seconds / count as f64),
             duration(seconds)
         )

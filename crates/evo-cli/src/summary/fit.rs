@@ -14,7 +14,7 @@ use crate::labels::{counted, cut, shown};
 const STRONG: f64 = 0.9;
 const MOST_PAIRS: usize = 5;
 
-/// How well the best fit meets one data set.
+/// How well the best fit matches one data set.
 struct Misfit<'a> {
     name: &'a str,
     rows: usize,

@@ -1,4 +1,4 @@
-//! The end of a run, for people and for programs.
+//! The result of a run, as text and as JSON.
 
 mod fit;
 mod front;
@@ -24,7 +24,7 @@ pub(crate) struct Summary<'a> {
     /// Empty for one objective.
     pub(crate) front: Vec<Entry>,
     pub(crate) journal: Option<&'a Path>,
-    /// Of the evaluations' folders: the best one, or the root of those that have stayed.
+    /// The folder of the best evaluation, or else the one that holds all kept folders.
     pub(crate) folder: Option<PathBuf>,
 }
 
@@ -81,7 +81,7 @@ impl<'a> Summary<'a> {
                 format!("The {goal} value found is {}.", shown(best.value, 10))
             }
             (Status::Infeasible, ..) => format!(
-                "No point met every constraint. This one breaks them least, by {} in all; its value is {}.",
+                "No point met every constraint. This one breaks them least, by {} in total; its value is {}.",
                 number(best.violation, 3),
                 shown(best.value, 10)
             ),
@@ -107,7 +107,7 @@ impl<'a> Summary<'a> {
             .flatten()
         {
             Some(error) => {
-                // Two digits of the error, and those of the value that reach as far.
+                // The error gets two digits, and the value ends at the same decimal place.
                 let digits = (math::log10(f64::abs(x)).floor() - math::log10(error).floor() + 2.0)
                     .clamp(2.0, 15.0);
                 [name.into(), number(x, digits as usize), format!("± {}", number(error, 2))]
@@ -133,7 +133,7 @@ impl<'a> Summary<'a> {
     pub(crate) fn output_rows(&self) -> Vec<[String; 3]> {
         let outputs =
             self.run.best().filter(|_| self.has_point()).into_iter().flat_map(|best| &best.outputs);
-        // The headline has that of a program that prints one number.
+        // If the program prints just one number, the headline shows it already.
         let is_news = |name: &str| !(name == "value" && self.labels.objectives == ["value"]);
         outputs
             .filter(|it| is_news(&it.0) && self.file.is_none_or(|file| file.mentions(&it.0)))
@@ -141,7 +141,7 @@ impl<'a> Summary<'a> {
             .collect()
     }
 
-    /// What else there is to know of the answer.
+    /// Caveats and other remarks on the answer.
     pub(crate) fn remarks(&self) -> Vec<String> {
         let (best, precision) = (&self.best, self.run.precision());
         let is_at_a_bound =
@@ -188,8 +188,10 @@ impl<'a> Summary<'a> {
             Stop::Budget => "the budget is spent",
             Stop::Time => "the time is up",
             Stop::Target => "the target is reached",
-            Stop::Stalled if self.is_front() => "no new point came to the front",
-            Stop::Stalled => "no better point came",
+            Stop::Stalled if self.is_front() => {
+                "the front gained no new point within the stall limit"
+            }
+            Stop::Stalled => "no better point was found within the stall limit",
             Stop::Converged => "there is nothing more to try",
             Stop::Outage => "even a point that had worked now fails",
             Stop::Broken => "the program has never worked",
@@ -243,7 +245,7 @@ impl<'a> Summary<'a> {
             }
             Stop::Broken => {
                 return Some(
-                    "Mend the problem file or the program, and try it with `evo check`.".into(),
+                    "Fix the problem file or the program, and try it with `evo check`.".into(),
                 );
             }
             Stop::Stalled => {
