@@ -54,8 +54,8 @@ impl Summary<'_> {
     fn degrees_of_freedom(&self) -> usize {
         let problem = &self.labels.problem;
         let free = problem.variables.iter().filter(|it| it.lower < it.upper).count();
-        self.run
-            .precision()
+        self.precision
+            .as_ref()
             .map_or(problem.residuals.saturating_sub(free), |it| it.degrees_of_freedom)
     }
 
@@ -138,7 +138,7 @@ impl Summary<'_> {
             ));
         }
         remarks.extend(self.outlier_remark());
-        let Some(precision) = self.run.precision() else { return remarks };
+        let Some(precision) = &self.precision else { return remarks };
         let has_errors = precision.standard_errors.iter().any(Option::is_some);
         if self.is_weighted() && has_errors && problem.losses.is_empty() {
             remarks.push(String::from(match problem.absolute_sigma {
@@ -170,7 +170,7 @@ impl Summary<'_> {
     /// The JSON fields that only a fit has.
     pub(super) fn fit_json(&self) -> Vec<(&'static str, Value)> {
         let Some(rms) = self.rms() else { return Vec::new() };
-        let precision = self.run.precision();
+        let precision = &self.precision;
         let error = |j: usize| json!(precision.as_ref().and_then(|it| it.standard_errors[j]));
         let errors =
             self.labels.variables.iter().enumerate().map(|(j, name)| (name.clone(), error(j)));

@@ -7,6 +7,7 @@ mod json;
 use std::path::{Path, PathBuf};
 
 use evo_core::{Solution, Status, Stop, Variable, math};
+use evo_fit::Precision;
 use evo_journal::{Entry, JournaledRun};
 use evo_problem::ProblemFile;
 use evo_report::{grouped, number};
@@ -23,6 +24,8 @@ pub(crate) struct Summary<'a> {
     pub(crate) best: Solution,
     /// Empty for one objective.
     pub(crate) front: Vec<Entry>,
+    /// For a fit that has measured its standard errors.
+    precision: Option<Precision>,
     pub(crate) journal: Option<&'a Path>,
     /// The folder of the best evaluation, or else the one that holds all kept folders.
     pub(crate) folder: Option<PathBuf>,
@@ -55,7 +58,16 @@ impl<'a> Summary<'a> {
         journal: Option<&'a Path>,
     ) -> Self {
         let labels = Labels::new(&run.header().problem, file);
-        Self { run, file, labels, best: run.solution(), front: run.front(), journal, folder: None }
+        Self {
+            run,
+            file,
+            labels,
+            best: run.solution(),
+            front: run.front(),
+            precision: run.precision(),
+            journal,
+            folder: None,
+        }
     }
 
     fn algorithm(&self) -> &str {
@@ -100,7 +112,7 @@ impl<'a> Summary<'a> {
 
     /// For each variable: its name, its value, and a remark.
     pub(crate) fn variable_rows(&self) -> Vec<[String; 3]> {
-        let errors = self.run.precision().map_or(Vec::new(), |precision| precision.standard_errors);
+        let errors = self.precision.as_ref().map_or(&[][..], |it| &it.standard_errors);
         let row = |(j, (name, variable, x)): (usize, (&str, _, _))| match errors
             .get(j)
             .copied()
@@ -143,7 +155,7 @@ impl<'a> Summary<'a> {
 
     /// Caveats and other remarks on the answer.
     pub(crate) fn remarks(&self) -> Vec<String> {
-        let (best, precision) = (&self.best, self.run.precision());
+        let (best, precision) = (&self.best, &self.precision);
         let is_at_a_bound =
             self.variable_rows().iter().any(|[.., remark]| remark.starts_with("at its"));
         let lacks_errors =
@@ -169,7 +181,7 @@ impl<'a> Summary<'a> {
             ),
         ];
         let own = remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.to_string());
-        precision.into_iter().flat_map(|precision| precision.remarks).chain(own).collect()
+        precision.iter().flat_map(|precision| precision.remarks.clone()).chain(own).collect()
     }
 
     pub(crate) fn counts(&self) -> String {
