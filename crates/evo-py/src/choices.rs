@@ -4,7 +4,7 @@
 use evo_core::{Levels, Problem, Variable};
 use evo_journal::Header;
 
-/// For each variable, those of its choices. A choice that the user has named has none.
+/// For each variable, the fingerprints of its choices. A choice that the user has named has none.
 pub(crate) type Fingerprints = Vec<Vec<Option<String>>>;
 
 const ADVICE: &str = "To give choices lasting names, pass Choice a dict";

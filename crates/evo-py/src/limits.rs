@@ -1,4 +1,5 @@
-//! The limits of Python's constraints. A journal keeps them, since its rows are measured from them.
+//! The lower and upper limits of Python's constraints. A journal keeps them, because it records
+//! each constraint as a distance from its limit.
 
 use evo_journal::Entry;
 use serde_json::{Value, json};
@@ -10,12 +11,12 @@ pub(crate) fn to_source(limits: &Limits) -> Value {
     if limits.is_empty() { Value::Null } else { json!({ "limits": limits }) }
 }
 
-/// Those in a header's `source`, if it has any.
+/// The limits in a header's `source`, if it has any.
 pub(crate) fn of_source(source: &Value) -> Option<Limits> {
     serde_json::from_value(source["limits"].clone()).ok()
 }
 
-/// Measures the rows of `entries` from the `new` limits in place of the `old`.
+/// Converts the constraint values of `entries` from the `old` limits to the `new` ones.
 pub(crate) fn shift(entries: &mut [Entry], old: &Limits, new: &Limits) -> Result<(), &'static str> {
     if !old.iter().map(|it| (it.0, it.1)).eq(new.iter().map(|it| (it.0, it.1))) {
         return Err("its constraints were limited on other sides");

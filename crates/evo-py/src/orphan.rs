@@ -1,7 +1,7 @@
 //! A worker process must not outlive its driver.
 
-/// Gives this process a group of its own, which it ends once `parent` is gone. The thread that
-/// watches needs no interpreter, so it works while the objective holds that.
+/// Puts this process into a new process group, and kills that group once `parent` is gone. The
+/// watching thread does not need the GIL, so it works while the objective holds it.
 #[pyo3::pyfunction]
 pub(crate) fn end_with_parent(parent: i32) {
     #[cfg(unix)]

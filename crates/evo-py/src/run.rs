@@ -130,7 +130,8 @@ impl Run {
     }
 
     /// Evaluates up to `most` points on this thread, for up to `seconds`, and only to the end of a
-    /// round if it goes `by_rounds`. Returns how many. The task may fork, so the run is not held meanwhile.
+    /// batch if `by_rounds` is set. Returns their number. The task may fork, so the run is not
+    /// borrowed while it is called.
     fn evaluate(
         slf: &Bound<'_, Self>,
         task: &Bound<'_, PyAny>,
@@ -175,7 +176,7 @@ impl Run {
         Ok(self.run()?.rounds())
     }
 
-    /// The width, and whether it is asynchronous or has a time limit.
+    /// The batch width, and whether the run is asynchronous or has a time limit.
     fn manner(&mut self) -> PyResult<(usize, bool)> {
         let run = self.run()?;
         Ok((run.header().options.width, run.header().is_asynchronous || run.time_left().is_some()))
@@ -242,9 +243,10 @@ impl Run {
         if header.problem.residuals > 0 {
             let residuals = run.best().map_or(&[][..], |best| &best.residuals);
             let precision = run.precision().map(|it| precision::fields(py, it)).transpose()?;
+            let free = header.problem.variables.iter().filter(|it| it.lower < it.upper).count();
             fields.set_item(
                 "fit",
-                (header.problem.residuals, PyArray1::from_slice(py, residuals), precision),
+                (header.problem.residuals, free, PyArray1::from_slice(py, residuals), precision),
             )?;
         }
         if header.problem.objectives.is_some() && with_front {

@@ -118,3 +118,10 @@ def test_rows_that_never_have_a_number_are_named_early():
     with pytest.warns(RuntimeWarning, match=r"\b7\b"):
         result = least_squares(lambda p: ringing(T, *p) - y, [(1, 5)] * 3, seed=1)
     assert result.nfev < 200 and not result.success
+
+
+def test_a_fixed_variable_costs_no_degree_of_freedom_even_without_standard_errors():
+    times = np.arange(6.0)
+    result = least_squares(lambda p: p[0] * times + p[1] - times**2, [(0, 9), (1, 1)], budget=3)
+    assert np.isnan(result.standard_errors).all()
+    assert result.reduced_chi_square == pytest.approx(result.chi_square / 5)

@@ -24,7 +24,7 @@ _STOPS = {
     "budget": "The budget is spent.",
     "time": "The time is up.",
     "target": "The target is reached.",
-    "stalled": "No better point came for too long.",
+    "stalled": "No better point was found within the stall limit.",
     "converged": "The algorithm has converged.",
     "unmet": "Too many points in a row broke a constraint that has to be kept.",
     "interrupted": "The run was stopped before its end.",
@@ -46,7 +46,7 @@ class Result(Mapping[str, Any]):
     x: Array
     """The best point."""
     fun: Any
-    """The objective there; NaN if every evaluation failed."""
+    """The value of the objective at ``x``; NaN if every evaluation failed."""
     success: bool
     """Whether ``x`` has a value and meets every constraint."""
     message: str
@@ -62,14 +62,16 @@ class Result(Mapping[str, Any]):
     status: str
     """``feasible``, ``infeasible`` or ``failed``."""
     stop: str
-    """``budget``, ``time``, ``target``, ``stalled``, ``converged``, ``interrupted``, ``unmet``
-    or ``outage``."""
+    """Why the run ended: ``budget``, ``time``, ``target``, ``stalled``, ``converged``,
+    ``interrupted``, ``unmet``, ``outage``, ``broken`` or ``error``."""
     budget: int
-    """With ``seed`` and ``width``, what it takes to repeat the run."""
+    """The number of evaluations allowed. Pass it with ``seed`` and ``width`` to repeat the run."""
     seed: int
+    """The seed that was given or drawn."""
     width: int
+    """The number of points in a batch."""
     variables: Any = field(default_factory=dict)
-    """The values themselves by name, if the variables have names or choices."""
+    """The best value of each variable by name, if the variables have names or choices."""
     uncertainty: float | None = None
     """If the results were found to be noisy, the standard error of ``fun``. Then ``x`` is the
     point believed best, and ``fun`` the mean of repeated evaluations there."""
@@ -84,8 +86,8 @@ class Result(Mapping[str, Any]):
     rms: float | None = None
     """For a fit, the root mean square of the residuals."""
     standard_errors: Any = None
-    """For a fit, that of each variable: by name if they have names, and else an array. It is NaN
-    where the data do not tell one, and ``message`` says why."""
+    """For a fit, the standard error of each variable, as a dict if the variables have names and
+    otherwise as an array. It is NaN where the data do not determine it, and ``message`` says why."""
     covariance: Array | None = None
     """For a fit, the covariance matrix, in the order of the variables. It is NaN where a standard
     error is."""
@@ -95,7 +97,7 @@ class Result(Mapping[str, Any]):
     """For a fit, the sum of the squares of the residuals, without any robust loss. It is weighted
     if the residuals are divided by their sigmas."""
     reduced_chi_square: float | None = None
-    """That sum for each degree of freedom."""
+    """``chi_square`` divided by the degrees of freedom."""
     residuals: Array | None = None
     """For a fit, the residuals at ``x``."""
     skipped: int = 0
@@ -144,6 +146,7 @@ def _add_fit(
     state: dict[str, Any],
     space: Space,
     rows: int,
+    free: int,
     residuals: Array,
     precision: dict[str, Any] | None,
 ) -> None:
@@ -156,7 +159,7 @@ def _add_fit(
     for name in ("covariance", "correlations"):
         state[name] = np.array(measured.get(name) or [[None] * count] * count, dtype=float)
     squares = float(residuals @ residuals) if len(residuals) else state["fun"]
-    reduced = squares / (rows - count) if rows > count else None
+    reduced = squares / (rows - free) if rows > free else None
     state["chi_square"], state["reduced_chi_square"] = (
         squares,
         measured.get("reduced_chi_square", reduced),
