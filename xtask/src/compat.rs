@@ -9,7 +9,8 @@ use crate::checks::DEVELOPMENT;
 use crate::python;
 use crate::workspace::{cargo, command, in_workspace, run};
 
-/// The libraries are today's, and these are the release's.
+pub(crate) const RELEASES: [&str; 2] = ["17b2c39", "3b67903"];
+/// These paths are taken from the release, and all others from the current commit.
 const PROGRAMS: [&str; 6] =
     ["crates/evo-cli", "crates/evo-py/tests", "xtask", "benches", "docs", "README.md"];
 /// These pin the bits of `auto` for a seed, which a later release may change.
@@ -28,8 +29,23 @@ fn unpack(commit: &str, paths: &[&str], folder: &str) -> Result<()> {
     Ok(())
 }
 
-/// It checks what is committed.
-pub(crate) fn check(release: &str) -> Result<()> {
+/// Checks the libraries against each of the `releases`. Commit any changes first.
+pub(crate) fn check(releases: &[String]) -> Result<()> {
+    anyhow::ensure!(
+        cargo().args(["semver-checks", "--version"]).output()?.status.success(),
+        "this needs cargo-semver-checks; run `cargo install --locked cargo-semver-checks`"
+    );
+    python::prepare(DEVELOPMENT)?;
+    python::install_package(false)?;
+    for release in releases {
+        run_programs(release).with_context(|| format!("a program of {release} has broken"))?;
+        compare_apis(release).with_context(|| format!("the API of {release} has broken"))?;
+        println!("The current commit is compatible with {release}.");
+    }
+    Ok(())
+}
+
+fn run_programs(release: &str) -> Result<()> {
     let (folder, build) = ("target/compat/tree", in_workspace("target/compat/build"));
     let tree = in_workspace(folder);
     let _ = fs::remove_dir_all(&tree);
@@ -45,17 +61,13 @@ pub(crate) fn check(release: &str) -> Result<()> {
     in_tree(&[&tests[..], &PINNED.map(|name| ["--skip", name]).concat()].concat())?;
     in_tree(&["check", "--package=evo-benches", "--benches"])?;
     in_tree(&["check", "--manifest-path=benches/peers/Cargo.toml"])?;
-    python::prepare(DEVELOPMENT)?;
-    python::install_package(false)?;
     run(python::module("pytest")
         .arg("-q")
         .arg(tree.join(python::PACKAGE))
-        .env("EVO_COMMAND", build.join("debug/evo")))?;
+        .env("EVO_COMMAND", build.join("debug/evo")))
+}
 
-    if !cargo().args(["semver-checks", "--version"]).output()?.status.success() {
-        println!("cargo-semver-checks is not installed, so the APIs were not compared.");
-        return Ok(());
-    }
+fn compare_apis(release: &str) -> Result<()> {
     let mut checks = cargo();
     checks.args(["semver-checks", "--release-type=minor", "--baseline-rev", release]);
     let listing =

@@ -34,11 +34,11 @@ enum Task {
     },
     /// Check formatting, lints and the API documentation
     Lint,
-    /// Build and test a release's programs against today's libraries
+    /// Check that programs written against earlier releases still build and pass
     Compat {
-        /// The release's commit
-        #[arg(default_value = "17b2c39")]
-        release: String,
+        /// The commits of the releases
+        #[arg(default_values = compat::RELEASES)]
+        releases: Vec<String>,
     },
     /// Measure evo beside its peers
     Bench {
@@ -68,7 +68,7 @@ fn main() -> anyhow::Result<()> {
         Task::Docs => docs::refresh(),
         #[cfg(not(feature = "papers"))]
         Task::Replicate { .. } | Task::Docs => again_with_papers(),
-        Task::Compat { release } => compat::check(&release),
+        Task::Compat { releases } => compat::check(&releases),
         Task::Fuzz { target, seconds } => fuzz::fuzz(target, seconds),
         Task::Readmes => readmes::refresh(),
         Task::Test { slurm: false } => checks::test(),
