@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-_MOST_PARTS = 100_000
-_DEEPEST = 30
+_MAX_PARTS = 100_000
+_MAX_DEPTH = 30
 
 _remembered: dict[int, str] = {}
 """Fingerprints by the object's id. An object that a run has altered is still the same choice."""
@@ -39,7 +39,7 @@ def fingerprint(choice: Any) -> str:
     plain = choice.item() if isinstance(choice, np.generic) else choice
     contents = _Contents()
     digest = hashlib.sha256(contents.describe(plain, 0).encode(errors="replace")).hexdigest()
-    text = f"{type(plain).__name__}:{digest[:16]}{'' if contents.is_whole else '?'}"
+    text = f"{type(plain).__name__}:{digest[:16]}{'' if contents.is_complete else '?'}"
     if not isinstance(choice, np.ndarray | set):
         with suppress(TypeError):
             weakref.finalize(choice, _remembered.pop, id(choice), None)
@@ -52,7 +52,7 @@ class _Contents:
     of sets, on which strings are shared, and on the line at which a lambda stands."""
 
     def __init__(self) -> None:
-        self.is_whole, self.count = True, 0
+        self.is_complete, self.count = True, 0
         self.ancestors: list[int] = []
 
     def describe(self, value: Any, depth: int) -> str:
@@ -63,13 +63,13 @@ class _Contents:
         self.count += 1
         self.ancestors.append(id(value))
         try:
-            if depth < _DEEPEST and self.count < _MOST_PARTS:
+            if depth < _MAX_DEPTH and self.count < _MAX_PARTS:
                 # The user's own methods run here, and may raise anything.
                 with suppress(Exception):
                     parts = [self.describe(part, depth + 1) for part in _parts(value)]
                     parts = sorted(parts) if isinstance(value, set | frozenset) else parts
                     return f"{type(value).__qualname__}({','.join(parts)})"
-            self.is_whole = False
+            self.is_complete = False
             return "?"
         finally:
             self.ancestors.pop()
@@ -100,7 +100,7 @@ def _parts(value: Any) -> Sequence[Any]:
     return [*reduced[:3], *(list(items or ()) for items in reduced[3:5])]
 
 
-def place_of_start(
+def index_of_start(
     variable: str | None, start: Any, items: Mapping[float, Any], names: list[str], is_keyed: bool
 ) -> float:
     """Finds the choice that `start` is, or else the one that it names, or else one that it equals.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import Array, by_point, returned, spread
+from ._numbers import Array, broadcast, by_point, read_returned
 from ._space import Space, Variable
 
 _PROBES = 5
@@ -27,8 +27,8 @@ class Constraints:
             count = max(np.size(lower), np.size(upper))
             if count == 1:
                 count = _count(name, function, space.variables, vectorized)
-            lowers.append(spread(f"the lower limit of {name}", lower, count))
-            uppers.append(spread(f"the upper limit of {name}", upper, count))
+            lowers.append(broadcast(f"the lower limit of {name}", lower, count))
+            uppers.append(broadcast(f"the upper limit of {name}", upper, count))
             if not np.all(
                 (lowers[-1] <= uppers[-1]) & (lowers[-1] < np.inf) & (uppers[-1] > -np.inf)
             ):
@@ -37,7 +37,7 @@ class Constraints:
             truth = bool(np.all((lowers[-1] > 0) | (uppers[-1] < 1)))
             self.parts.append((name, function, count, truth))
             keep = getattr(constraint, "keep_feasible", False)
-            kept.append(spread(f"keep_feasible of {name}", keep, count, truth=True))
+            kept.append(broadcast(f"keep_feasible of {name}", keep, count, truth=True))
 
         low, high = np.concatenate(lowers), np.concatenate(uppers)
         equal = np.flatnonzero(low == high)
@@ -60,7 +60,10 @@ class Constraints:
         points = x.shape[1] if x.ndim == 2 else 1
         values = [
             by_point(
-                name, returned(name, function(x.copy()), count * points, truth=truth), count, points
+                name,
+                read_returned(name, function(x.copy()), count * points, truth=truth),
+                count,
+                points,
             )
             for name, function, count, truth in self.parts
         ]
@@ -118,7 +121,7 @@ def _count(
                 raise
         else:
             break
-    return returned(name, values, None, truth=True).size
+    return read_returned(name, values, None, truth=True).size
 
 
 def _inside(variable: Variable, attempt: int) -> float:

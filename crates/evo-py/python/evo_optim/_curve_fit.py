@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._fit_search import Model, search
-from ._numbers import Array, whole
+from ._numbers import Array, read_int
 from ._settings import Seed, read_seed
 
 _TUNING = {
@@ -64,13 +64,13 @@ def curve_fit(
         )
     if not ((lower <= start) & (start <= upper)).all():
         raise ValueError("Initial guess is outside of provided bounds")
-    weigh = _weigher(sigmas, y.size)
+    weigh = _whitener(sigmas, y.size)
     size = float(np.linalg.norm(weigh(y)))
     model = Model(
         lambda p: weigh(f(x, *p) - y), start, (lower, upper), size, loss, bool(absolute_sigma)
     )
     if budget is not None:
-        limit = whole("budget", budget, 1)
+        limit = read_int("budget", budget, 1)
     popt, precision = search(model, limit, read_seed(seed))
 
     pcov = np.array(precision["covariance"], dtype=float)
@@ -140,7 +140,9 @@ def _read_options(
     limit = options.get("maxfev") or options.get("max_nfev")
     # SciPy's bounded methods do not count the calls that measure slopes.
     calls = (
-        None if limit is None else whole("maxfev", limit, 1) * (1 if method == "lm" else count + 1)
+        None
+        if limit is None
+        else read_int("maxfev", limit, 1) * (1 if method == "lm" else count + 1)
     )
     return calls, {key: options[key] for key in ("loss", "f_scale") if key in options}
 
@@ -173,7 +175,7 @@ def _read_data(
     return np.asarray(x)[..., kept], y[..., kept], sigmas
 
 
-def _weigher(sigmas: Array | None, count: int) -> Callable[[Array], Array]:
+def _whitener(sigmas: Array | None, count: int) -> Callable[[Array], Array]:
     """A function that makes the errors of the data independent, and of variance 1."""
     if sigmas is None:
         return lambda misses: misses

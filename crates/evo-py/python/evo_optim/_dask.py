@@ -9,18 +9,18 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from . import _parcel
-from ._carrier import PATIENCE, Answer, Carrier
+from . import _task_cache
+from ._evaluator import POLL_SECONDS, Answer, Evaluator
 from ._numbers import Array
 from ._objective import Objective, Scattered, failure
-from ._parcel import Parcel, Task, Timed
+from ._task_cache import PackedTask, Task, Timed
 
 _Point: TypeAlias = tuple[int, Array, float]
 """Its number, its coordinates and its deadline."""
 
-_LINGER = 0.005
+_GATHER_SECONDS = 0.005
 """Unless workers wait for points, results that come within this many seconds are fetched together."""
-_LOOK_PERIOD = 1.0
+_CHECK_SECONDS = 1.0
 """The seconds between a look at the cluster's size, and between a worker's looks at the lease."""
 
 
@@ -41,11 +41,11 @@ def count_threads(executor: Executor) -> int:
     return int(sum(own or threads.values()))
 
 
-class OnDask(Carrier):
-    def __init__(self, task: Task, executor: Executor, skips: bool) -> None:
+class DaskEvaluator(Evaluator):
+    def __init__(self, task: Task, executor: Executor, skip_errors: bool) -> None:
         from distributed import Future
 
-        self.executor, self.client, self.skips = executor, client_of(executor), skips
+        self.executor, self.client, self.skip_errors = executor, client_of(executor), skip_errors
         # What `get_executor` was given, such as `resources`.
         self.placement: dict[str, Any] = dict(getattr(executor, "_kwargs", {}))
         if isinstance(task, Objective) and (
@@ -54,33 +54,33 @@ class OnDask(Carrier):
             places = iter(range(len(futures)))
             args = tuple(Scattered(next(places)) if isinstance(a, Future) else a for a in task.args)
             task, self.placement["scattered"] = replace(task, args=args), futures
-        self.parcel = Parcel(task)
+        self.packed = PackedTask(task)
         self.running: dict[Any, _Point] = {}
         # Dask blames every task that was on a worker when it died, so each of those runs again alone.
         self.suspects: list[_Point] = []
-        self.on_trial: _Point | None = None
+        self.isolated: _Point | None = None
         self.done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.fetched: list[Any] = []
-        self.threads, self.counted, self.is_prompt = (
+        self.threads, self.counted, self.no_queue = (
             count_threads(executor),
             time.monotonic(),
             False,
         )
         # The scheduler forgets this task when we are gone, however that came about.
-        self.lease = self.client.submit(int, key=f"evo-lease-{self.parcel.token}")
-        self.client.run(_install, self.parcel.token, self.parcel.pickled, on_error="ignore")
+        self.lease = self.client.submit(int, key=f"evo-lease-{self.packed.token}")
+        self.client.run(_install, self.packed.token, self.packed.pickled, on_error="ignore")
 
     def slots(self) -> int | None:
-        if time.monotonic() > self.counted + _LOOK_PERIOD:
+        if time.monotonic() > self.counted + _CHECK_SECONDS:
             self.threads, self.counted = count_threads(self.executor), time.monotonic()
         return self.threads or None
 
-    def room(self, width: int, is_prompt: bool) -> int:
+    def capacity(self, width: int, no_queue: bool) -> int:
         # Waiting points hide the delay, and make an adaptive cluster grow.
-        self.is_prompt = is_prompt
-        if self.suspects or self.on_trial:
+        self.no_queue = no_queue
+        if self.suspects or self.isolated:
             return 0
-        most = self.threads or width if is_prompt else 4 * max(self.threads, width)
+        most = self.threads or width if no_queue else 4 * max(self.threads, width)
         return max(0, most - len(self.running))
 
     def is_idle(self) -> bool:
@@ -93,7 +93,7 @@ class OnDask(Carrier):
         deadline: float,
         with_task: bool = False,
     ) -> None:
-        calls = [self.parcel.call(x, with_task, deadline) for x in points]
+        calls = [self.packed.call(x, with_task, deadline) for x in points]
         keys = [f"evo-{token}{number:08x}" for token, *_, number in calls]
         futures = self.client.map(_run, *zip(*calls, strict=True), key=keys, **self.placement)
         for future, number, x in zip(futures, numbers, points, strict=True):
@@ -102,13 +102,17 @@ class OnDask(Carrier):
 
     def wait(self) -> list[Any]:
         done: list[Any] = []
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + POLL_SECONDS
         with suppress(queue.Empty):
             while len(done) < len(self.running):
                 left = max(0.0, deadline - time.monotonic())
                 done.append(
                     self.done.get(
-                        timeout=left if not done else 0 if self.is_prompt else min(left, _LINGER)
+                        timeout=left
+                        if not done
+                        else 0
+                        if self.no_queue
+                        else min(left, _GATHER_SECONDS)
                     )
                 )
         return done
@@ -117,7 +121,7 @@ class OnDask(Carrier):
         from distributed import KilledWorker
 
         if self.suspects and not self.running:
-            number, x, deadline = self.on_trial = self.suspects.pop(0)
+            number, x, deadline = self.isolated = self.suspects.pop(0)
             self.send([number], [x], deadline)
         done = self.wait()
         # Releasing the last results any sooner would hold the next points up.
@@ -129,20 +133,20 @@ class OnDask(Carrier):
             if answer is None:
                 self.send([number], [x], deadline, with_task=True)
             else:
-                self.on_trial = None
+                self.isolated = None
                 yield number, answer[0], answer[1]
         # Errors come last, so that what has finished is recorded first.
         for future in [future for future in done if future in self.running]:
             try:
                 future.result()
             except KilledWorker as error:
-                if not self.skips:
+                if not self.skip_errors:
                     raise
                 point = self.running.pop(future)
-                if self.on_trial is None:
+                if self.isolated is None:
                     self.suspects.append(point)
                 else:
-                    self.on_trial = None
+                    self.isolated = None
                     yield point[0], failure(error), None
 
     def close(self) -> None:
@@ -150,25 +154,25 @@ class OnDask(Carrier):
             future.release()
         # If the cluster is gone, so is what we left there.
         with suppress(Exception):
-            self.client.run(_uninstall, self.parcel.token, on_error="ignore")
+            self.client.run(_uninstall, self.packed.token, on_error="ignore")
 
 
 def _install(token: str, pickled: bytes, dask_worker: Any) -> None:
-    if not _parcel.is_installed(token):
-        _parcel.install(token, pickled)
-        dask_worker.loop.add_callback(_hold, dask_worker, token)
+    if not _task_cache.is_installed(token):
+        _task_cache.install(token, pickled)
+        dask_worker.loop.add_callback(_watch_lease, dask_worker, token)
 
 
 async def _uninstall(token: str) -> None:
     # Programs get a moment to end, which the worker's loop should not wait for.
-    await asyncio.to_thread(_parcel.uninstall, token)
+    await asyncio.to_thread(_task_cache.uninstall, token)
 
 
-async def _hold(worker: Any, token: str) -> None:
+async def _watch_lease(worker: Any, token: str) -> None:
     """Keeps a task for as long as the scheduler knows its lease."""
     lease = f"evo-lease-{token}"
-    while _parcel.is_installed(token):
-        await asyncio.sleep(_LOOK_PERIOD)
+    while _task_cache.is_installed(token):
+        await asyncio.sleep(_CHECK_SECONDS)
         with suppress(OSError, RuntimeError):
             if (await worker.scheduler.get_task_status(keys=[lease]))[lease] is None:
                 await _uninstall(token)
@@ -186,4 +190,4 @@ def _run(
         from distributed import get_worker
 
         _install(token, pickled, get_worker())
-    return _parcel.run(token, x, None, deadline, number, scattered)
+    return _task_cache.run(token, x, None, deadline, number, scattered)

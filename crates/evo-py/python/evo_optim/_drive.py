@@ -7,10 +7,10 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 
-from ._carrier import PATIENCE, Carrier
+from ._evaluator import POLL_SECONDS, Evaluator
 from ._native import Run
 from ._numbers import Array
-from ._workers import Here
+from ._workers import SerialEvaluator
 
 _open_runs: weakref.WeakSet[Run] = weakref.WeakSet()
 
@@ -31,14 +31,14 @@ def registered(run: Run) -> Run:
     return run
 
 
-def drive(run: Run, carrier: Carrier, wants_stop: Callable[[], bool], by_rounds: bool) -> None:
+def drive(run: Run, evaluator: Evaluator, wants_stop: Callable[[], bool], by_rounds: bool) -> None:
     """`wants_stop` is asked every so often, and after each round if it goes `by_rounds`."""
     try:
-        if isinstance(carrier, Here):
-            while run.evaluate(carrier.task, 2**62, by_rounds, PATIENCE) and not wants_stop():
+        if isinstance(evaluator, SerialEvaluator):
+            while run.evaluate(evaluator.task, 2**62, by_rounds, POLL_SECONDS) and not wants_stop():
                 pass
         else:
-            _carry(run, carrier, wants_stop)
+            _dispatch(run, evaluator, wants_stop)
     except Exception:
         raise
     except BaseException:
@@ -55,21 +55,21 @@ def hand_out(run: Run, most: int) -> tuple[list[int], Array, float]:
     return numbers, points, math.inf if was_late and left == 0 else time.time() + left
 
 
-def _carry(run: Run, carrier: Carrier, wants_stop: Callable[[], bool]) -> None:
-    (width, is_prompt), is_stopping, trusts_clocks = run.manner(), False, True
+def _dispatch(run: Run, evaluator: Evaluator, wants_stop: Callable[[], bool]) -> None:
+    (width, no_queue), is_stopping, trusts_clocks = run.manner(), False, True
     deadlines: dict[int, float] = {}
     while True:
-        if slots := carrier.slots():
+        if slots := evaluator.slots():
             run.set_workers(slots)
         numbers, points, deadline = hand_out(
-            run, 0 if is_stopping else carrier.room(width, is_prompt)
+            run, 0 if is_stopping else evaluator.capacity(width, no_queue)
         )
         if numbers:
             deadlines |= dict.fromkeys(numbers, deadline)
-            carrier.send(numbers, points, deadline if trusts_clocks else math.inf)
-        if carrier.is_idle():
+            evaluator.send(numbers, points, deadline if trusts_clocks else math.inf)
+        if evaluator.is_idle():
             return
-        for number, outcome, seconds in carrier.collect():
+        for number, outcome, seconds in evaluator.collect():
             deadline = deadlines.pop(number)
             if outcome is not None:
                 run.answer(number, outcome, seconds)

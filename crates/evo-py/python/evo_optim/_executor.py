@@ -18,23 +18,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ._carrier import PATIENCE, SIGNAL_LAG, Answer, Carrier
+from ._evaluator import POLL_SECONDS, SIGNAL_LAG, Answer, Evaluator
 from ._numbers import Array
 from ._objective import failure
-from ._parcel import Parcel, Task, Timed, run, timed, uninstall
+from ._task_cache import PackedTask, Task, Timed, run, timed, uninstall
 
 
-class OnExecutor(Carrier):
+class ExecutorEvaluator(Evaluator):
     """An executor that breaks fails every point under way and takes no more, so its error is raised.
-    If it `skips` errors, the point that is known to have killed its worker is recorded first."""
+    If it `skip_errors` errors, the point that is known to have killed its worker is recorded first."""
 
-    def __init__(self, task: Task, executor: Executor, count: int, skips: bool) -> None:
-        self.parcel, self.executor, self.count = Parcel(task), executor, count
+    def __init__(self, task: Task, executor: Executor, count: int, skip_errors: bool) -> None:
+        self.packed, self.executor, self.count = PackedTask(task), executor, count
         self.running: dict[Future[Any], tuple[int, Array, float]] = {}
-        is_traceable = skips and isinstance(executor, ProcessPoolExecutor)
-        self.trace = _Trace(executor) if is_traceable else None
+        can_track = skip_errors and isinstance(executor, ProcessPoolExecutor)
+        self.tracker = _CrashTracker(executor) if can_track else None
 
-    def room(self, width: int, is_prompt: bool) -> int:
+    def capacity(self, width: int, no_queue: bool) -> int:
         # An executor need not tell its size, and then the width does.
         is_sized = hasattr(self.executor, "_max_workers")
         return max(0, (self.count if is_sized else max(self.count, width)) - len(self.running))
@@ -48,13 +48,13 @@ class OnExecutor(Carrier):
 
     def submit(self, number: int, x: Array, deadline: float, with_task: bool) -> None:
         future: Future[Any] = Future()
-        call = self.parcel.call
+        call = self.packed.call
         try:
             if isinstance(self.executor, ThreadPoolExecutor):
-                future = self.executor.submit(timed, self.parcel.task, x, deadline)
-            elif self.trace:
-                where = self.trace.folder.name, number
-                future = self.executor.submit(_run_traced, *where, *call(x, with_task, deadline))
+                future = self.executor.submit(timed, self.packed.task, x, deadline)
+            elif self.tracker:
+                where = self.tracker.folder.name, number
+                future = self.executor.submit(_run_tracked, *where, *call(x, with_task, deadline))
             else:
                 future = self.executor.submit(run, *call(x, with_task, deadline))
         except BrokenExecutor as error:
@@ -68,12 +68,12 @@ class OnExecutor(Carrier):
             if time.time() >= deadline and future.cancel():
                 del self.running[future]
                 yield number, None, None
-        done, _ = wait(self.running, timeout=PATIENCE, return_when=FIRST_COMPLETED)
+        done, _ = wait(self.running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED)
         culprit = None
         if any(isinstance(future.exception(), BrokenExecutor) for future in done):
             time.sleep(SIGNAL_LAG)
             done = {future for future in self.running if future.done()}
-            culprit = self.trace.culprit() if self.trace else None
+            culprit = self.tracker.culprit() if self.tracker else None
         failed = [future for future in done if future.exception() is not None]
         for future in done.difference(failed):
             number, x, deadline = self.running.pop(future)
@@ -90,18 +90,18 @@ class OnExecutor(Carrier):
     def close(self) -> None:
         for future in self.running:
             future.cancel()
-        if self.trace:
-            self.trace.folder.cleanup()
-        if self.parcel.calls:
+        if self.tracker:
+            self.tracker.folder.cleanup()
+        if self.packed.calls:
             # No executor can be made to reach each worker, but they take turns.
             try:
                 for _ in range(2 * self.count):
-                    self.executor.submit(uninstall, self.parcel.token)
+                    self.executor.submit(uninstall, self.packed.token)
             except RuntimeError:
                 pass
 
 
-class _Trace:
+class _CrashTracker:
     """Finds the point that broke a ProcessPoolExecutor. While a worker evaluates a point, a file
     named after its process holds the point's number."""
 
@@ -120,7 +120,7 @@ class _Trace:
         return None
 
 
-def _run_traced(folder: str, number: int, *call: Any) -> Timed | None:
+def _run_tracked(folder: str, number: int, *call: Any) -> Timed | None:
     note = Path(folder, str(os.getpid()))
     with suppress(OSError):
         note.write_text(str(number))

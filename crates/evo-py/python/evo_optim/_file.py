@@ -17,7 +17,7 @@ from ._result import Result
 from ._settings import Path, Seed, read_settings
 from ._solve import finish
 from ._space import Space, Variable
-from ._workers import Here, count_slots, on_executor, tidy_end
+from ._workers import SerialEvaluator, cleanup_on_sigterm, count_slots, evaluator_for
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,11 @@ def run_file(
     file.check_workers(1 if executor else slots)
     space = Space([_variable(*variable) for variable in file.variables()], named=True)
 
-    def look() -> None:
+    def poll() -> None:
         for text in filter(None, [*run.take_doubts(), run.take_warning(), file.take_hint()]):
             warnings.warn(text, RuntimeWarning, stacklevel=2)
 
-    with tidy_end(), ExitStack() as stack:
+    with cleanup_on_sigterm(), ExitStack() as stack:
         run = stack.enter_context(closing(registered(file.start(replace(settings, slots=slots)))))
         stack.callback(run.close_folders)
         task = _Task(file, run.root())
@@ -79,10 +79,14 @@ def run_file(
             executor = stack.enter_context(ThreadPoolExecutor(slots))
         # Ends the programs of this process, should the run be broken off.
         stack.callback(file.cancel)
-        carrier = (
-            Here(task) if executor is None else on_executor(task, executor, slots, skips=False)
+        evaluator = (
+            SerialEvaluator(task)
+            if executor is None
+            else evaluator_for(task, executor, slots, skip_errors=False)
         )
-        result = finish(run, space, stack.enter_context(closing(carrier)), callback, progress, look)
+        result = finish(
+            run, space, stack.enter_context(closing(evaluator)), callback, progress, poll
+        )
         if result.stop == "broken":
             raise RuntimeError(result.message)
         fit = run.state(with_front=False).get("fit")

@@ -15,12 +15,12 @@ _REACH = 100
 """The global search goes this factor to either side of the start."""
 _DESCENT_REACH = 10
 """One descent stays within this many times the size of each parameter. The next one starts anew."""
-_MOST_DESCENTS = 40
-_CLEARLY = 4
+_MAX_DESCENTS = 40
+_SIGNIFICANT_GAIN = 4
 """Another optimum wins if it lowers chi-square by this many variances of a residual."""
 _LARGEST_ERROR = 1e6
 """A parameter is undetermined if its error is this many times the move that changes the whole model."""
-_LARGEST = 1e140
+_LARGEST_BOUND = 1e140
 
 
 class Model:
@@ -62,8 +62,8 @@ class Model:
         return self._last[1].copy()
 
     def box(self, least: Array, most: Array) -> list[tuple[float, float]]:
-        lower = np.maximum(np.maximum(least, self.bounds[0]), -_LARGEST)
-        upper = np.minimum(np.minimum(most, self.bounds[1]), _LARGEST)
+        lower = np.maximum(np.maximum(least, self.bounds[0]), -_LARGEST_BOUND)
+        upper = np.minimum(np.minimum(most, self.bounds[1]), _LARGEST_BOUND)
         return list(zip(lower.tolist(), upper.tolist(), strict=True))
 
     def scales(self, x: Array) -> tuple[Array, Array]:
@@ -104,7 +104,7 @@ def _sizes(x: Array) -> Array:
 def _descend(model: Model, x: Array, last_call: int) -> tuple[Array, float]:
     """Descends until a fresh descent gains nothing, or the model has been called that often."""
     value = np.inf
-    for _ in range(_MOST_DESCENTS):
+    for _ in range(_MAX_DESCENTS):
         if (budget := min(last_call - model.calls - len(x) - 1, 300 * (len(x) + 1))) < 1:
             break
         before = value
@@ -145,7 +145,7 @@ def _polish(model: Model, x: Array, last_call: int) -> tuple[Array, dict[str, An
     """Measures the precision, and takes the Gauss-Newton steps that come with it while they gain.
     Those also cross a valley that is too narrow for the descents, as on an axis far from zero."""
     loss = model.loss.get("loss", "linear"), model.loss.get("f_scale", 1.0), model.is_absolute
-    for _ in range(_MOST_DESCENTS):
+    for _ in range(_MAX_DESCENTS):
         is_last, reach = model.calls + len(x) + 2 >= last_call, _LARGEST_ERROR * model.scales(x)[1]
         box = model.box(x - reach, x + reach)
         variables = [Variable(f"parameter {j}", *ends) for j, ends in enumerate(box)]
@@ -179,7 +179,7 @@ def search(model: Model, limit: int | None, seed: int | None) -> tuple[Array, di
                 other, other_value = _descend(model, other, last_call)
             scatter = other_value / max(model.count - count, 1)
             variance = min(1.0, scatter) if model.is_absolute else scatter
-            if value - other_value > _CLEARLY * variance + model.rounding:
+            if value - other_value > _SIGNIFICANT_GAIN * variance + model.rounding:
                 x, value = other, other_value
         is_spent = model.calls >= last_call - count - 2
         if value == np.inf and not (is_spent and np.isfinite(model(x)).all()):

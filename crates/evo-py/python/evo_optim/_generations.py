@@ -10,13 +10,13 @@ from ._constraints import Constraints
 from ._numbers import Array
 from ._objective import Outcome
 
-_PATIENCE = 750
+_STALL_PER_VARIABLE = 750
 """A run ends after this many evaluations for each variable without a gain, or as many as came before."""
-_LEAST_GENERATIONS = 40
+_STALL_GENERATIONS = 40
 """And not before this many generations, since a wide batch takes one step of a descent."""
 
 
-class _Fields(dict[str, Any]):
+class _FallbackResult(dict[str, Any]):
     """What stands in for SciPy's result where that is not installed."""
 
     def __getattr__(self, name: str) -> Any:
@@ -33,7 +33,7 @@ def result_type() -> Callable[..., Any]:
     try:
         from scipy.optimize import OptimizeResult
     except ImportError:
-        return _Fields
+        return _FallbackResult
     made: Callable[..., Any] = OptimizeResult
     return made
 
@@ -42,10 +42,10 @@ class Generations:
     """Keeps the best `size` points that it is shown, and tells when the gains have ceased."""
 
     def __init__(
-        self, size: int, dimension: int, rows: Constraints, tolerances: tuple[float, float]
+        self, size: int, dimension: int, constraints: Constraints, tolerances: tuple[float, float]
     ) -> None:
-        self.size, self.rows, self.tolerances = size, rows, tolerances
-        self.patience = max(_PATIENCE * dimension, _LEAST_GENERATIONS * size)
+        self.size, self.constraints, self.tolerances = size, constraints, tolerances
+        self.patience = max(_STALL_PER_VARIABLE * dimension, _STALL_GENERATIONS * size)
         self.members: list[tuple[float, float, int, Array, Array]] = []
         """Each with its violation, its value, its number, its point and its rows."""
         self.count, self.last_gain, self.reference = 0, 0, (math.inf, math.inf)
@@ -54,10 +54,10 @@ class Generations:
         values, rows = ((outcome,), ()) if isinstance(outcome, float) else outcome[:2]
         value = float(values[0]) if len(values) and math.isfinite(values[0]) else math.inf
         line, violation = np.array(rows), 0.0
-        if self.rows.parts:
-            excesses = self.rows.excesses(line) if len(line) else np.array([np.inf])
-            excesses[self.rows.inequalities :] -= np.minimum(
-                excesses[self.rows.inequalities :], 1e-6
+        if self.constraints.parts:
+            excesses = self.constraints.excesses(line) if len(line) else np.array([np.inf])
+            excesses[self.constraints.inequalities :] -= np.minimum(
+                excesses[self.constraints.inequalities :], 1e-6
             )
             violation = float(np.nan_to_num(excesses.sum(), nan=np.inf))
         self.count += 1
@@ -93,8 +93,8 @@ class Generations:
         result.population_energies = np.array(
             [np.inf if member[0] else member[1] for member in members]
         )
-        if self.rows.parts and len(line):
-            result.constr = self.rows.violations(line)
+        if self.constraints.parts and len(line):
+            result.constr = self.constraints.violations(line)
             result.constr_violation = result.maxcv = np.max(np.concatenate(result.constr))
         result.success = result.success and violation == 0
         return result

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._method import also_as_method
-from ._numbers import as_floats, flag, number, whole
+from ._numbers import as_floats, read_flag, read_int, read_number
 from ._result import Result
 from ._settings import Path, Seed
 from ._solve import solve
@@ -107,7 +107,7 @@ def minimize(
     progress
         Whether to show a progress bar on standard error.
     retries
-        How often an evaluation that ``on_error`` skips is tried again first.
+        How often an evaluation that ``on_error`` skip_errors is tried again first.
     retry_failed
         Whether the points that have failed in a resumed journal are evaluated again.
     from_journals
@@ -160,10 +160,12 @@ def least_squares(
     _check_form_of_bounds(bounds)
     if not isinstance(loss, str):
         raise TypeError(f"loss is {loss!r}, but must be 'linear', 'soft_l1', 'huber' or 'cauchy'")
-    if not 0 < number("f_scale", f_scale) < np.inf:
+    if not 0 < read_number("f_scale", f_scale) < np.inf:
         raise ValueError(f"f_scale is {f_scale!r}, but must be a number above 0")
-    weighing = loss, float(f_scale), flag("absolute_sigma", absolute_sigma)
-    return solve(residuals, bounds, None, budget=budget, seed=seed, weighing=weighing, **others)
+    loss_settings = loss, float(f_scale), read_flag("absolute_sigma", absolute_sigma)
+    return solve(
+        residuals, bounds, None, budget=budget, seed=seed, loss_settings=loss_settings, **others
+    )
 
 
 def _check_form_of_bounds(bounds: Any) -> None:
@@ -208,5 +210,5 @@ def pareto(
     >>> front.fun.tolist()
     [[0.0, 3.0], [1.0, 2.0], [2.0, 1.0], [3.0, 0.0]]
     """
-    count = whole("objectives", objectives, 2)
+    count = read_int("objectives", objectives, 2)
     return solve(fun, bounds, count, constraints=constraints, budget=budget, seed=seed, **others)

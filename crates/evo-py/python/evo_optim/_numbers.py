@@ -42,7 +42,7 @@ def as_floats(value: Any, *, truth: bool = False) -> Array | None:
         return None
 
 
-def given(name: str, value: Any, *, truth: bool = False) -> Array:
+def read_array(name: str, value: Any, *, truth: bool = False) -> Array:
     """An argument that is made of real numbers."""
     array = as_floats(value, truth=truth)
     if array is None:
@@ -50,14 +50,14 @@ def given(name: str, value: Any, *, truth: bool = False) -> Array:
     return array
 
 
-def number(name: str, value: Any) -> float:
-    array = given(name, value)
+def read_number(name: str, value: Any) -> float:
+    array = read_array(name, value)
     if array.size != 1:
         raise ValueError(f"{name} must be one number, but is {_shown(value)}")
     return array.item()
 
 
-def returned(name: str, value: Any, count: int | None, *, truth: bool = False) -> Array:
+def read_returned(name: str, value: Any, count: int | None, *, truth: bool = False) -> Array:
     """What a user's function returned, in its own shape."""
     array = as_floats(value, truth=truth)
     if array is None:
@@ -80,15 +80,15 @@ def by_point(name: str, array: Array, count: int, points: int) -> Array:
     return np.ascontiguousarray(array.reshape(count, points).T)
 
 
-def spread(name: str, values: Any, count: int, *, truth: bool = False) -> Array:
+def broadcast(name: str, values: Any, count: int, *, truth: bool = False) -> Array:
     """One value for all, or one each."""
-    array = given(name, values, truth=truth).ravel()
+    array = read_array(name, values, truth=truth).ravel()
     if array.size not in (1, count):
         raise ValueError(f"{name} has {array.size} values, but must have 1 or {count}")
     return np.broadcast_to(array, count)
 
 
-def whole(name: str, value: Any, least: int) -> int:
+def read_int(name: str, value: Any, least: int) -> int:
     """Takes 1e4 as well as 10000."""
     is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
     if not (is_number and least <= value < math.inf and value % 1 == 0):
@@ -98,7 +98,7 @@ def whole(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def flag(name: str, value: Any) -> bool:
+def read_flag(name: str, value: Any) -> bool:
     """Any text would be true, "no" too."""
     if value is not None and not (isinstance(value, Real | np.bool_) and value in (0, 1)):
         raise TypeError(f"{name} is {value!r}, but must be True or False")

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from ._constraints import Constraints
-from ._numbers import Array, WrongCount, by_point, returned
+from ._numbers import Array, WrongCount, by_point, read_returned
 from ._space import Space
 
 Numbers: TypeAlias = Array | Sequence[float]
@@ -39,12 +39,12 @@ class Objective:
     count: int | None
     """How many numbers the function returns, once that is known."""
     skip_errors: bool
-    is_guarded: bool = False
+    excuses_errors: bool = False
     """Whether an error is a failure where SciPy would not have called the function."""
 
     def __call__(self, x: Array) -> Outcome:
         if self.constraints is None:
-            raw = self.value(self._is_on_a_bound(x) if self.is_guarded else False, x)
+            raw = self.value(self._is_on_a_bound(x) if self.excuses_errors else False, x)
             return raw if type(raw) is float and self.count == 1 else _outcome(raw, ())
         # The constraints get copies, and go first, because fun may alter x.
         outcomes = self._finish(
@@ -78,10 +78,10 @@ class Objective:
         )
 
     def _read(self, value: Any, points: int) -> Raw:
-        array = returned("fun", value, None)
+        array = read_returned("fun", value, None)
         if array.size == 1 and not np.isfinite(array).all():
             return array.item() if self.count == points == 1 else math.nan
-        returned("fun", array, self.count and self.count * points)
+        read_returned("fun", array, self.count and self.count * points)
         return array.item() if self.count == points == 1 else array
 
     def _is_on_a_bound(self, x: Array) -> bool:
@@ -94,7 +94,7 @@ class Objective:
         """The rows at `x`, or at each of its columns; or the error that stands in their place."""
         if self.constraints is None:
             return np.empty((1 if x.ndim == 1 else x.shape[1], 0))
-        is_excused = self.is_guarded and any(map(self._is_on_a_bound, np.atleast_2d(x.T)))
+        is_excused = self.excuses_errors and any(map(self._is_on_a_bound, np.atleast_2d(x.T)))
         try:
             with np.errstate(all="ignore" if is_excused else None):
                 return self.constraints.rows(x)
@@ -118,7 +118,7 @@ class Objective:
             if not (
                 isinstance(line, str) or (self.constraints and self.constraints.forbid(line)[0])
             ):
-                groups[self.is_guarded and self._is_outside(points[index], line)][index] = rows
+                groups[self.excuses_errors and self._is_outside(points[index], line)][index] = rows
         for is_excused, group in groups.items():
             raws = list(call(is_excused, points[list(group)])) if group else []
             if len(raws) != len(group):
@@ -133,7 +133,7 @@ class Objective:
         holds = self.constraints is None or (self.constraints.excesses(line) == 0).all()
         return not holds or self._is_on_a_bound(x)
 
-    def mapped(
+    def evaluate_with_map(
         self, workers: Callable[..., Iterable[Any]], points: Array, deadline: float
     ) -> list[Outcome | None]:
         """With a function like `map`. As in SciPy the constraints stay here, so they need no
@@ -150,13 +150,13 @@ class Objective:
     def value_before(self, deadline: float, is_excused: bool, x: Array) -> Raw | None:
         return self.value(is_excused, x) if time.time() < deadline else None
 
-    def at_once(self, points: Array, deadline: float) -> list[Outcome | None]:
+    def evaluate_vectorized(self, points: Array, deadline: float) -> list[Outcome | None]:
         """A vectorized call, with a column for each point."""
         rows = self._rows(points.T)
         lines: list[Array | str] = (
             [rows] * len(points) if isinstance(rows, str) else list(rows[:, np.newaxis])
         )
-        if isinstance(rows, str) and self.is_guarded:
+        if isinstance(rows, str) and self.excuses_errors:
             lines = [self._rows(x[:, np.newaxis]) for x in points]
         if time.time() >= deadline:
             return [None] * len(points)

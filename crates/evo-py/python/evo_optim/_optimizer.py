@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._drive import registered
 from ._native import Run
-from ._numbers import Array, given, number, whole
+from ._numbers import Array, read_array, read_int, read_number
 from ._result import Result, result_of
 from ._settings import Path, Seed, read_settings
 from ._space import read_space
@@ -60,9 +60,9 @@ class Optimizer:
         settings = read_settings(
             algorithm, options, budget, seed, width, journal, target=target, time=time, stall=stall
         )
-        counts = whole("inequalities", inequalities, 0), whole("equalities", equalities, 0)
-        self._objectives = whole("objectives", objectives, 1)
-        shape = *counts, number("equality_tolerance", equality_tolerance), self._objectives, 0
+        counts = read_int("inequalities", inequalities, 0), read_int("equalities", equalities, 0)
+        self._objectives = read_int("objectives", objectives, 1)
+        shape = *counts, read_number("equality_tolerance", equality_tolerance), self._objectives, 0
         self._space = read_space(bounds, integrality, x0)
         settings = replace(settings, first_points=self._space.first_points)
         if journal is not None:
@@ -103,13 +103,13 @@ class Optimizer:
             is_by_rows = self._objectives > 1 and len(values) == count
             missing = [np.nan] * self._objectives if is_by_rows else np.nan
             values = [missing if value is None else value for value in values]
-        found = given("values", values)
+        found = read_array("values", values)
         if self._objectives == 1:
             if found.size != count:
                 raise ValueError(f"got {found.size} values, but {count} points were asked")
             found = found.ravel()
         objectives = _rows("values", found, (count, self._objectives))
-        limits = given("constraints", [] if constraints is None else constraints)
+        limits = read_array("constraints", [] if constraints is None else constraints)
         rows = _rows("constraints", limits, (count, self._constraints))
         asked, self._asked = self._asked, []
         for ticket, own, row in zip(asked, objectives, rows, strict=True):

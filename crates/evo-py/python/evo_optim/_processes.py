@@ -11,11 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._carrier import PATIENCE, SIGNAL_LAG, Answer, Carrier
+from ._evaluator import POLL_SECONDS, SIGNAL_LAG, Answer, Evaluator
 from ._native import end_with_parent
 from ._numbers import Array
 from ._objective import failure
-from ._parcel import Parcel, Task, install, run
+from ._task_cache import PackedTask, Task, install, run
 
 
 class _AwakeClock:
@@ -27,7 +27,7 @@ class _AwakeClock:
 
     def read(self) -> float:
         now = time.monotonic()
-        self.seconds += min(now - self.last, 2 * PATIENCE)
+        self.seconds += min(now - self.last, 2 * POLL_SECONDS)
         self.last = now
         return self.seconds
 
@@ -36,7 +36,7 @@ def _new_executor() -> Any:
     # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` and no fork.
     import loky
 
-    return loky.ProcessPoolExecutor(1, initializer=_begin, initargs=(os.getpid(),))
+    return loky.ProcessPoolExecutor(1, initializer=_init_worker, initargs=(os.getpid(),))
 
 
 @dataclass(eq=False)
@@ -66,18 +66,18 @@ class _Job:
     """By the `_AwakeClock`. The time that a worker takes to start and load the task is left out."""
 
 
-class OnProcesses(Carrier):
-    """If it `skips` errors, a point has failed if two workers in a row die of it. One alone may have
+class ProcessEvaluator(Evaluator):
+    """If it `skip_errors` errors, a point has failed if two workers in a row die of it. One alone may have
     been killed from outside. A point has also failed if it takes longer than `timeout` seconds."""
 
-    def __init__(self, task: Task, count: int, skips: bool, timeout: float | None) -> None:
-        self.parcel, self.count, self.skips = Parcel(task), count, skips
+    def __init__(self, task: Task, count: int, skip_errors: bool, timeout: float | None) -> None:
+        self.packed, self.count, self.skip_errors = PackedTask(task), count, skip_errors
         self.timeout, self.clock = timeout or math.inf, _AwakeClock()
         self.workers: list[_Worker] = []
         self.free: list[_Worker] = []
         self.running: dict[Future[Any], tuple[_Job, _Worker]] = {}
 
-    def room(self, width: int, is_prompt: bool) -> int:
+    def capacity(self, width: int, no_queue: bool) -> int:
         return self.count - len(self.running)
 
     def is_idle(self) -> bool:
@@ -86,17 +86,17 @@ class OnProcesses(Carrier):
     def send(self, numbers: list[int], points: Array, deadline: float) -> None:
         for number, x in zip(numbers, points, strict=True):
             # However long the first worker takes to start, a run gets one result.
-            is_first = not (self.workers or self.parcel.calls)
+            is_first = not (self.workers or self.packed.calls)
             self.submit(_Job(number, x, math.inf if is_first else deadline))
 
     def submit(self, job: _Job, worker: _Worker | None = None) -> None:
         worker = worker or (self.free.pop() if self.free else self.new_worker())
         if worker.pid is None:
             job.started = math.inf
-            future = worker.submit(_load, self.parcel.token, self.parcel.pickled)
+            future = worker.submit(_load, self.packed.token, self.packed.pickled)
         else:
             job.started = self.clock.read()
-            future = worker.submit(run, *self.parcel.call(job.x, False, job.deadline))
+            future = worker.submit(run, *self.packed.call(job.x, False, job.deadline))
         self.running[future] = job, worker
 
     def new_worker(self) -> _Worker:
@@ -104,7 +104,7 @@ class OnProcesses(Carrier):
         return self.workers[-1]
 
     def collect(self) -> Iterator[Answer]:
-        done, _ = wait(self.running, timeout=PATIENCE, return_when=FIRST_COMPLETED)
+        done, _ = wait(self.running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED)
         if any(isinstance(future.exception(), BrokenExecutor) for future in done):
             time.sleep(SIGNAL_LAG)
             done = {future for future in self.running if future.done()}
@@ -115,7 +115,7 @@ class OnProcesses(Carrier):
             if worker.pid is None:
                 worker.pid = future.result()
                 self.submit(job, worker)
-            elif isinstance(future.exception(), BrokenExecutor) and self.skips:
+            elif isinstance(future.exception(), BrokenExecutor) and self.skip_errors:
                 self.end(worker)
                 if job.has_lost_a_worker:
                     yield job.number, failure(BrokenExecutor("its worker process died")), None
@@ -152,7 +152,7 @@ class OnProcesses(Carrier):
             worker.executor.shutdown(kill_workers=True)
 
 
-def _begin(driver: int) -> None:
+def _init_worker(driver: int) -> None:
     end_with_parent(driver)
 
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ._carrier import PATIENCE, Carrier
 from ._constraints import Constraints
 from ._drive import registered
+from ._evaluator import POLL_SECONDS, Evaluator
 from ._generations import Generations
 from ._native import Run, check_variables
-from ._numbers import Array, WrongCount, given, number, whole
+from ._numbers import Array, WrongCount, read_array, read_int, read_number
 from ._objective import Objective, Outcome
 from ._settings import Seed, Settings, read_settings
 from ._space import Space, read_space
 from ._watch import asks_to_stop, parameters_of
-from ._workers import Here, Workers, carrying, count_slots
+from ._workers import SerialEvaluator, Workers, count_slots, open_evaluator
 
 _STRATEGIES = [
     base + end
@@ -26,7 +26,7 @@ _STRATEGIES = [
     for end in ("bin", "exp")
 ]
 _INITS = "latinhypercube", "sobol", "halton", "random"
-_POLISH = 100
+_POLISH_PER_VARIABLE = 100
 """The most evaluations of the last descent, for each variable."""
 # Scripts compare these with SciPy's.
 _CONVERGED = "Optimization terminated successfully."
@@ -98,41 +98,47 @@ def differential_evolution(
     _check_tuning(strategy, mutation, init)
     if seed is not None and rng is not None:
         raise TypeError("seed and rng are the same argument; pass one of them")
-    vectorized = _settle_batches(vectorized, workers, updating)
+    vectorized = _use_vectorized(vectorized, workers, updating)
     space = _space(bounds, integrality, x0)
     if space.first_points:
         raise ValueError("x0 must be one point; pass several as init")
     free = max(1, sum(variable.lower < variable.upper for variable in space.variables))
     points = _first_points(init, space)
-    size = len(points) or max(5, whole("popsize", popsize, 0) * free)
-    iterations = 1000 if maxiter is None else whole("maxiter", maxiter, 0)
-    limit = (iterations + 1) * size if budget is None else whole("budget", budget, 1)
+    size = len(points) or max(5, read_int("popsize", popsize, 0) * free)
+    iterations = 1000 if maxiter is None else read_int("maxiter", maxiter, 0)
+    limit = (iterations + 1) * size if budget is None else read_int("budget", budget, 1)
     chosen = next((it for it in (rng, seed) if it is not None), None)
     settings = read_settings(seed=np.random.randint(2**31) if chosen is None else chosen)
     is_wide = vectorized or workers != 1 or updating == "deferred"
-    rows = Constraints(constraints, space, vectorized)
+    constraint_set = Constraints(constraints, space, vectorized)
     counted = _Counted(func) if vectorized else None
     objective = Objective(
         counted or func,
         () if args is None else tuple(args),
         space,
-        rows if rows.parts else None,
+        constraint_set if constraint_set.parts else None,
         1,
         False,
-        is_guarded=True,
+        excuses_errors=True,
     )
-    generations = Generations(size, free, rows, (number("tol", tol), number("atol", atol)))
+    generations = Generations(
+        size, free, constraint_set, (read_number("tol", tol), read_number("atol", atol))
+    )
     with (
         _as_scipy_errors(vectorized),
-        carrying(objective, workers, None, count_slots(workers, None, True), vectorized) as carrier,
+        open_evaluator(
+            objective, workers, None, count_slots(workers, None, True), vectorized
+        ) as evaluator,
     ):
-        search = _Search(space, carrier, generations, counted)
+        search = _Search(space, evaluator, generations, counted)
         message = search.run(
             replace(settings, width=size if is_wide else 1), points[:limit], limit, callback, disp
         )
         if polish and not callable(polish):
             spare = (
-                _POLISH * free if budget is None else min(_POLISH * free, limit - generations.count)
+                _POLISH_PER_VARIABLE * free
+                if budget is None
+                else min(_POLISH_PER_VARIABLE * free, limit - generations.count)
             )
             search.polish(settings, spare)
     result = search.result(message, success=message == _CONVERGED)
@@ -151,14 +157,14 @@ def _check_tuning(strategy: Any, mutation: Any, init: Any) -> None:
         raise ValueError(
             f"strategy is {strategy!r}, but must be a function or one of {_STRATEGIES}"
         )
-    weights = given("mutation", mutation)
+    weights = read_array("mutation", mutation)
     if not np.all((weights >= 0) & (weights < 2)):
         raise ValueError(f"mutation is {mutation!r}, but must be from 0 to under 2")
     if isinstance(init, str) and init not in _INITS:
         raise ValueError(f"init is {init!r}, but must be an array of points or one of {_INITS}")
 
 
-def _settle_batches(vectorized: bool, workers: Workers, updating: str) -> bool:
+def _use_vectorized(vectorized: bool, workers: Workers, updating: str) -> bool:
     """Whether the function is to be called with columns. The warnings begin as SciPy's do, since
     scripts filter them by that."""
     if vectorized and workers != 1:
@@ -191,7 +197,7 @@ def _space(bounds: Any, integrality: Any, x0: Any) -> Space:
 def _first_points(init: Any, space: Space) -> Array:
     if isinstance(init, str):
         return np.empty((0, len(space.variables)))
-    points = given("init", init)
+    points = read_array("init", init)
     if (
         points.ndim != 2
         or points.shape[1] != len(space.variables)
@@ -238,9 +244,9 @@ class _Search:
     """Drives runs, and shows each evaluation to the `generations`."""
 
     def __init__(
-        self, space: Space, carrier: Carrier, generations: Generations, counted: _Counted | None
+        self, space: Space, evaluator: Evaluator, generations: Generations, counted: _Counted | None
     ) -> None:
-        self.space, self.carrier, self.generations = space, carrier, generations
+        self.space, self.evaluator, self.generations = space, evaluator, generations
         self.counted, self.iterations = counted, 0
 
     def result(self, message: str, success: bool) -> Any:
@@ -250,16 +256,20 @@ class _Search:
         )
 
     def open(self, space: Space, settings: Settings) -> closing[Run]:
-        rows = self.generations.rows
+        constraint_set = self.generations.constraints
         return closing(
             registered(
-                Run(space.variables, (rows.inequalities, rows.equalities, 1e-6, 1, 0), settings)
+                Run(
+                    space.variables,
+                    (constraint_set.inequalities, constraint_set.equalities, 1e-6, 1, 0),
+                    settings,
+                )
             )
         )
 
     def evaluate(self, points: Array) -> list[Outcome]:
         outcomes = [
-            outcome for outcome, _ in self.carrier.evaluate_all(points, len(points)).values()
+            outcome for outcome, _ in self.evaluator.evaluate_all(points, len(points)).values()
         ]
         for x, outcome in zip(points, outcomes, strict=True):
             self.generations.add(x, outcome)
@@ -267,14 +277,14 @@ class _Search:
 
     def advance(self, run: Run, most: int) -> bool:
         """Evaluates up to `most` points, and says whether there were any."""
-        if isinstance(carrier := self.carrier, Here):
+        if isinstance(evaluator := self.evaluator, SerialEvaluator):
 
             def task(x: Array) -> Outcome:
-                outcome = carrier.task(x.copy())
+                outcome = evaluator.task(x.copy())
                 self.generations.add(x, outcome)
                 return outcome
 
-            return run.evaluate(task, most, False, PATIENCE) > 0
+            return run.evaluate(task, most, False, POLL_SECONDS) > 0
         numbers, points = run.hand_out(most)
         for ticket, outcome in zip(numbers, self.evaluate(points) if numbers else [], strict=True):
             run.answer(ticket, outcome, None)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import Array, flag, number, whole
+from ._numbers import Array, read_flag, read_int, read_number
 
 Seed = (
     int
@@ -61,11 +61,11 @@ def read_seed(seed: Seed) -> int | None:
         seed = np.random.default_rng(seed)
     if isinstance(seed, np.random.Generator | np.random.RandomState):
         return int.from_bytes(seed.bytes(4), "little")
-    return None if seed is None else whole("seed", seed, 0)
+    return None if seed is None else read_int("seed", seed, 0)
 
 
 def _seconds(time: float | timedelta) -> float:
-    seconds = time.total_seconds() if isinstance(time, timedelta) else number("time", time)
+    seconds = time.total_seconds() if isinstance(time, timedelta) else read_number("time", time)
     if not seconds >= 0:
         raise ValueError(f"time is {time!r}, but must be a number of seconds, at least 0")
     return seconds
@@ -75,7 +75,9 @@ def read_timeout(timeout: float | timedelta | None) -> float | None:
     if timeout is None:
         return None
     seconds = (
-        timeout.total_seconds() if isinstance(timeout, timedelta) else number("timeout", timeout)
+        timeout.total_seconds()
+        if isinstance(timeout, timedelta)
+        else read_number("timeout", timeout)
     )
     if not seconds > 0:
         raise ValueError(f"timeout is {timeout!r}, but must be a number of seconds above 0")
@@ -108,15 +110,15 @@ def read_settings(
     return Settings(
         algorithm=algorithm,
         options=parameters,
-        budget=None if budget is None else whole("budget", budget, 1),
+        budget=None if budget is None else read_int("budget", budget, 1),
         seed=read_seed(seed),
-        width=None if width is None else whole("width", width, 1),
+        width=None if width is None else read_int("width", width, 1),
         journal=None if journal is None else os.fspath(journal),
-        target=None if target is None else number("target", target),
+        target=None if target is None else read_number("target", target),
         time=None if time is None else _seconds(time),
-        stall=None if stall is None else whole("stall", stall, 1),
-        asynchronous=flag("asynchronous", asynchronous),
-        retries=None if retries is None else min(whole("retries", retries, 0), 2**31),
-        retry_failed=flag("retry_failed", retry_failed),
+        stall=None if stall is None else read_int("stall", stall, 1),
+        asynchronous=read_flag("asynchronous", asynchronous),
+        retries=None if retries is None else min(read_int("retries", retries, 0), 2**31),
+        retry_failed=read_flag("retry_failed", retry_failed),
         earlier=[os.fspath(path) for path in earlier],
     )

@@ -11,22 +11,24 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from ._carrier import Carrier
 from ._constraints import Constraints
 from ._drive import drive, hand_out, registered
+from ._evaluator import Evaluator
 from ._native import Run, check_variables
-from ._numbers import flag, number
+from ._numbers import read_flag, read_number
 from ._objective import Objective, Outcome
 from ._result import Result, result_of
 from ._settings import Seed, Settings, read_settings, read_timeout
 from ._space import Space, read_space
 from ._watch import Watcher
-from ._workers import Workers, carrying, count_slots
+from ._workers import Workers, count_slots, open_evaluator
 
-_WIDE = 15, 50
-"""The points that a vectorized function gets for each variable, and the least number of such batches."""
+_BATCH_PER_VARIABLE = 15
+"""A batch for a vectorized function has this many points per variable."""
+_MIN_BATCHES = 50
+"""Batches are made smaller if the budget would not pay for this many."""
 
-Early = dict[bytes, tuple[Outcome, float | None]]
+EarlyAnswers = dict[bytes, tuple[Outcome, float | None]]
 """The answers for points that were evaluated before their run began."""
 
 
@@ -49,7 +51,7 @@ def solve(
     seed: Seed = None,
     rng: Seed = None,
     timeout: float | timedelta | None = None,
-    weighing: tuple[str, float, bool] = ("linear", 1.0, False),
+    loss_settings: tuple[str, float, bool] = ("linear", 1.0, False),
     **others: Any,
 ) -> Result:
     """`count` is that of the objectives, or None for a fit."""
@@ -58,37 +60,49 @@ def solve(
     if seed is not None and rng is not None:
         raise TypeError("seed and rng are the same argument; pass one of them")
     settings = read_settings(seed=rng if seed is None else seed, **others)
-    vectorized = flag("vectorized", vectorized) and workers == 1 and executor is None
+    vectorized = read_flag("vectorized", vectorized) and workers == 1 and executor is None
     space = read_space(bounds, integrality, x0)
     check_variables(space.variables)
     slots = count_slots(workers, executor, settings.asynchronous or settings.width is not None)
-    settings = replace(settings, slots=_wide(space, settings) if vectorized else slots)
-    rows = Constraints(constraints, space, vectorized)
+    settings = replace(settings, slots=_vectorized_width(space, settings) if vectorized else slots)
+    constraint_set = Constraints(constraints, space, vectorized)
     is_recorded = settings.journal is not None or bool(settings.earlier)
     settings = replace(
-        settings, limits=rows.described(), fingerprints=space.fingerprints() if is_recorded else ()
+        settings,
+        limits=constraint_set.described(),
+        fingerprints=space.fingerprints() if is_recorded else (),
     )
     settings = replace(
-        settings, first_points=space.first_points, required=rows.kept.tolist(), loss=weighing
+        settings,
+        first_points=space.first_points,
+        required=constraint_set.kept.tolist(),
+        loss=loss_settings,
     )
     args = tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
-    objective = Objective(fun, args, space, rows if rows.parts else None, count, on_error == "skip")
+    objective = Objective(
+        fun,
+        args,
+        space,
+        constraint_set if constraint_set.parts else None,
+        count,
+        on_error == "skip",
+    )
     shape = (
-        rows.inequalities,
-        rows.equalities,
-        number("equality_tolerance", equality_tolerance),
+        constraint_set.inequalities,
+        constraint_set.equalities,
+        read_number("equality_tolerance", equality_tolerance),
         count or 1,
     )
 
     def open_run(residuals: int, settings: Settings) -> Run:
         return registered(Run(space.variables, (*shape, residuals), settings))
 
-    with carrying(
+    with open_evaluator(
         objective, workers, executor, slots, vectorized, read_timeout(timeout)
-    ) as carrier:
+    ) as evaluator:
         began = time.monotonic()
         residuals, settings, early = (
-            (0, settings, {}) if count else _count_residuals(open_run, settings, carrier)
+            (0, settings, {}) if count else _count_residuals(open_run, settings, evaluator)
         )
         spent = time.monotonic() - began
         with closing(open_run(residuals, settings)) as run:
@@ -96,35 +110,35 @@ def solve(
                 run.set_workers(1)
             _answer_early(run, early)
             run.backdate(spent)
-            return finish(run, space, carrier, callback, progress)
+            return finish(run, space, evaluator, callback, progress)
 
 
-def _wide(space: Space, settings: Settings) -> int:
+def _vectorized_width(space: Space, settings: Settings) -> int:
     """The other algorithms ask for a population at a time as it is."""
-    most = (settings.budget or 2**32) // _WIDE[1]
+    most = (settings.budget or 2**32) // _MIN_BATCHES
     is_auto = settings.algorithm in ("auto", "relay")
-    return max(8, min(_WIDE[0] * len(space.variables), most, 1000)) if is_auto else 1
+    return max(8, min(_BATCH_PER_VARIABLE * len(space.variables), most, 1000)) if is_auto else 1
 
 
 def finish(
     run: Run,
     space: Space,
-    carrier: Carrier,
+    evaluator: Evaluator,
     callback: Callable[..., Any] | None,
     progress: bool,
-    look: Callable[[], None] = lambda: None,
+    poll: Callable[[], None] = lambda: None,
 ) -> Result:
-    """Drives a run to its end. `look` is called every so often."""
+    """Drives a run to its end. `poll` is called every so often."""
     for note in run.take_notes():
         warnings.warn(note, stacklevel=4)
     result = partial(result_of, run, space)
 
     def wants_stop() -> bool:
-        look()
+        poll()
         return watcher()
 
-    with closing(Watcher(run, result, callback, flag("progress", progress))) as watcher:
-        drive(run, carrier, wants_stop, by_rounds=callback is not None)
+    with closing(Watcher(run, result, callback, read_flag("progress", progress))) as watcher:
+        drive(run, evaluator, wants_stop, by_rounds=callback is not None)
     best = result()
     if best.stop in ("outage", "error", "unmet"):
         warnings.warn(best.message, RuntimeWarning, stacklevel=4)
@@ -132,8 +146,8 @@ def finish(
 
 
 def _count_residuals(
-    open_run: Callable[[int, Settings], Run], settings: Settings, carrier: Carrier
-) -> tuple[int, Settings, Early]:
+    open_run: Callable[[int, Settings], Run], settings: Settings, evaluator: Evaluator
+) -> tuple[int, Settings, EarlyAnswers]:
     """A run has to know how many residuals there are, which only an evaluation tells. So a trial
     run goes as far as the first that works. The true one asks for the same points."""
     recorded = [
@@ -141,16 +155,16 @@ def _count_residuals(
     ]
     if recorded:
         return max(1, Run.recorded_residuals(recorded[0])), settings, {}
-    early: Early = {}
+    early: EarlyAnswers = {}
     with closing(open_run(1, replace(settings, journal=None))) as trial:
         settings = replace(settings, seed=trial.state(with_front=False)["seed"])
         while (asked := hand_out(trial, 2**32))[0]:
             numbers, points, deadline = asked
-            answers = carrier.evaluate_all(points, trial.manner()[0], deadline)
+            answers = evaluator.evaluate_all(points, trial.manner()[0], deadline)
             if len(answers) < len(numbers) and time.time() < deadline:
                 # A worker's clock is ahead of ours.
                 rest = [place for place in range(len(numbers)) if place not in answers]
-                late = carrier.evaluate_all(points[rest], trial.manner()[0])
+                late = evaluator.evaluate_all(points[rest], trial.manner()[0])
                 answers |= {rest[place]: answer for place, answer in late.items()}
             early |= {points[place].tobytes(): answer for place, answer in answers.items()}
             counts = [len(it[0]) for it, _ in answers.values() if not isinstance(it, float)]
@@ -163,7 +177,7 @@ def _count_residuals(
     return 1, settings, early
 
 
-def _answer_early(run: Run, early: Early) -> None:
+def _answer_early(run: Run, early: EarlyAnswers) -> None:
     unanswered: list[int] = []
     while early and (asked := run.hand_out(1))[0]:
         ticket, x = asked[0][0], asked[1][0]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._choices import fingerprint, labels, place_of_start
+from ._choices import fingerprint, index_of_start, labels
 from ._native import check_variables
-from ._numbers import Array, as_floats, flag, given, number, spread
+from ._numbers import Array, as_floats, broadcast, read_array, read_flag, read_number
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def read_space(bounds: Any, integrality: Any, x0: Any) -> Space:
     named = isinstance(bounds, Mapping)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(
-            np.broadcast_arrays(given("bounds", bounds.lb), given("bounds", bounds.ub))
+            np.broadcast_arrays(read_array("bounds", bounds.lb), read_array("bounds", bounds.ub))
         )
     if isinstance(bounds, set | frozenset | str) or not np.iterable(bounds):
         raise ValueError("bounds must be a (lower, upper) pair for each variable, or a Bounds")
@@ -127,7 +127,7 @@ def read_space(bounds: Any, integrality: Any, x0: Any) -> Space:
     items = bounds.items() if isinstance(bounds, Mapping) else [(None, item) for item in bounds]
     variables = [_read(name, name or f"x[{j}]", item) for j, (name, item) in enumerate(items)]
     if integrality is not None:
-        flags = spread("integrality", integrality, len(variables), truth=True)
+        flags = broadcast("integrality", integrality, len(variables), truth=True)
         if not np.isin(flags, (0, 1)).all():
             raise ValueError(
                 f"integrality is {integrality!r}, but must be True or False for each variable"
@@ -144,16 +144,18 @@ def read_space(bounds: Any, integrality: Any, x0: Any) -> Space:
 
 def _read(name: str | None, shown: str, item: Any) -> Variable:
     if isinstance(item, Real | Integer):
-        lower, upper = (number(f"a bound of {shown}", end) for end in (item.lower, item.upper))
+        lower, upper = (read_number(f"a bound of {shown}", end) for end in (item.lower, item.upper))
         step = (
             None
             if isinstance(item, Integer) or item.step is None
-            else number(f"the step of {shown}", item.step)
+            else read_number(f"the step of {shown}", item.step)
         )
-        return Variable(name, lower, upper, isinstance(item, Integer), flag("log", item.log), step)
+        return Variable(
+            name, lower, upper, isinstance(item, Integer), read_flag("log", item.log), step
+        )
     if isinstance(item, Values):
         values = _listed(shown, item.values, is_ordered=False)
-        numbers = [number(f"each value of {shown}", value) for value in values]
+        numbers = [read_number(f"each value of {shown}", value) for value in values]
         ends = min(numbers, default=0.0), max(numbers, default=0.0)
         return Variable(name, *ends, numbers=numbers, items=dict(zip(numbers, values, strict=True)))
     if isinstance(item, Choice):
@@ -193,7 +195,7 @@ def _several_rows(x0: Any, count: int) -> list[Any]:
     """The points of `x0`, unless it is a single one, which may be given as a column."""
     if isinstance(x0, list | tuple) and x0 and all(isinstance(row, Mapping) for row in x0):
         return list(x0)
-    rows = None if x0 is None or isinstance(x0, Mapping) else given("x0", x0)
+    rows = None if x0 is None or isinstance(x0, Mapping) else read_array("x0", x0)
     if rows is None or rows.ndim != 2 or rows.size in (0, count):
         return []
     if rows.shape[1] != count:
@@ -218,7 +220,7 @@ def _with_start(variables: list[Variable], x0: Any) -> list[Variable]:
         if unknown := set(x0) - {variable.name for variable in variables}:
             raise ValueError(f"x0 has {sorted(map(str, unknown))}, which bounds does not name")
         return [replace(v, start=_start(v, x0[v.name])) if v.name in x0 else v for v in variables]
-    start = given("x0", x0).ravel()
+    start = read_array("x0", x0).ravel()
     if start.size != len(variables):
         raise ValueError(f"x0 has {start.size} values, but there are {len(variables)} variables")
     pairs = zip(variables, start.tolist(), strict=True)
@@ -227,6 +229,6 @@ def _with_start(variables: list[Variable], x0: Any) -> list[Variable]:
 
 def _start(variable: Variable, value: Any) -> float:
     if variable.labels is None or variable.items is None:
-        return number(f"the start of {variable.name}", value)
+        return read_number(f"the start of {variable.name}", value)
     is_keyed = variable.keys is not None
-    return place_of_start(variable.name, value, variable.items, variable.labels, is_keyed)
+    return index_of_start(variable.name, value, variable.items, variable.labels, is_keyed)

@@ -11,37 +11,37 @@ from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from typing import Any, TypeAlias
 
-from ._carrier import Carrier
-from ._dask import OnDask, client_of, count_threads
-from ._executor import OnExecutor
-from ._numbers import Array, whole
+from ._dask import DaskEvaluator, client_of, count_threads
+from ._evaluator import Evaluator
+from ._executor import ExecutorEvaluator
+from ._numbers import Array, read_int
 from ._objective import Objective, Outcome
-from ._parcel import Task
-from ._processes import OnProcesses
+from ._processes import ProcessEvaluator
+from ._task_cache import Task
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
-_UNKNOWN_CLUSTER = 8
+_EMPTY_CLUSTER_WIDTH = 8
 """The width on a cluster that has no workers yet."""
 
 
-def count_slots(workers: Workers, executor: Executor | None, is_settled: bool) -> int:
-    """How many evaluations can run at once, as far as can be told. Unless the width `is_settled`,
+def count_slots(workers: Workers, executor: Executor | None, has_width: bool) -> int:
+    """How many evaluations can run at once, as far as can be told. Unless the width `has_width`,
     it follows from that."""
     if callable(workers) or workers == -1:
         return os.cpu_count() or 1
-    if whole("workers", workers, 1) != 1 or executor is None:
+    if read_int("workers", workers, 1) != 1 or executor is None:
         return int(workers)
     if not client_of(executor):
         return int(getattr(executor, "_max_workers", 1))
     threads = count_threads(executor)
-    if not (threads or is_settled):
-        message = f"the cluster has no workers yet, so the run takes a width of {_UNKNOWN_CLUSTER}; pass width=, or asynchronous=True, which follows the cluster"
+    if not (threads or has_width):
+        message = f"the cluster has no workers yet, so the run takes a width of {_EMPTY_CLUSTER_WIDTH}; pass width=, or asynchronous=True, which follows the cluster"
         warnings.warn(message, RuntimeWarning, stacklevel=4)
-    return threads or _UNKNOWN_CLUSTER
+    return threads or _EMPTY_CLUSTER_WIDTH
 
 
-class Here(Carrier):
+class SerialEvaluator(Evaluator):
     """One point at a time, in this process. The run's own loop does that fastest."""
 
     def __init__(self, task: Task) -> None:
@@ -58,7 +58,7 @@ class _Terminated(BaseException):
 
 
 @contextmanager
-def tidy_end() -> Iterator[None]:
+def cleanup_on_sigterm() -> Iterator[None]:
     """Lets the block clean up before SIGTERM ends the process, unless the caller handles that."""
 
     def handle(*_: Any) -> None:
@@ -81,23 +81,23 @@ def tidy_end() -> Iterator[None]:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def on_executor(task: Task, executor: Executor, slots: int, skips: bool) -> Carrier:
+def evaluator_for(task: Task, executor: Executor, slots: int, skip_errors: bool) -> Evaluator:
     return (
-        OnDask(task, executor, skips)
+        DaskEvaluator(task, executor, skip_errors)
         if client_of(executor)
-        else OnExecutor(task, executor, slots, skips)
+        else ExecutorEvaluator(task, executor, slots, skip_errors)
     )
 
 
 @contextmanager
-def carrying(
+def open_evaluator(
     objective: Objective,
     workers: Workers,
     executor: Executor | None,
     slots: int,
     vectorized: bool,
     timeout: float | None = None,
-) -> Iterator[Carrier]:
+) -> Iterator[Evaluator]:
     if timeout is not None and (executor is not None or callable(workers) or vectorized):
         other = (
             "vectorized=True"
@@ -113,14 +113,18 @@ def carrying(
     is_alone = slots == 1 and timeout is None
     # A function that runs here could hold the signal up, and leaves nothing behind.
     is_elsewhere = executor is not None or not (callable(workers) or is_alone or vectorized)
-    with tidy_end() if is_elsewhere else nullcontext():
+    with cleanup_on_sigterm() if is_elsewhere else nullcontext():
         if executor is not None:
-            carrier = on_executor(objective, executor, slots, objective.skip_errors)
+            evaluator = evaluator_for(objective, executor, slots, objective.skip_errors)
         elif is_elsewhere:
-            carrier = OnProcesses(objective, slots, objective.skip_errors, timeout)
+            evaluator = ProcessEvaluator(objective, slots, objective.skip_errors, timeout)
         elif callable(workers):
-            carrier = Carrier(partial(objective.mapped, workers))
+            evaluator = Evaluator(partial(objective.evaluate_with_map, workers))
         else:
-            carrier = Carrier(objective.at_once) if vectorized else Here(objective)
-        with closing(carrier):
-            yield carrier
+            evaluator = (
+                Evaluator(objective.evaluate_vectorized)
+                if vectorized
+                else SerialEvaluator(objective)
+            )
+        with closing(evaluator):
+            yield evaluator

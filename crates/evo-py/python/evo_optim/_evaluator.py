@@ -12,13 +12,13 @@ Answer: TypeAlias = tuple[int, Outcome | None, float | None]
 """A point's number, its outcome, and the seconds that it took. It has no outcome if it could not
 start before its deadline."""
 
-PATIENCE = 0.1
-"""The most seconds that a carrier waits before it lets the driver look around."""
+POLL_SECONDS = 0.1
+"""The most seconds that a evaluator waits before it lets the driver look around."""
 SIGNAL_LAG = 0.25
 """A signal that has ended a worker may be on its way to us for this many seconds."""
 
 
-class Carrier:
+class Evaluator:
     """The base: it evaluates each batch in one call, in this process."""
 
     def __init__(self, evaluate: Callable[[Array, float], Sequence[Outcome | None]]) -> None:
@@ -29,8 +29,8 @@ class Carrier:
         """How many evaluations can run at once, if that can change."""
         return None
 
-    def room(self, width: int, is_prompt: bool) -> int:
-        """How many more points it can take. If it `is_prompt`, none may wait for a worker."""
+    def capacity(self, width: int, no_queue: bool) -> int:
+        """How many more points it can take. If it `no_queue`, none may wait for a worker."""
         return 2**32
 
     def is_idle(self) -> bool:
@@ -59,7 +59,7 @@ class Carrier:
         answers: dict[int, tuple[Outcome, float | None]] = {}
         sent = 0
         while sent < len(points) or not self.is_idle():
-            if count := min(self.room(width, is_prompt=True), len(points) - sent):
+            if count := min(self.capacity(width, no_queue=True), len(points) - sent):
                 batch = points[sent : sent + count].copy()
                 self.send(list(range(sent, sent + count)), batch, deadline)
                 sent += count

@@ -20,7 +20,7 @@ _tasks: dict[str, Any] = {}
 """In each worker: the tasks that it has been sent."""
 
 
-class Parcel:
+class PackedTask:
     """A task, with the name and the bytes by which workers get it."""
 
     def __init__(self, task: Task) -> None:
