@@ -39,13 +39,14 @@ def curve_fit(
 ) -> tuple[Any, ...]:
     """Fits ``f(xdata, *parameters)`` to ``ydata``, and returns the parameters and their covariance.
 
-    It takes the place of ``scipy.optimize.curve_fit``. It descends from ``p0``, and then searches
-    up to a factor of 100 around it, or within finite ``bounds``. It moves to another optimum only
-    if that lowers chi-square by more than four times the variance of a residual.
+    This replaces ``scipy.optimize.curve_fit``. It first fits locally from ``p0``. It then searches
+    for a better optimum within a factor of 100 of ``p0``, or within ``bounds`` if they are finite.
+    It prefers another optimum only if chi-square is lower there by more than four times the variance
+    of a residual.
 
-    ``budget`` limits the calls of ``f`` in the search, and so does ``maxfev``. The covariance takes
-    about 10 more for each parameter. ``jac``, ``method`` and SciPy's tolerances have no effect.
-    Away from ``p0``, an exception from ``f`` counts as a point without a value.
+    ``budget`` or ``maxfev`` limits how often the search calls ``f``. The covariance takes about 10
+    more calls per parameter. ``jac``, ``method`` and SciPy's tolerances do not affect the search.
+    An exception from ``f`` at ``p0`` reaches the caller; elsewhere it counts as a failed evaluation.
 
     >>> t = np.linspace(0, 10, 50)
     >>> wave = lambda t, height, frequency: height * np.sin(frequency * t)

@@ -47,15 +47,18 @@ def run_file(
     progress: bool = False,
     **others: Any,
 ) -> Result:
-    """Optimizes a problem file, as ``evo run`` does. The arguments are those of `minimize`, and so
-    are ``target``, ``time``, ``stall``, ``asynchronous``, ``retries``, ``retry_failed`` and
-    ``from_journals``.
+    """Optimizes the problem in a TOML problem file, as ``evo run`` does.
 
-    With an executor, the program runs on its workers: in the file's folder if they have it, and
-    else in their own. Templates and data travel with it. The journal is one that the command reads.
+    The arguments mean what they do in `minimize`. You can also pass ``target``, ``time``,
+    ``stall``, ``asynchronous``, ``retries``, ``retry_failed`` and ``from_journals``. The ``evo``
+    command can read the journal.
 
-    A point at which the program fails ranks last, and the first such failure is a warning.
-    If it fails at all of the first 20 points, that is a RuntimeError.
+    With an executor, the file's program runs on the executor's workers, which are sent the
+    templates and the data. It runs in the problem file's folder if that exists on the worker, and
+    otherwise in the worker's current folder.
+
+    A point at which the program fails ranks last, and the first such failure gives a warning. If
+    the first 20 points all fail, a RuntimeError is raised.
     """
     if others.pop("timeout", None) is not None:
         raise ValueError("run_file takes no timeout; set `timeout` under [program] in the file")

@@ -55,68 +55,89 @@ def minimize(
     Parameters
     ----------
     fun
-        Takes a 1-D array, which it may keep or alter, and returns a number or an array of one.
-        NaN, infinity or a masked value counts as a failed evaluation.
+        The objective. It takes a 1-D array, which it may keep or modify, and returns a number or
+        an array of one number. NaN, infinity or a masked value counts as a failed evaluation.
     bounds
-        A finite ``(lower, upper)`` pair for each variable, or SciPy's ``Bounds``. In place of a pair
-        may stand a `Real`, `Integer`, `Values` or `Choice`, which is its index in the array. With a
-        dict of them by name, ``fun`` and the constraints get a dict of the values themselves.
+        A finite ``(lower, upper)`` pair for each variable, or SciPy's ``Bounds``. You can give a
+        `Real`, `Integer`, `Values` or `Choice` instead of a pair; the array then holds the index of
+        each choice. If ``bounds`` is a dict keyed by variable name, ``fun`` and the constraints get
+        a dict of values instead of an array, and that dict holds the chosen objects.
     algorithm, options
-        The name of an algorithm, and changes to its parameters.
+        The name of the algorithm, and a dict that overrides its default parameters.
     budget
-        The most evaluations. The default is 2,000 for each variable, from 10,000 to 200,000.
+        The maximum number of evaluations. The default is 2,000 per variable, but at least 10,000
+        and at most 200,000.
     seed, rng
-        A number or a NumPy generator, under either name. Without one, a seed is drawn.
+        Two names for the same argument: an integer or a NumPy generator. By default a random seed
+        is drawn, and the result reports it.
     x0
-        The first point to evaluate, or several as rows.
+        The first point to evaluate, or several points as the rows of an array.
     args
-        Further arguments of ``fun``. Each worker gets them once.
+        Extra arguments for ``fun``. They are sent to each worker once, not with every point.
     constraints
-        One or several of SciPy's ``NonlinearConstraint``, ``LinearConstraint`` and ``Bounds``,
-        or of dicts with ``type`` and ``fun``. One with scalar limits is called once beforehand,
-        in this process, to count its values. Outside one with ``keep_feasible``, ``fun`` is not
-        called, and the point costs no budget.
+        One constraint or a list of them. Each is SciPy's ``NonlinearConstraint``,
+        ``LinearConstraint`` or ``Bounds``, or a dict with ``type`` and ``fun``. A constraint with
+        scalar limits is called once before the run, in this process, to see how many values it
+        returns. If a point violates a constraint that has ``keep_feasible``, ``fun`` is not called
+        there, and the point does not count toward the budget.
     equality_tolerance
-        How far an equality may be off and still hold.
+        The largest error with which an equality constraint still counts as met.
     integrality
-        For each variable, whether it takes whole values only.
+        For each variable, whether it is an integer.
     vectorized
-        Whether ``fun`` and the constraints take an array with a column for each point.
-        As in SciPy, workers override it. The default algorithm then asks for wide batches.
+        Whether ``fun`` and the constraints evaluate many points in one call. They then get an array
+        with one column per point, and the default algorithm uses large batches. As in SciPy, this
+        is ignored if you pass ``workers``; it is also ignored with an ``executor``.
     callback
-        Called after each batch with the `Result` so far, or as ``callback(xk, convergence)`` with
-        the share of the budget spent. Returning True or raising StopIteration ends the run.
+        Called after each batch of points with the `Result` so far. SciPy's form
+        ``callback(xk, convergence)`` works too, where ``convergence`` is the fraction of the budget
+        that is spent. Return True or raise StopIteration to end the run.
     on_error
-        Whether an exception from ``fun`` reaches the caller, or counts as a failed evaluation, as
-        does the death of its worker. If a point that has worked then fails too, the run stops.
+        With ``"raise"``, an exception from ``fun`` reaches the caller. With ``"skip"``, it counts
+        as a failed evaluation, and so does the death of a worker. After many failures in a row, a
+        point that worked earlier is evaluated again, and the run stops if that point fails too.
     workers
-        How many processes evaluate at once, -1 for one on each core, or a function like ``map``.
+        The number of processes that evaluate points in parallel, -1 for one per core, or a function
+        like ``map``.
     executor
-        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.
+        A ``concurrent.futures.Executor`` that runs the evaluations, such as Dask's
+        ``client.get_executor()``.
     width
-        How many points to ask at once; by default, as many as can run at once.
-        It changes the result. Where the points are evaluated does not.
+        The batch size: how many points the algorithm proposes at a time. The default is the number
+        of evaluations that can run in parallel. The result depends on the width, but not on where
+        the points are evaluated.
     journal
-        A file that records each evaluation as it finishes. If it exists, its run is resumed.
-    target, time, stall
-        Stop at a feasible value this good, after this many seconds, or after this many evaluations
-        without a better point.
+        A file that records each evaluation as it finishes. If the file exists, the run that it
+        records is resumed.
+    target
+        Stop once a feasible point has this value or a lower one.
+    time
+        Start no more evaluations after this many seconds.
+    stall
+        Stop after this many evaluations without an improvement.
     asynchronous
-        Whether a free worker gets a new point at once. The result then depends on the order of
-        the answers.
+        Whether a free worker gets a new point immediately, without waiting for the rest of the
+        batch. The result then depends on the order in which evaluations finish.
     progress
         Whether to show a progress bar on standard error.
     retries
-        How often an evaluation that ``on_error`` skip_errors is tried again first.
+        With ``on_error="skip"``, how many times to repeat an evaluation before it counts as failed.
     retry_failed
-        Whether the points that have failed in a resumed journal are evaluated again.
+        When a journal is resumed, whether to evaluate its failed points again.
     from_journals
-        Journals of the same function, whose evaluations a new run starts from at no cost.
+        Journals of earlier runs on the same function. A new run starts from their evaluations,
+        which do not count toward its budget.
     timeout
-        The most seconds for one evaluation. One that takes longer is ended, with the programs that
-        it has started, and counts as failed whatever ``on_error`` is. Time for which the job is
-        suspended does not count. Evaluations then run in other processes, even with ``workers=1``.
-        It is refused with an executor, a function as ``workers``, or ``vectorized``.
+        The time limit for one evaluation, in seconds. A slower evaluation is killed, along with any
+        programs that it started, and counts as failed whatever ``on_error`` is. Time during which
+        the job is suspended does not count. With a timeout, evaluations run in separate processes
+        even if ``workers=1``. It cannot be combined with ``executor``, ``vectorized``, or a
+        function as ``workers``.
+
+    Returns
+    -------
+    Result
+        The best point ``x``, its value ``fun``, and how the run ended.
 
     Examples
     --------
@@ -144,12 +165,17 @@ def least_squares(
 ) -> Result:
     """Finds the global minimum of the sum of the squares of ``residuals(x, *args)``.
 
-    It takes the other arguments of `minimize` by keyword. The result's ``fun`` is that sum, and it
-    has ``rms``, ``standard_errors`` and ``covariance``, which the last few evaluations measure.
+    Unlike in SciPy's ``least_squares``, the second argument is ``bounds``, with a
+    ``(lower, upper)`` pair for each variable. A starting point is optional; pass it as ``x0=``.
+    The other arguments of `minimize` can be passed by keyword too.
 
-    A robust ``loss`` gives less weight to residuals beyond ``f_scale``, as in SciPy, and ``fun`` is
-    then twice SciPy's ``cost``. With ``absolute_sigma``, the residuals are taken to be divided by
-    their true standard deviations, so the errors are not scaled to their scatter.
+    In the result, ``fun`` is the sum of squares and ``residuals`` is the vector. The result also has
+    ``rms``, ``standard_errors`` and ``covariance``. The last few evaluations of the budget are used
+    to estimate the errors and the covariance.
+
+    As in SciPy, a robust ``loss`` gives less weight to residuals larger than ``f_scale``. ``fun`` is
+    then twice SciPy's ``cost``. Set ``absolute_sigma`` if the residuals are already divided by their
+    true standard deviations; otherwise the standard errors are scaled to the residuals' scatter.
 
     >>> readings = [(0, 1.0), (1, 3.1), (2, 4.9), (3, 7.0)]
     >>> line = lambda p: [p[0] + p[1] * t - y for t, y in readings]
@@ -201,10 +227,11 @@ def pareto(
     seed: Seed = None,
     **others: Any,
 ) -> Result:
-    """Finds the best trade-offs between the numbers that ``fun(x, *args)`` returns, all minimized.
+    """Finds the Pareto front: the best trade-offs between several objectives, all minimized.
 
-    It takes the other arguments of `minimize` by keyword, but for ``target``. The result's ``x``
-    and ``fun`` have a row for each point of the front.
+    ``fun(x, *args)`` returns one number for each of the ``objectives``. The other arguments of
+    `minimize`, except ``target``, can be passed by keyword. The result's ``x`` and ``fun`` have one
+    row for each point of the front.
 
     >>> front = pareto(lambda k: (k[0], 3 - k[0]), [(0, 3)], integrality=True, seed=1)
     >>> front.fun.tolist()

@@ -17,11 +17,12 @@ from ._space import read_space
 
 
 class Optimizer:
-    """A run whose points you evaluate yourself. The arguments are those of `minimize`.
+    """An optimizer for points that you evaluate yourself: `ask` for them, then `tell` the results.
 
-    ``inequalities`` and ``equalities`` say how many constraints ``g <= 0`` and ``h = 0`` each
-    point will be told with. With several ``objectives``, all minimized, each point is told with a
-    row of values, and the result is the Pareto front, as that of `pareto`.
+    ``inequalities`` and ``equalities`` are the numbers of constraints ``g <= 0`` and ``h = 0`` whose
+    values you pass to `tell` for each point. With several ``objectives``, all minimized, you pass a
+    row of values for each point, and the result is a Pareto front, as from `pareto`. The other
+    arguments mean what they do in `minimize`.
 
     >>> optimizer = Optimizer([(-1, 1)] * 2, budget=200, seed=1, width=4)
     >>> while not optimizer.done:
@@ -80,23 +81,24 @@ class Optimizer:
 
     @property
     def result(self) -> Result:
-        """The best point so far, or the front."""
+        """The best point so far, or the Pareto front if there are several objectives."""
         return result_of(self._run, self._space)
 
     def ask(self) -> Any:
-        """The points that await a result, one a row; no rows once the run is over.
-        If the variables have names, it is a list of dicts.
+        """Returns the points to evaluate next, one per row. There are none once the run is over.
 
-        Asking again before `tell` gives the same points.
+        If the variables have names, the points are a list of dicts. Asking again before `tell`
+        returns the same points.
         """
         self._asked, points = self._run.ask()
         return [self._space.by_name(x) for x in points] if self._space.named else points
 
     def tell(self, values: ArrayLike, constraints: ArrayLike | None = None) -> None:
-        """Takes a value for each point of the last `ask`; NaN, None or a masked value marks a failure.
+        """Takes one value for each point of the last `ask`, in the same order.
 
-        With several objectives, ``values`` has a row for each point, and None may stand for a row.
-        ``constraints`` has a row for each point: its inequalities, and then its equalities.
+        NaN, None or a masked value marks a failed evaluation. With several objectives, ``values``
+        has one row per point, and a failed row can be None. ``constraints`` has one row per point,
+        with the values of the inequalities followed by those of the equalities.
         """
         count = len(self._asked)
         if isinstance(values, list | tuple):

@@ -62,34 +62,41 @@ def differential_evolution(
     seed: Seed = None,
     budget: float | None = None,
 ) -> Any:
-    """Finds the global minimum of ``func``. It takes what ``scipy.optimize.differential_evolution``
-    takes and returns what that returns, but the search is that of `minimize`.
+    """Finds the global minimum of ``func``, as a replacement for SciPy's function of this name.
 
-    A *generation* is ``popsize`` evaluations for each variable. The callback comes after each, and
-    ``population`` holds that many of the best points so far.
+    The arguments and the result are those of ``scipy.optimize.differential_evolution``, but the
+    search uses the default algorithm of `minimize`.
+
+    Here a *generation* means ``popsize`` evaluations per variable. The callback is called after each
+    generation but the first, and ``population`` holds a generation's worth of the best points so far.
 
     Parameters
     ----------
     maxiter, popsize
         The budget is ``maxiter + 1`` generations.
     budget
-        The most evaluations, in place of that. The polish counts toward it too.
+        The maximum number of evaluations, including those of the built-in polish. It overrides
+        ``maxiter``.
     tol, atol
-        A gain counts if it is more than ``atol + tol * abs(fun)``. The run ends once none has come
-        for 750 evaluations a variable, for 40 generations, and for as long as it took until the last.
+        An improvement counts only if it exceeds ``atol + tol * abs(fun)``. The run ends early once
+        there has been none for at least 40 generations, 750 evaluations per variable, and half of
+        the run so far.
     init
-        An array's points are evaluated first. The names of SciPy's samplers change nothing.
+        If it is an array, its points are evaluated first. The name of a sampler has no effect.
     polish
-        Whether a descent from the best point follows, or a function like SciPy's ``minimize``.
+        Whether to finish with a local descent from the best point. It can also be a function like
+        SciPy's ``minimize``, which then does the polishing.
     updating, workers, vectorized
-        With ``"deferred"``, workers or a vectorized function, a batch is a generation.
+        With ``updating="deferred"``, workers or a vectorized function, points are evaluated in
+        batches of one generation.
     rng, seed
-        Without one, the seed comes from ``np.random``.
+        By default the seed is drawn from ``np.random``.
     strategy, mutation, recombination
-        They are checked, and not used.
+        Accepted for compatibility, and not used.
 
-    ``func`` may be called outside a constraint that lacks ``keep_feasible``, and exactly on a bound.
-    An exception there is a failed evaluation, and does not end the run.
+    Unlike SciPy, this may call ``func`` exactly on a bound, or at a point that violates a constraint
+    without ``keep_feasible``. An exception at such a point counts as a failed evaluation, and does
+    not end the run.
 
     >>> result = differential_evolution(lambda x: (x[0] - 0.3) ** 2, [(-1, 1)], rng=1)
     >>> result.success, round(float(result.x[0]), 6)

@@ -13,8 +13,11 @@ from ._numbers import Array, as_floats, broadcast, read_array, read_flag, read_n
 
 @dataclass(frozen=True)
 class Real:
-    """A real variable. With `log` it is searched by its logarithm; with a `step` it takes only the
-    lower bound and each multiple of that above it."""
+    """A real variable.
+
+    With ``log``, it is searched on a logarithmic scale. With ``step``, it takes only the values
+    ``lower``, ``lower + step``, ``lower + 2 * step`` and so on.
+    """
 
     lower: float
     upper: float
@@ -24,7 +27,10 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A variable that takes the whole values within its bounds."""
+    """An integer variable, from ``lower`` to ``upper`` inclusive.
+
+    With ``log``, it is searched on a logarithmic scale.
+    """
 
     lower: float
     upper: float
@@ -40,8 +46,11 @@ class Values:
 
 @dataclass(frozen=True)
 class Choice:
-    """A variable that takes one of these objects, which have no order. Of a dict, it takes one of
-    the values, and its keys are the names by which a journal knows them."""
+    """A categorical variable: it takes one of these objects, which have no order.
+
+    If ``choices`` is a dict, the variable takes one of its values, and a journal identifies them by
+    their keys.
+    """
 
     choices: Iterable[Any] | Mapping[str, Any]
 
