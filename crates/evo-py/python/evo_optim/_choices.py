@@ -1,4 +1,4 @@
-"""Tells the objects of a `Choice` apart: in a journal, and as a start."""
+"""Identifies the objects of a `Choice`, in a journal and in `x0`."""
 
 import copyreg
 import hashlib
@@ -14,11 +14,11 @@ _MAX_PARTS = 100_000
 _MAX_DEPTH = 30
 
 _remembered: dict[int, str] = {}
-"""Fingerprints by the object's id. An object that a run has altered is still the same choice."""
+"""Fingerprints by object id, so that an object that a run modifies remains the same choice."""
 
 
 def labels(choices: list[Any]) -> list[str]:
-    """The names that a journal shows. A choice without one is named by its type and its place."""
+    """The names of the choices in a journal. A nameless choice is named by its type and index."""
 
     def label(place: int, choice: Any, show: Any) -> str:
         text = str(getattr(choice, "__name__", None) or show(choice))
@@ -32,8 +32,8 @@ def labels(choices: list[Any]) -> list[str]:
 
 
 def fingerprint(choice: Any) -> str:
-    """The type and a hash of the contents, which is the same in every process. It ends with a
-    question mark if a part of the object could not be read."""
+    """The type and a hash of the contents, which is the same in every process. The fingerprint ends
+    with a question mark if part of the object could not be read."""
     if known := _remembered.get(id(choice)):
         return known
     plain = choice.item() if isinstance(choice, np.generic) else choice
@@ -48,8 +48,8 @@ def fingerprint(choice: Any) -> str:
 
 
 class _Contents:
-    """Describes an object by what it holds. Pickle's bytes would not do: they depend on the order
-    of sets, on which strings are shared, and on the line at which a lambda stands."""
+    """Describes an object by its contents. Pickled bytes would not be stable: they depend on the
+    order of sets, on which strings are shared, and on the line number of a lambda."""
 
     def __init__(self) -> None:
         self.is_complete, self.count = True, 0
@@ -87,7 +87,7 @@ def _parts(value: Any) -> Sequence[Any]:
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, FunctionType):
-        # Like the objective, a function with a name of its own is known by that name.
+        # Identify a named function by its name alone: as with the objective, its code may change.
         if "<" not in value.__qualname__ and not value.__closure__:
             return value.__module__, value.__qualname__
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
@@ -96,15 +96,16 @@ def _parts(value: Any) -> Sequence[Any]:
     reduced = reduce(value) if reduce else value.__reduce_ex__(2)
     if isinstance(reduced, str):
         return getattr(value, "__module__", None), reduced
-    # The fourth and the fifth are iterators over the items of a list or a dict.
+    # The fourth and fifth elements are iterators over the items of a list or a dict.
     return [*reduced[:3], *(list(items or ()) for items in reduced[3:5])]
 
 
 def index_of_start(
     variable: str | None, start: Any, items: Mapping[float, Any], names: list[str], is_keyed: bool
 ) -> float:
-    """Finds the choice that `start` is, or else the one that it names, or else one that it equals.
-    The names are the user's own if it `is_keyed`."""
+    """The index of the choice that `start` means. It looks for the same object, then for a choice
+    of that name, then for an equal object. If `is_keyed`, the names are the user's dict keys, and a
+    start that is the key of one choice and the value of another is an error."""
     same = [place for place, item in items.items() if item is start]
     equal = [place for place, item in items.items() if _equals(item, start)]
     if not same and equal:
@@ -131,5 +132,5 @@ def _equals(item: Any, start: Any) -> bool:
     try:
         return bool(item == start)
     except ValueError:
-        # They hold arrays, whose comparison has no single truth value.
+        # The objects contain arrays, whose comparison has no single truth value.
         return fingerprint(item) == fingerprint(start)

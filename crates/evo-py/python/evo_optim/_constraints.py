@@ -1,4 +1,5 @@
-"""SciPy's constraint objects, known by their attributes, as rows g <= 0 and h = 0."""
+"""Converts SciPy's constraints to *rows*: scalar constraints g <= 0, followed by h = 0. The
+constraint objects are recognized by their attributes, so SciPy need not be installed."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,13 +14,14 @@ _PROBES = 5
 
 
 class Constraints:
-    """Each part is a function with lower and upper limits on what it returns."""
+    """All the constraints of a problem. Each of its `parts` is one constraint that the user gave: a
+    function with lower and upper limits on its values."""
 
     def __init__(self, given: Any, space: Space, vectorized: bool) -> None:
         is_several = isinstance(given, list | tuple | set | frozenset)
         listed = given if is_several else [] if given is None else [given]
         self.parts: list[tuple[str, Callable[[Array], Any], int, bool]] = []
-        """Each has a name, a function, the count of its values, and whether they may be booleans."""
+        """Each is (name, function, number of values, whether the values may be booleans)."""
         lowers, uppers, kept = [np.empty(0)], [np.empty(0)], [np.empty(0)]
         for index, constraint in enumerate(listed):
             name = f"constraint {index}"
@@ -33,7 +35,7 @@ class Constraints:
                 (lowers[-1] <= uppers[-1]) & (lowers[-1] < np.inf) & (uppers[-1] > -np.inf)
             ):
                 raise ValueError(f"{name} has the limits {lower} and {upper}, which nothing meets")
-            # With a limit of 0, such as that of "ineq", True and False would both hold.
+            # Refuse booleans if True and False would both satisfy the limits, as with "ineq".
             truth = bool(np.all((lowers[-1] > 0) | (uppers[-1] < 1)))
             self.parts.append((name, function, count, truth))
             keep = getattr(constraint, "keep_feasible", False)
@@ -47,16 +49,18 @@ class Constraints:
         self._sources = np.concatenate([below, above, equal])
         self._limits = np.concatenate([high[below], low[above], high[equal]])
         self._signs = np.repeat([1.0, -1.0, 1.0], [len(below), len(above), len(equal)])
-        # As in SciPy, an equality cannot be kept.
+        # The rows that have `keep_feasible`. As in SciPy, it has no effect on equalities.
         self.kept = np.flatnonzero(np.concatenate(kept)[np.concatenate([below, above])])
 
     def described(self) -> list[tuple[int, float, float]]:
-        """For each row: the place of its value, its sign and its limit."""
+        """For each row: the index of the constraint value that it limits, its sign and its
+        limit."""
         columns = self._sources.tolist(), self._signs.tolist(), self._limits.tolist()
         return list(zip(*columns, strict=True))
 
     def rows(self, x: Array) -> Array:
-        """A line of rows for the point x, or for each of its columns."""
+        """The values of the rows, shaped (points, rows). `x` is a point, or has one column per
+        point."""
         points = x.shape[1] if x.ndim == 2 else 1
         values = [
             by_point(
@@ -72,17 +76,18 @@ class Constraints:
         return rows
 
     def forbid(self, rows: Array) -> Any:
-        """For each line of `rows`, whether it breaks a constraint that is to be kept."""
+        """For each point in `rows`, whether it violates a constraint that has `keep_feasible`."""
         return ~(rows[:, self.kept] <= 0).all(axis=1)
 
     def excesses(self, rows: Array) -> Array:
-        """By how much each of `rows` is broken."""
+        """The violation of each row, which is 0 where the row is satisfied."""
         excesses = np.maximum(rows, 0.0)
         excesses[..., self.inequalities :] = np.abs(rows[..., self.inequalities :])
         return excesses
 
     def violations(self, rows: Array) -> list[Array]:
-        """For a point's `rows`: by how much each value of each part is beyond its limits."""
+        """For one point: how far each value of each of the user's constraints is beyond its
+        limits."""
         counts = [count for _, _, count, _ in self.parts]
         each = np.bincount(self._sources, self.excesses(rows), sum(counts)).astype(float)
         return np.split(each, np.cumsum(counts)[:-1])

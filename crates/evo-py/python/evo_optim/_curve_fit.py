@@ -1,4 +1,4 @@
-"""SciPy's `curve_fit`: its arguments, its results and its kinds of error."""
+"""A `curve_fit` with SciPy's arguments, results and exception types."""
 
 import inspect
 import warnings
@@ -16,7 +16,8 @@ _TUNING = {
     *("ftol", "xtol", "gtol", "epsfcn", "factor", "diag", "col_deriv", "Dfun", "x_scale"),
     *("diff_step", "tr_solver", "tr_options", "jac_sparsity", "verbose", "workers"),
 }
-"""These tune SciPy's own methods, and do not change what is to be found."""
+"""Options that only tune SciPy's own solvers. They do not change the optimum, so they are
+ignored."""
 
 
 def curve_fit(
@@ -127,7 +128,7 @@ def _read_start(f: Callable[..., Any], p0: Any, bounds: Any) -> tuple[Array, Arr
 def _read_options(
     method: str, is_bounded: bool, count: int, options: dict[str, Any]
 ) -> tuple[int | None, dict[str, Any]]:
-    """The limit on the calls of the model, and the arguments of a robust loss."""
+    """Returns the maximum number of calls of the model, and the arguments for a robust loss."""
     if method not in ("lm", "trf", "dogbox"):
         raise ValueError("`method` must be 'trf', 'dogbox' or 'lm'.")
     if method == "lm" and is_bounded:
@@ -139,7 +140,7 @@ def _read_options(
     if unknown := set(options) - _TUNING - {"maxfev", "max_nfev", "loss", "f_scale"}:
         raise TypeError(f"curve_fit() got an unexpected keyword argument {min(unknown)!r}")
     limit = options.get("maxfev") or options.get("max_nfev")
-    # SciPy's bounded methods do not count the calls that measure slopes.
+    # SciPy's bounded methods do not count the calls that estimate the Jacobian.
     calls = (
         None
         if limit is None
@@ -154,7 +155,7 @@ def _read_data(
     is_checked = nan_policy is None if check_finite is None else check_finite
     read: Callable[..., Array] = np.asarray_chkfinite if is_checked else np.asarray
     y = read(ydata, float)
-    # Any other object goes to the model as it is.
+    # As in SciPy, `xdata` of any other type is passed to the model unchanged.
     x = read(xdata, float) if isinstance(xdata, list | tuple | np.ndarray) else xdata
     sigmas = None if sigma is None else np.asarray(sigma, float)
     if y.size == 0:
@@ -177,7 +178,8 @@ def _read_data(
 
 
 def _whitener(sigmas: Array | None, count: int) -> Callable[[Array], Array]:
-    """A function that makes the errors of the data independent, and of variance 1."""
+    """Returns a function that transforms residuals so that they are independent, with variance
+    1."""
     if sigmas is None:
         return lambda misses: misses
     if sigmas.size == 1 or sigmas.shape == (count,):

@@ -1,4 +1,5 @@
-"""Points on Dask. Its executor would submit and fetch them one by one, at twice the delay."""
+"""Evaluates points on Dask through its client. Dask's executor would submit and fetch them one by
+one, which doubles the latency."""
 
 import asyncio
 import queue
@@ -16,12 +17,13 @@ from ._objective import Objective, Scattered, failure
 from ._task_cache import PackedTask, Task, Timed
 
 _Point: TypeAlias = tuple[int, Array, float]
-"""Its number, its coordinates and its deadline."""
+"""A point's number, coordinates and deadline."""
 
 _GATHER_SECONDS = 0.005
-"""Unless workers wait for points, results that come within this many seconds are fetched together."""
+"""Results that arrive within this time are fetched together, unless workers are waiting for
+points."""
 _CHECK_SECONDS = 1.0
-"""The seconds between a look at the cluster's size, and between a worker's looks at the lease."""
+"""How often the driver checks the cluster's size, and how often a worker checks the lease."""
 
 
 def client_of(executor: Executor | None) -> Any:
@@ -31,7 +33,7 @@ def client_of(executor: Executor | None) -> Any:
 
 
 def count_threads(executor: Executor) -> int:
-    """Of the workers that the executor may use."""
+    """The total number of threads on the workers that the executor may use."""
     threads, named = client_of(executor).nthreads(), getattr(executor, "_kwargs", {}).get("workers")
     own = [
         threads[address]
@@ -46,7 +48,7 @@ class DaskEvaluator(Evaluator):
         from distributed import Future
 
         self.executor, self.client, self.skip_errors = executor, client_of(executor), skip_errors
-        # What `get_executor` was given, such as `resources`.
+        # The options that were passed to `get_executor`, such as `resources`.
         self.placement: dict[str, Any] = dict(getattr(executor, "_kwargs", {}))
         if isinstance(task, Objective) and (
             futures := [a for a in task.args if isinstance(a, Future)]
@@ -56,7 +58,7 @@ class DaskEvaluator(Evaluator):
             task, self.placement["scattered"] = replace(task, args=args), futures
         self.packed = PackedTask(task)
         self.running: dict[Any, _Point] = {}
-        # Dask blames every task that was on a worker when it died, so each of those runs again alone.
+        # Dask blames every point that was on a worker when it died, so each suspect is rerun alone.
         self.suspects: list[_Point] = []
         self.isolated: _Point | None = None
         self.done: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -66,7 +68,8 @@ class DaskEvaluator(Evaluator):
             time.monotonic(),
             False,
         )
-        # The scheduler forgets this task when we are gone, however that came about.
+        # The lease is a dummy Dask task. The scheduler drops it when this client goes away, even by
+        # a crash, which tells the workers to clean up.
         self.lease = self.client.submit(int, key=f"evo-lease-{self.packed.token}")
         self.client.run(_install, self.packed.token, self.packed.pickled, on_error="ignore")
 
@@ -76,7 +79,7 @@ class DaskEvaluator(Evaluator):
         return self.threads or None
 
     def capacity(self, width: int, no_queue: bool) -> int:
-        # Waiting points hide the delay, and make an adaptive cluster grow.
+        # Queued points hide the scheduler's latency, and make an adaptive cluster scale up.
         self.no_queue = no_queue
         if self.suspects or self.isolated:
             return 0
@@ -124,7 +127,7 @@ class DaskEvaluator(Evaluator):
             number, x, deadline = self.isolated = self.suspects.pop(0)
             self.send([number], [x], deadline)
         done = self.wait()
-        # Releasing the last results any sooner would hold the next points up.
+        # Keep the futures until the next call: releasing them sooner would delay the next points.
         self.fetched = finished = [
             future for future in done if future.status not in ("error", "cancelled")
         ]
@@ -152,7 +155,7 @@ class DaskEvaluator(Evaluator):
     def close(self) -> None:
         for future in [*self.running, self.lease]:
             future.release()
-        # If the cluster is gone, so is what we left there.
+        # If the cluster is gone, there is nothing left to clean up.
         with suppress(Exception):
             self.client.run(_uninstall, self.packed.token, on_error="ignore")
 
@@ -164,12 +167,12 @@ def _install(token: str, pickled: bytes, dask_worker: Any) -> None:
 
 
 async def _uninstall(token: str) -> None:
-    # Programs get a moment to end, which the worker's loop should not wait for.
+    # Running programs are given time to exit, which must not block the worker's event loop.
     await asyncio.to_thread(_task_cache.uninstall, token)
 
 
 async def _watch_lease(worker: Any, token: str) -> None:
-    """Keeps a task for as long as the scheduler knows its lease."""
+    """Uninstalls the task from this worker once the scheduler has dropped its lease."""
     lease = f"evo-lease-{token}"
     while _task_cache.is_installed(token):
         await asyncio.sleep(_CHECK_SECONDS)

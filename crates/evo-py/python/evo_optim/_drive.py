@@ -1,4 +1,5 @@
-"""Carries a run's points to its end. What they are, and what a failure means, the run decides."""
+"""The loop that passes points from a run to an evaluator, and outcomes back. The run, in Rust,
+chooses the points and decides what a failure means."""
 
 import math
 import os
@@ -16,7 +17,8 @@ _open_runs: weakref.WeakSet[Run] = weakref.WeakSet()
 
 
 def _close_in_child() -> None:
-    """A forked worker that outlives us would keep the journals locked."""
+    """Closes the runs in a forked child, which would keep their journals locked if it outlived
+    us."""
     for run in _open_runs:
         with suppress(RuntimeError):
             run.close()
@@ -27,12 +29,14 @@ if hasattr(os, "register_at_fork"):
 
 
 def registered(run: Run) -> Run:
+    """Returns `run`, after arranging for forked children to close it."""
     _open_runs.add(run)
     return run
 
 
 def drive(run: Run, evaluator: Evaluator, wants_stop: Callable[[], bool], by_rounds: bool) -> None:
-    """`wants_stop` is asked every so often, and after each round if it goes `by_rounds`."""
+    """Evaluates points until the run ends or `wants_stop` returns True. `wants_stop` is called
+    periodically, and with `by_rounds` also after each batch."""
     try:
         if isinstance(evaluator, SerialEvaluator):
             while run.evaluate(evaluator.task, 2**62, by_rounds, POLL_SECONDS) and not wants_stop():
@@ -47,11 +51,12 @@ def drive(run: Run, evaluator: Evaluator, wants_stop: Callable[[], bool], by_rou
 
 
 def hand_out(run: Run, most: int) -> tuple[list[int], Array, float]:
-    """The next points, and by when they must have started, as a value of `time.time`."""
+    """The numbers and coordinates of the next points, and the `time.time` by which they must
+    start."""
     was_late = run.time_left() == 0
     numbers, points = run.hand_out(most)
     left = run.time_left()
-    # What is handed out despite that is the first point of a new run, which is always evaluated.
+    # A point handed out after the time limit is the first of a new run, which is always evaluated.
     return numbers, points, math.inf if was_late and left == 0 else time.time() + left
 
 
@@ -75,6 +80,7 @@ def _dispatch(run: Run, evaluator: Evaluator, wants_stop: Callable[[], bool]) ->
                 run.answer(number, outcome, seconds)
                 continue
             run.give_back(number)
-            # A worker whose clock is ahead of ours would turn down every point from now on.
+            # An early refusal means that a worker's clock is ahead of ours. Stop sending deadlines,
+            # or that worker would refuse every remaining point.
             trusts_clocks = trusts_clocks and time.time() >= deadline
         is_stopping = is_stopping or wants_stop()

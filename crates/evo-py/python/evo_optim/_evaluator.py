@@ -1,4 +1,4 @@
-"""What takes points to where they are evaluated, and brings back the answers."""
+"""The base class of evaluators, which send points to be evaluated and collect the outcomes."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,39 +9,39 @@ from ._numbers import Array
 from ._objective import Outcome
 
 Answer: TypeAlias = tuple[int, Outcome | None, float | None]
-"""A point's number, its outcome, and the seconds that it took. It has no outcome if it could not
-start before its deadline."""
+"""A point's number, its outcome, and its duration in seconds. The outcome is None if the evaluation
+could not start before its deadline."""
 
 POLL_SECONDS = 0.1
-"""The most seconds that a evaluator waits before it lets the driver look around."""
+"""The longest that an evaluator waits for results before it returns control to the driver."""
 SIGNAL_LAG = 0.25
-"""A signal that has ended a worker may be on its way to us for this many seconds."""
+"""How many seconds to wait after a worker dies, in case the same signal is about to reach us."""
 
 
 class Evaluator:
-    """The base: it evaluates each batch in one call, in this process."""
+    """Evaluates each batch with one call in this process. Subclasses send the points elsewhere."""
 
     def __init__(self, evaluate: Callable[[Array, float], Sequence[Outcome | None]]) -> None:
         self._evaluate = evaluate
         self._batches: list[tuple[list[int], Array, float]] = []
 
     def slots(self) -> int | None:
-        """How many evaluations can run at once, if that can change."""
+        """How many evaluations can run in parallel now, or None if that number never changes."""
         return None
 
     def capacity(self, width: int, no_queue: bool) -> int:
-        """How many more points it can take. If it `no_queue`, none may wait for a worker."""
+        """How many more points can be sent. With `no_queue`, each must find a free worker."""
         return 2**32
 
     def is_idle(self) -> bool:
         return not self._batches
 
     def send(self, numbers: list[int], points: Array, deadline: float) -> None:
-        """None of the points may start after the `deadline`, which is a value of `time.time`."""
+        """Submits points. None of them may start after `deadline`, a `time.time` value."""
         self._batches.append((numbers, points, deadline))
 
     def collect(self) -> Iterator[Answer]:
-        """The answers that are in, or come soon. An error is raised after them."""
+        """Yields the answers that are ready or arrive shortly. Any error is raised after them."""
         (numbers, points, deadline), started = self._batches.pop(), perf_counter()
         outcomes = self._evaluate(points, deadline)
         seconds = (perf_counter() - started) / max(1, sum(it is not None for it in outcomes))
@@ -49,13 +49,13 @@ class Evaluator:
             yield number, outcome, seconds
 
     def close(self) -> None:
-        """Ends what is under way, and leaves nothing behind."""
+        """Cancels pending evaluations and cleans up."""
 
     def evaluate_all(
         self, points: Array, width: int, deadline: float = math.inf
     ) -> dict[int, tuple[Outcome, float | None]]:
-        """For points that no run has asked for. The answers are by place, in order, and lack the
-        points that could not start before the `deadline`."""
+        """Evaluates points outside the run's own loop. Returns the answers by row index, in order,
+        without the points that could not start before `deadline`."""
         answers: dict[int, tuple[Outcome, float | None]] = {}
         sent = 0
         while sent < len(points) or not self.is_idle():

@@ -1,4 +1,4 @@
-"""Points on the user's executor."""
+"""Evaluates points on an executor that the user supplies."""
 
 import os
 import signal
@@ -25,8 +25,9 @@ from ._task_cache import PackedTask, Task, Timed, run, timed, uninstall
 
 
 class ExecutorEvaluator(Evaluator):
-    """An executor that breaks fails every point under way and takes no more, so its error is raised.
-    If it `skip_errors` errors, the point that is known to have killed its worker is recorded first."""
+    """A broken executor fails all running points and accepts no more, so its error is always
+    raised. With `skip_errors`, the point that killed its worker is first recorded as failed, if it
+    is known."""
 
     def __init__(self, task: Task, executor: Executor, count: int, skip_errors: bool) -> None:
         self.packed, self.executor, self.count = PackedTask(task), executor, count
@@ -35,7 +36,7 @@ class ExecutorEvaluator(Evaluator):
         self.tracker = _CrashTracker(executor) if can_track else None
 
     def capacity(self, width: int, no_queue: bool) -> int:
-        # An executor need not tell its size, and then the width does.
+        # If the executor does not expose its size, assume that it can run a whole batch.
         is_sized = hasattr(self.executor, "_max_workers")
         return max(0, (self.count if is_sized else max(self.count, width)) - len(self.running))
 
@@ -58,13 +59,13 @@ class ExecutorEvaluator(Evaluator):
             else:
                 future = self.executor.submit(run, *call(x, with_task, deadline))
         except BrokenExecutor as error:
-            # The answers that are in are recorded before it is raised.
+            # Defer the error, so that finished evaluations are recorded first.
             future.set_exception(error)
         self.running[future] = number, x, deadline
 
     def collect(self) -> Iterator[Answer]:
         for future, (number, _, deadline) in list(self.running.items()):
-            # The executor may be busy with other work for long after the time limit.
+            # Cancel queued points: other work may keep the executor busy long after the deadline.
             if time.time() >= deadline and future.cancel():
                 del self.running[future]
                 yield number, None, None
@@ -93,7 +94,7 @@ class ExecutorEvaluator(Evaluator):
         if self.tracker:
             self.tracker.folder.cleanup()
         if self.packed.calls:
-            # No executor can be made to reach each worker, but they take turns.
+            # A call cannot be addressed to one worker, so send enough that each is likely to get one.
             try:
                 for _ in range(2 * self.count):
                     self.executor.submit(uninstall, self.packed.token)
@@ -110,8 +111,9 @@ class _CrashTracker:
         self.pool = pool
 
     def culprit(self) -> int | None:
-        """When one worker dies, the pool ends the others by SIGTERM. If several ended otherwise,
-        the cause may lie outside."""
+        """The number of the point whose worker died, if that is clear. When one worker dies, the
+        pool ends the others with SIGTERM. If several died in another way, the cause may be
+        external."""
         processes = dict(getattr(self.pool, "_processes", None) or {})
         dead = [pid for pid, it in processes.items() if it.exitcode not in (None, -signal.SIGTERM)]
         with suppress(OSError, ValueError):

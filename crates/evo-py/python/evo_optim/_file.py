@@ -1,4 +1,4 @@
-"""A problem file, on any workers."""
+"""`run_file`, which optimizes a TOML problem file locally or on an executor."""
 
 import os
 import warnings
@@ -80,7 +80,7 @@ def run_file(
         task = _Task(file, run.root())
         if executor is None and file.has_program():
             executor = stack.enter_context(ThreadPoolExecutor(slots))
-        # Ends the programs of this process, should the run be broken off.
+        # If the run is interrupted, end the programs that this process started.
         stack.callback(file.cancel)
         evaluator = (
             SerialEvaluator(task)

@@ -1,4 +1,4 @@
-"""The search behind `curve_fit`, which has a start but may have no bounds."""
+"""The search behind `curve_fit`, which has a starting point but may have no bounds."""
 
 import warnings
 from collections.abc import Callable
@@ -12,14 +12,15 @@ from ._numbers import Array
 from ._space import Real, Variable
 
 _REACH = 100
-"""The global search goes this factor to either side of the start."""
+"""The global search covers the starting values divided and multiplied by this factor."""
 _DESCENT_REACH = 10
-"""One descent stays within this many times the size of each parameter. The next one starts anew."""
+"""One descent moves each parameter by at most this many times its scale. The next gets a new
+box."""
 _MAX_DESCENTS = 40
 _SIGNIFICANT_GAIN = 4
-"""Another optimum wins if it lowers chi-square by this many variances of a residual."""
+"""Another optimum wins if it lowers chi-square by this many times the variance of a residual."""
 _LARGEST_ERROR = 1e6
-"""A parameter is undetermined if its error is this many times the move that changes the whole model."""
+"""A parameter is undetermined if its standard error is this many times its move (see `scales`)."""
 _LARGEST_BOUND = 1e140
 
 
@@ -37,9 +38,9 @@ class Model:
     ) -> None:
         self.start, self.bounds, self.loss, self.is_absolute = start, bounds, loss, is_absolute
         self.rounding = (1e-13 * size) ** 2
-        """Sums of squares below this are the rounding error of data of that `size`."""
+        """A sum of squares below this is only rounding error, for data whose norm is `size`."""
         self._residuals, self.calls = residuals, 1
-        # At the start, an exception is the user's to see.
+        # An exception at the starting point reaches the user. Later ones become NaN.
         first = np.asarray(residuals(start.copy()))
         if np.iscomplexobj(first):
             raise TypeError("the model returns complex numbers; fit their real and imaginary parts")
@@ -67,13 +68,14 @@ class Model:
         return list(zip(lower.tolist(), upper.tolist(), strict=True))
 
     def scales(self, x: Array) -> tuple[Array, Array]:
-        """The size of each parameter, and the move in it that would change the whole model. For the
-        place of a sharp peak the second is far smaller, and for an offset near 0 far larger."""
+        """Returns two scales for each parameter: its magnitude, and its *move*, which is the change
+        that would alter the residuals by about the norm of the data. The move is far smaller than
+        the magnitude for the position of a sharp peak, and far larger for an offset near 0."""
         sizes, centre = np.maximum(np.abs(x), 1e-3 * _sizes(self.start)), self(x)
         scale = max(self._scale, float(np.linalg.norm(centre)))
 
         def move(j: int) -> float:
-            # A parameter near 0 says nothing of its unit, so the step grows until it shows.
+            # A value near 0 gives no scale, so increase the step until the residuals change.
             for step in sizes[j] * 10.0 ** np.arange(-7, 22, 4):
                 point = x.copy()
                 point[j] += step if x[j] + step <= self.bounds[1][j] else -step
@@ -91,7 +93,8 @@ class Model:
         return self.box(x - reach, x + reach)
 
     def fit(self, box: Any, budget: int, **others: Any) -> tuple[Array, float]:
-        """The best point that a run finds and its sum of squares, which is infinite if it finds none."""
+        """Searches `box`, and returns the best point and its sum of squares (infinite if all
+        failed)."""
         ranges = [it if isinstance(it, Real) else Real(*it) for it in box]
         result = least_squares(self, ranges, budget, **self.loss, **others)
         return result.x, result.fun if result.status == "feasible" else np.inf
@@ -102,7 +105,7 @@ def _sizes(x: Array) -> Array:
 
 
 def _descend(model: Model, x: Array, last_call: int) -> tuple[Array, float]:
-    """Descends until a fresh descent gains nothing, or the model has been called that often."""
+    """Repeats local descents until one gains nothing, or `model.calls` reaches `last_call`."""
     value = np.inf
     for _ in range(_MAX_DESCENTS):
         if (budget := min(last_call - model.calls - len(x) - 1, 300 * (len(x) + 1))) < 1:
@@ -122,8 +125,9 @@ def _descend(model: Model, x: Array, last_call: int) -> tuple[Array, float]:
 
 
 def _wide_boxes(model: Model, found: Array) -> list[list[Real]]:
-    """A box that keeps the signs of the start and spans decades, one that allows either sign, and
-    one close about the start if the model is sharp there."""
+    """The boxes for the global search. The first keeps the signs of the starting values and spans
+    several decades. The second allows either sign. If the model is very sensitive to a parameter at
+    the start, a third box lies close around the start."""
     start, sizes = model.start, _sizes(model.start)
     ends = np.sort([start / _REACH, start * _REACH], axis=0)
     ends[:, start == 0] = [[-_REACH], [_REACH]]
@@ -142,8 +146,9 @@ def _wide_boxes(model: Model, found: Array) -> list[list[Real]]:
 
 
 def _polish(model: Model, x: Array, last_call: int) -> tuple[Array, dict[str, Any]]:
-    """Measures the precision, and takes the Gauss-Newton steps that come with it while they gain.
-    Those also cross a valley that is too narrow for the descents, as on an axis far from zero."""
+    """Estimates the covariance, and takes the resulting Gauss-Newton steps while they improve the
+    fit. These steps also follow valleys that are too narrow for the descents, as when `xdata` is
+    far from 0."""
     loss = model.loss.get("loss", "linear"), model.loss.get("f_scale", 1.0), model.is_absolute
     for _ in range(_MAX_DESCENTS):
         is_last, reach = model.calls + len(x) + 2 >= last_call, _LARGEST_ERROR * model.scales(x)[1]
@@ -163,11 +168,12 @@ def _polish(model: Model, x: Array, last_call: int) -> tuple[Array, dict[str, An
 
 
 def search(model: Model, limit: int | None, seed: int | None) -> tuple[Array, dict[str, Any]]:
-    """The best parameters, and their precision. The search calls the model up to `limit` times."""
+    """Returns the best parameters and their precision. The search calls the model up to `limit`
+    times."""
     count = len(model.start)
     last_call = limit or 10_000 * (count + 1)
     with warnings.catch_warnings():
-        # The model may warn at the far points that the search tries, which the user never asked for.
+        # Hide the model's warnings at distant points, which the user never asked to evaluate.
         warnings.simplefilter("ignore")
         x, value = _descend(model, model.start, last_call - (limit is None) * last_call // 2)
         for box in _wide_boxes(model, x):

@@ -1,4 +1,4 @@
-"""A run as SciPy's differential evolution would show it: in generations, with a population."""
+"""Presents a run the way SciPy's differential evolution does: as generations of a population."""
 
 import math
 from collections.abc import Callable
@@ -11,13 +11,14 @@ from ._numbers import Array
 from ._objective import Outcome
 
 _STALL_PER_VARIABLE = 750
-"""A run ends after this many evaluations for each variable without a gain, or as many as came before."""
+"""A run needs at least this many evaluations per variable without an improvement to end early."""
 _STALL_GENERATIONS = 40
-"""And not before this many generations, since a wide batch takes one step of a descent."""
+"""It also needs this many generations, because a large batch advances a descent by only one
+step."""
 
 
 class _FallbackResult(dict[str, Any]):
-    """What stands in for SciPy's result where that is not installed."""
+    """Replaces `OptimizeResult` if SciPy is not installed."""
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -39,7 +40,7 @@ def result_type() -> Callable[..., Any]:
 
 
 class Generations:
-    """Keeps the best `size` points that it is shown, and tells when the gains have ceased."""
+    """Keeps the best `size` points so far, and detects when the run has stopped improving."""
 
     def __init__(
         self, size: int, dimension: int, constraints: Constraints, tolerances: tuple[float, float]
@@ -47,7 +48,7 @@ class Generations:
         self.size, self.constraints, self.tolerances = size, constraints, tolerances
         self.patience = max(_STALL_PER_VARIABLE * dimension, _STALL_GENERATIONS * size)
         self.members: list[tuple[float, float, int, Array, Array]] = []
-        """Each with its violation, its value, its number, its point and its rows."""
+        """Each is (violation, value, evaluation number, point, constraint rows)."""
         self.count, self.last_gain, self.reference = 0, 0, (math.inf, math.inf)
 
     def add(self, x: Array, outcome: Outcome) -> None:
@@ -71,7 +72,8 @@ class Generations:
         self.members = sorted(self.members)[: self.size]
 
     def convergence(self) -> float:
-        """How much of the time without a gain has passed. At 1 the run ends."""
+        """The evaluations since the last improvement, as a fraction of the number that ends the
+        run."""
         self.sort()
         (violation, value), (relative, absolute) = self.members[0][:2], self.tolerances
         was_violated, was = self.reference

@@ -13,7 +13,8 @@ _UNUSED = "jac", "hess", "hessp", "tol", "disp"
 
 
 def also_as_method(minimize: Callable[P, Result]) -> Callable[P, Result]:
-    """SciPy passes the start where we take the bounds, and always names its derivatives."""
+    """Lets SciPy call `minimize` as a custom method. SciPy passes `x0` where we take the bounds.
+    Its call is recognizable because it always passes `jac` and `hess` by keyword."""
 
     @wraps(minimize)
     def either(*args: P.args, **named: P.kwargs) -> Result:
@@ -32,10 +33,10 @@ def _for_scipy(minimize: Callable[..., Result], fun: Any, x0: Any, **named: Any)
     named = {name: value for name, value in named.items() if name not in _UNUSED}
     for limit in ("maxfev", "maxfun", "maxiter"):
         if (count := named.pop(limit, None)) is not None:
-            # One of SciPy's iterations costs about a gradient.
+            # One SciPy iteration costs about as much as a finite-difference gradient.
             named.setdefault("budget", count * (len(x0) + 1 if limit == "maxiter" else 1))
     callback = named.get("callback")
     if callback is not None and "intermediate_result" not in parameters_of(callback):
-        # There, only StopIteration ends a run.
+        # `scipy.optimize.minimize` ignores a callback's return value; only StopIteration ends it.
         named["callback"] = lambda result: (callback(result.x), False)[1]
     return OptimizeResult(minimize(fun, x0=x0, **named))

@@ -1,4 +1,4 @@
-"""The one-call forms."""
+"""The public functions `minimize`, `least_squares` and `pareto`."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -147,7 +147,7 @@ def minimize(
     (0.5, True)
     """
     if isinstance(algorithm, tuple) and isinstance(args, tuple) and not args:
-        # SciPy's third argument.
+        # In SciPy, the third positional argument is `args`.
         algorithm, args = "auto", algorithm
     return solve(count=1, **locals())
 
@@ -195,8 +195,11 @@ def least_squares(
 
 
 def _check_form_of_bounds(bounds: Any) -> None:
-    """SciPy's `least_squares` takes (lower ends, upper ends), and we take a pair for each variable.
-    With two variables both have the same shape, and only a list of tuples is plainly ours."""
+    """Refuses or warns about bounds that seem to be in SciPy's form.
+
+    SciPy's `least_squares` takes (lower ends, upper ends), while ours takes a pair per variable.
+    With two variables both forms have the same shape, and only a list of tuples is clearly ours.
+    """
     is_listed = isinstance(bounds, tuple | list) or (isinstance(bounds, np.ndarray) and bounds.ndim)
     if not is_listed or len(bounds) != 2:
         return

@@ -1,5 +1,5 @@
-"""Values from the caller and from the user's functions. NumPy alone would read a masked value as 0,
-None as NaN, and "3" or True as a number."""
+"""Strict conversion of arguments and of the values that the user's functions return. NumPy alone
+would read a masked value as 0, None as NaN, and "3" or True as a number."""
 
 import math
 from decimal import Decimal
@@ -13,7 +13,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 
 def _items(value: Any, truth: bool) -> Any:
-    """`value` as an array or nested lists of floats, in which what is masked is NaN."""
+    """`value` as an array or as nested lists of floats, with NaN for masked values."""
     if isinstance(value, float):
         return value
     if isinstance(value, list | tuple | range):
@@ -23,7 +23,7 @@ def _items(value: Any, truth: bool) -> Any:
             return float(value)
         except OverflowError:
             return math.inf if value > 0 else -math.inf  # type: ignore[operator]
-    # The tensors of other libraries, and SciPy's sparse results, turn into arrays.
+    # Convert other libraries' tensors and SciPy's sparse matrices to arrays.
     array = np.asanyarray(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.kind == "O" and array.ndim > 0:
         return _items(array.tolist(), truth)
@@ -35,7 +35,8 @@ def _items(value: Any, truth: bool) -> Any:
 
 
 def as_floats(value: Any, *, truth: bool = False) -> Array | None:
-    """`value` as an array, unless it holds anything but real numbers. `truth` lets booleans in."""
+    """`value` as an array, or None if it holds anything but real numbers. `truth` allows
+    booleans."""
     try:
         return np.array(_items(value, truth), dtype=float)
     except (TypeError, ValueError):
@@ -43,7 +44,7 @@ def as_floats(value: Any, *, truth: bool = False) -> Array | None:
 
 
 def read_array(name: str, value: Any, *, truth: bool = False) -> Array:
-    """An argument that is made of real numbers."""
+    """Converts the argument `name` to an array of real numbers."""
     array = as_floats(value, truth=truth)
     if array is None:
         raise ValueError(f"{name} must be made of real numbers, but is {_shown(value)}")
@@ -58,7 +59,8 @@ def read_number(name: str, value: Any) -> float:
 
 
 def read_returned(name: str, value: Any, count: int | None, *, truth: bool = False) -> Array:
-    """What a user's function returned, in its own shape."""
+    """Converts a function's return value to an array of the same shape, with `count` numbers if
+    given."""
     array = as_floats(value, truth=truth)
     if array is None:
         is_truth = as_floats(value, truth=True) is not None
@@ -74,14 +76,14 @@ class WrongCount(ValueError):
 
 
 def by_point(name: str, array: Array, count: int, points: int) -> Array:
-    """The `count` results for each of the `points`, of a vectorized call, as rows."""
+    """Reshapes the output of a vectorized call to one row of `count` values per point."""
     if min(count, points) > 1 and array.shape != (count, points):
         raise WrongCount(f"{name} must return the shape {(count, points)}, but gave {array.shape}")
     return np.ascontiguousarray(array.reshape(count, points).T)
 
 
 def broadcast(name: str, values: Any, count: int, *, truth: bool = False) -> Array:
-    """One value for all, or one each."""
+    """Returns `count` values, given either that many or a single one for all."""
     array = read_array(name, values, truth=truth).ravel()
     if array.size not in (1, count):
         raise ValueError(f"{name} has {array.size} values, but must have 1 or {count}")
@@ -89,7 +91,7 @@ def broadcast(name: str, values: Any, count: int, *, truth: bool = False) -> Arr
 
 
 def read_int(name: str, value: Any, least: int) -> int:
-    """Takes 1e4 as well as 10000."""
+    """Converts an argument to an integer. It accepts 1e4 as well as 10000."""
     is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
     if not (is_number and least <= value < math.inf and value % 1 == 0):
         raise ValueError(f"{name} is {value!r}, but must be a whole number, at least {least}")
@@ -99,7 +101,7 @@ def read_int(name: str, value: Any, least: int) -> int:
 
 
 def read_flag(name: str, value: Any) -> bool:
-    """Any text would be true, "no" too."""
+    """Converts an argument to a bool. Strings are refused, because even "no" would be true."""
     if value is not None and not (isinstance(value, Real | np.bool_) and value in (0, 1)):
         raise TypeError(f"{name} is {value!r}, but must be True or False")
     return bool(value)

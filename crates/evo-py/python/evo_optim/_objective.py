@@ -1,4 +1,4 @@
-"""The user's function with its constraints: what travels to a worker as one task."""
+"""The user's function and its constraints, which are sent to a worker as one task."""
 
 import math
 import time
@@ -16,16 +16,17 @@ from ._space import Space
 
 Numbers: TypeAlias = Array | Sequence[float]
 Details: TypeAlias = tuple[dict[str, Any], str | None, list[str]]
+"""A program's outputs, its folder, and its warnings."""
 Outcome: TypeAlias = float | tuple[Numbers, Sequence[float], str | None, Details | None]
-"""A bare value. Or the objectives or the residuals (none for a failure), the constraint rows, why
-it failed, and a program's outputs with its folder."""
+"""The result of an evaluation: a plain value, or a tuple of the objectives or residuals (empty
+after a failure), the constraint rows, the error message, and the `Details`."""
 Raw: TypeAlias = float | Array | str
-"""What the function gave, or its error."""
+"""The function's return value, or its error message."""
 
 
 @dataclass(frozen=True)
 class Scattered:
-    """Stands for an argument that is a future of Dask."""
+    """A placeholder for an argument that is a Dask future."""
 
     place: int
 
@@ -37,10 +38,12 @@ class Objective:
     space: Space
     constraints: Constraints | None
     count: int | None
-    """How many numbers the function returns, once that is known."""
+    """How many numbers the function must return, or None for a fit."""
     skip_errors: bool
     excuses_errors: bool = False
-    """Whether an error is a failure where SciPy would not have called the function."""
+    """Whether to excuse exceptions at points where SciPy would not have called the function: on a
+    bound, or outside a constraint. An excused exception is a failed evaluation, and is not
+    raised."""
 
     def __call__(self, x: Array) -> Outcome:
         if self.constraints is None:
@@ -53,12 +56,12 @@ class Objective:
         return cast(Outcome, outcomes[0])
 
     def with_scattered(self, values: Sequence[Any]) -> "Objective":
-        """The same with `values` for the arguments that are `Scattered`."""
+        """A copy in which `values` replace the `Scattered` arguments."""
         args = tuple(values[arg.place] if isinstance(arg, Scattered) else arg for arg in self.args)
         return replace(self, args=args)
 
     def value(self, is_excused: bool, x: Array, points: int = 1) -> Raw:
-        """Calls the function at `x`, or at several `points`, which are its columns."""
+        """Calls the function at `x`. If `points` is more than 1, `x` has one column per point."""
         try:
             if not is_excused:
                 value = self.fun(self.space.argument(x) if self.space.named else x, *self.args)
@@ -91,7 +94,7 @@ class Objective:
         )
 
     def _rows(self, x: Array) -> Array | str:
-        """The rows at `x`, or at each of its columns; or the error that stands in their place."""
+        """The constraint rows at `x`, or at each of its columns; or an error message."""
         if self.constraints is None:
             return np.empty((1 if x.ndim == 1 else x.shape[1], 0))
         is_excused = self.excuses_errors and any(map(self._is_on_a_bound, np.atleast_2d(x.T)))
@@ -109,7 +112,9 @@ class Objective:
         lines: list[Array | str],
         call: Callable[[bool, Array], Iterable[Raw | None]],
     ) -> list[Outcome | None]:
-        """Has `call` evaluate those `points` that their `lines` of rows allow."""
+        """Builds the outcomes from `lines`, which holds each point's constraint rows or error
+        message. `call` evaluates the points, except where a constraint failed or `keep_feasible`
+        forbids it."""
         outcomes: list[Outcome | None] = []
         groups: dict[bool, dict[int, list[float]]] = {False: {}, True: {}}
         for index, line in enumerate(lines):
@@ -136,8 +141,9 @@ class Objective:
     def evaluate_with_map(
         self, workers: Callable[..., Iterable[Any]], points: Array, deadline: float
     ) -> list[Outcome | None]:
-        """With a function like `map`. As in SciPy the constraints stay here, so they need no
-        pickling. A point that cannot start before the `deadline` has no outcome."""
+        """Evaluates points through a function like `map`. As in SciPy, the constraints run in this
+        process, so they need not be picklable. A point that cannot start before `deadline` gets
+        None."""
         bare = replace(self, constraints=None)
         lines = [self._rows(x) for x in takewhile(lambda _: time.time() < deadline, points)]
         outcomes = self._finish(
@@ -151,7 +157,7 @@ class Objective:
         return self.value(is_excused, x) if time.time() < deadline else None
 
     def evaluate_vectorized(self, points: Array, deadline: float) -> list[Outcome | None]:
-        """A vectorized call, with a column for each point."""
+        """Evaluates points in a vectorized call, with one column per point."""
         rows = self._rows(points.T)
         lines: list[Array | str] = (
             [rows] * len(points) if isinstance(rows, str) else list(rows[:, np.newaxis])

@@ -1,4 +1,4 @@
-"""The ask/tell form."""
+"""The ask-and-tell interface."""
 
 import warnings
 from collections.abc import Mapping
@@ -123,7 +123,8 @@ class Optimizer:
 
 
 def _rows(name: str, numbers: Array, shape: tuple[int, int]) -> Any:
-    """A flat list of several rows could be meant either way round, so it is taken only if a side is 1."""
+    """Checks the shape of `numbers`, and returns them as rows. A flat list of objective values is
+    accepted only for one point or one objective, because its order would otherwise be ambiguous."""
     is_flat = numbers.ndim <= 1 and (min(shape) <= 1 or name == "constraints")
     if numbers.size != shape[0] * shape[1] or not (is_flat or numbers.shape == shape):
         raise ValueError(f"{name} has the shape {numbers.shape}, but must have {shape}")

@@ -1,4 +1,4 @@
-"""Points on processes of our own, which can be ended and replaced one by one."""
+"""Evaluates points in our own worker processes, which can be killed and replaced individually."""
 
 import math
 import os
@@ -41,11 +41,11 @@ def _new_executor() -> Any:
 
 @dataclass(eq=False)
 class _Worker:
-    """An executor of one process, so that its death takes no other point with it."""
+    """An executor with a single process, so that a crash affects only one point."""
 
     executor: Any = field(default_factory=_new_executor)
     pid: int | None = None
-    """It is known once the process has loaded the task."""
+    """None until the process has loaded the task."""
 
     def submit(self, *call: Any) -> Future[Any]:
         future: Future[Any] = Future()
@@ -63,12 +63,12 @@ class _Job:
     deadline: float
     has_lost_a_worker: bool = False
     started: float = math.inf
-    """By the `_AwakeClock`. The time that a worker takes to start and load the task is left out."""
+    """A reading of `_AwakeClock`, taken after the worker has started and loaded the task."""
 
 
 class ProcessEvaluator(Evaluator):
-    """If it `skip_errors` errors, a point has failed if two workers in a row die of it. One alone may have
-    been killed from outside. A point has also failed if it takes longer than `timeout` seconds."""
+    """With `skip_errors`, a point fails if it kills two workers in a row; a single death may have
+    an external cause. A point also fails if it takes longer than `timeout` seconds."""
 
     def __init__(self, task: Task, count: int, skip_errors: bool, timeout: float | None) -> None:
         self.packed, self.count, self.skip_errors = PackedTask(task), count, skip_errors
@@ -85,7 +85,7 @@ class ProcessEvaluator(Evaluator):
 
     def send(self, numbers: list[int], points: Array, deadline: float) -> None:
         for number, x in zip(numbers, points, strict=True):
-            # However long the first worker takes to start, a run gets one result.
+            # The first point has no deadline, so that a slow start-up still gives one result.
             is_first = not (self.workers or self.packed.calls)
             self.submit(_Job(number, x, math.inf if is_first else deadline))
 

@@ -1,4 +1,4 @@
-"""SciPy's ``differential_evolution``, with `auto` underneath."""
+"""SciPy's ``differential_evolution`` interface on top of the `auto` algorithm."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -27,8 +27,8 @@ _STRATEGIES = [
 ]
 _INITS = "latinhypercube", "sobol", "halton", "random"
 _POLISH_PER_VARIABLE = 100
-"""The most evaluations of the last descent, for each variable."""
-# Scripts compare these with SciPy's.
+"""The maximum number of evaluations per variable for the final descent."""
+# Scripts compare the result's message with SciPy's wording.
 _CONVERGED = "Optimization terminated successfully."
 _SPENT = "Maximum number of iterations has been exceeded."
 _STOPPED = "callback function requested stop early"
@@ -172,8 +172,8 @@ def _check_tuning(strategy: Any, mutation: Any, init: Any) -> None:
 
 
 def _use_vectorized(vectorized: bool, workers: Workers, updating: str) -> bool:
-    """Whether the function is to be called with columns. The warnings begin as SciPy's do, since
-    scripts filter them by that."""
+    """Whether to call the function vectorized. The warnings start with the same words as SciPy's,
+    because scripts filter warnings by their start."""
     if vectorized and workers != 1:
         warnings.warn(
             "differential_evolution: the 'workers' keyword overrides 'vectorized'", stacklevel=3
@@ -237,7 +237,7 @@ def _as_scipy_errors(vectorized: bool) -> Iterator[None]:
 
 
 class _Counted:
-    """As in SciPy, a vectorized call counts once."""
+    """Counts calls for `nfev`. As in SciPy, a vectorized call counts once."""
 
     def __init__(self, func: Callable[..., Any]) -> None:
         self.func, self.calls = func, 0
@@ -248,7 +248,7 @@ class _Counted:
 
 
 class _Search:
-    """Drives runs, and shows each evaluation to the `generations`."""
+    """Runs the search and the polish, and records each evaluation in `generations`."""
 
     def __init__(
         self, space: Space, evaluator: Evaluator, generations: Generations, counted: _Counted | None
@@ -283,7 +283,7 @@ class _Search:
         return outcomes
 
     def advance(self, run: Run, most: int) -> bool:
-        """Evaluates up to `most` points, and says whether there were any."""
+        """Evaluates up to `most` points, and returns whether there were any."""
         if isinstance(evaluator := self.evaluator, SerialEvaluator):
 
             def task(x: Array) -> Outcome:
@@ -305,7 +305,7 @@ class _Search:
         callback: Callable[..., Any] | None,
         disp: bool,
     ) -> str:
-        """Searches, and returns why it ended."""
+        """Runs the search, and returns the message that says why it ended."""
         generations, size = self.generations, self.generations.size
         known = list(zip(points, self.evaluate(points), strict=True)) if len(points) else []
         if limit == len(known):
@@ -314,7 +314,7 @@ class _Search:
             self.space, replace(settings, budget=limit - len(known), known=known)
         ) as run:
             while self.advance(run, size - generations.count % size):
-                # The first generation is SciPy's first population, which is no iteration.
+                # SciPy does not count its initial population as an iteration.
                 if generations.count < limit and (
                     generations.count % size or generations.count == size
                 ):

@@ -1,4 +1,4 @@
-"""The arguments that every way of running shares."""
+"""Checks the arguments that all entry points share."""
 
 import json
 import os
@@ -24,7 +24,8 @@ Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Settings:
-    """What the caller left open is None; a journal that exists fills it in."""
+    """The settings that Rust reads. None means that the caller gave no value, in which case a
+    resumed journal supplies it."""
 
     algorithm: str
     options: str
@@ -39,14 +40,18 @@ class Settings:
     retries: int | None
     retry_failed: bool
     earlier: list[str]
+    """The paths in `from_journals`."""
     slots: int = 1
+    """How many evaluations can run in parallel."""
     limits: Sequence[tuple[int, float, float]] = ()
     fingerprints: Sequence[Sequence[str | None]] = ()
     known: Sequence[tuple[Array, Any]] = ()
+    """Points that are already evaluated, with their outcomes."""
     first_points: Sequence[Sequence[float]] = ()
     required: Sequence[int] = ()
+    """The indices of the constraint rows that have `keep_feasible`."""
     loss: tuple[str, float, bool] = ("linear", 1.0, False)
-    """For a fit: the name of its loss, the scale of that, and whether its sigmas are absolute."""
+    """For a fit: `loss`, `f_scale` and `absolute_sigma`."""
 
 
 def _plain(value: object) -> object:

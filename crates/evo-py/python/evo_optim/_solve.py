@@ -1,4 +1,4 @@
-"""From a function and its arguments to a result. `minimize` and its kin share this."""
+"""The implementation that `minimize`, `least_squares` and `pareto` share."""
 
 import os
 import time
@@ -29,7 +29,7 @@ _MIN_BATCHES = 50
 """Batches are made smaller if the budget would not pay for this many."""
 
 EarlyAnswers = dict[bytes, tuple[Outcome, float | None]]
-"""The answers for points that were evaluated before their run began."""
+"""The outcomes and durations of points that were evaluated before the run began, by point."""
 
 
 def solve(
@@ -54,7 +54,8 @@ def solve(
     loss_settings: tuple[str, float, bool] = ("linear", 1.0, False),
     **others: Any,
 ) -> Result:
-    """`count` is that of the objectives, or None for a fit."""
+    """Runs an optimization. `count` is the number of objectives, or None for a least-squares
+    fit."""
     if on_error not in ("raise", "skip"):
         raise ValueError(f"on_error is {on_error!r}, but must be 'raise' or 'skip'")
     if seed is not None and rng is not None:
@@ -114,7 +115,8 @@ def solve(
 
 
 def _vectorized_width(space: Space, settings: Settings) -> int:
-    """The other algorithms ask for a population at a time as it is."""
+    """The default width for a vectorized function. Algorithms other than `auto` and `relay` get 1,
+    because they propose a whole population at a time anyway."""
     most = (settings.budget or 2**32) // _MIN_BATCHES
     is_auto = settings.algorithm in ("auto", "relay")
     return max(8, min(_BATCH_PER_VARIABLE * len(space.variables), most, 1000)) if is_auto else 1
@@ -128,7 +130,7 @@ def finish(
     progress: bool,
     poll: Callable[[], None] = lambda: None,
 ) -> Result:
-    """Drives a run to its end. `poll` is called every so often."""
+    """Runs `run` to its end and returns the result. `poll` is called periodically."""
     for note in run.take_notes():
         warnings.warn(note, stacklevel=4)
     result = partial(result_of, run, space)
@@ -148,8 +150,12 @@ def finish(
 def _count_residuals(
     open_run: Callable[[int, Settings], Run], settings: Settings, evaluator: Evaluator
 ) -> tuple[int, Settings, EarlyAnswers]:
-    """A run has to know how many residuals there are, which only an evaluation tells. So a trial
-    run goes as far as the first that works. The true one asks for the same points."""
+    """Finds the number of residuals, which a run needs to know before it starts.
+
+    Unless a journal records the number, a trial run goes on until one evaluation succeeds. The real
+    run has the same seed and asks for the same points, so the trial's outcomes are returned for
+    reuse.
+    """
     recorded = [
         path for path in [settings.journal, *settings.earlier] if path and os.path.exists(path)
     ]
@@ -162,7 +168,7 @@ def _count_residuals(
             numbers, points, deadline = asked
             answers = evaluator.evaluate_all(points, trial.manner()[0], deadline)
             if len(answers) < len(numbers) and time.time() < deadline:
-                # A worker's clock is ahead of ours.
+                # A worker's clock is ahead of ours, so it refused points before the deadline.
                 rest = [place for place in range(len(numbers)) if place not in answers]
                 late = evaluator.evaluate_all(points[rest], trial.manner()[0])
                 answers |= {rest[place]: answer for place, answer in late.items()}
@@ -178,6 +184,7 @@ def _count_residuals(
 
 
 def _answer_early(run: Run, early: EarlyAnswers) -> None:
+    """Gives the run the outcomes that the trial run already has."""
     unanswered: list[int] = []
     while early and (asked := run.hand_out(1))[0]:
         ticket, x = asked[0][0], asked[1][0]

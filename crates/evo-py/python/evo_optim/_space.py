@@ -1,4 +1,4 @@
-"""The variables: how they are given, and how a point reaches the user's function."""
+"""The kinds of variable, and the conversion of a point to the argument of the user's function."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -60,7 +60,7 @@ Kind = Real | Integer | Values | Choice
 
 @dataclass(frozen=True)
 class Variable:
-    """Any of those, for the native side."""
+    """A variable of any kind, in the form that Rust reads."""
 
     name: str | None
     lower: float = 0.0
@@ -72,9 +72,9 @@ class Variable:
     numbers: list[float] | None = None
     labels: list[str] | None = None
     items: Mapping[float, Any] | None = None
-    """For values and choices: the user's object for each coordinate."""
+    """For `Values` and `Choice`: maps each coordinate value to the user's object."""
     keys: list[Any] | None = None
-    """For choices that were given as a dict: its keys."""
+    """For a `Choice` that was given a dict: the keys."""
 
     def value(self, x: float) -> Any:
         return self.items[x] if self.items is not None else int(x) if self.integer else x
@@ -93,7 +93,7 @@ class Space:
         return {v.name or f"x{j}": v.value(value) for j, (v, value) in pairs}
 
     def argument(self, x: Array) -> Any:
-        """A point, or a column for each point, as a function gets it."""
+        """Converts a point, or an array with one column per point, to the function's argument."""
         if not self.named:
             return x
         if x.ndim == 1:
@@ -101,11 +101,11 @@ class Space:
         return {v.name: _column(v, row) for v, row in zip(self.variables, x, strict=True)}
 
     def fingerprints(self) -> list[list[str | None]]:
-        """For each variable, what a journal knows its choices by, other than by their names."""
+        """For each variable, the fingerprints by which a journal recognizes its choices."""
         return [_fingerprints(variable) for variable in self.variables]
 
     def shown(self, x: Array) -> dict[str, Any]:
-        """`x` by name, unless the array says it all."""
+        """The values of `x` by name, or an empty dict if there are neither names nor choices."""
         has_choices = any(variable.labels is not None for variable in self.variables)
         return self.by_name(x) if self.named or has_choices else {}
 
@@ -178,7 +178,7 @@ def _read(name: str | None, shown: str, item: Any) -> Variable:
             keys=keys if isinstance(item.choices, Mapping) else None,
             items={float(j): v for j, v in enumerate(values)},
         )
-    # SciPy's None, which is no bound, is refused as an infinite one.
+    # In SciPy, None means unbounded. Read it as infinity, so that it gets the same error.
     is_listed = isinstance(item, list | tuple)
     pair = as_floats([np.inf if end is None else end for end in item] if is_listed else item)
     if pair is None or pair.shape != (2,):
@@ -190,7 +190,8 @@ def _read(name: str | None, shown: str, item: Any) -> Variable:
 
 
 def _listed(name: str, items: Any, is_ordered: bool) -> list[Any]:
-    """The order of a set changes from run to run, and a string would be its letters."""
+    """`items` as a list. A string is refused because it would be split into letters. If the order
+    matters, a set is refused too, because its order changes from run to run."""
     if (
         isinstance(items, str | bytes)
         or not isinstance(items, Iterable)
@@ -201,7 +202,7 @@ def _listed(name: str, items: Any, is_ordered: bool) -> list[Any]:
 
 
 def _several_rows(x0: Any, count: int) -> list[Any]:
-    """The points of `x0`, unless it is a single one, which may be given as a column."""
+    """The points in `x0`, or an empty list if `x0` is a single point (which may be a column)."""
     if isinstance(x0, list | tuple) and x0 and all(isinstance(row, Mapping) for row in x0):
         return list(x0)
     rows = None if x0 is None or isinstance(x0, Mapping) else read_array("x0", x0)

@@ -1,4 +1,5 @@
-"""Sends a task once to each worker, so that a point can travel alone."""
+"""Caches a task (the function to evaluate) on each worker, so that it is not sent with every
+point."""
 
 import time
 import uuid
@@ -13,15 +14,15 @@ from ._objective import Outcome
 
 Task: TypeAlias = Callable[[Array], Outcome]
 Timed: TypeAlias = tuple[Outcome | None, float]
-"""An outcome, and the seconds that it took. There is none if the deadline had passed."""
+"""An outcome and its duration in seconds. The outcome is None if the deadline had passed."""
 
 _KEPT_TASKS = 8
 _tasks: dict[str, Any] = {}
-"""In each worker: the tasks that it has been sent."""
+"""The tasks that this worker has received, by token."""
 
 
 class PackedTask:
-    """A task, with the name and the bytes by which workers get it."""
+    """A task, with its pickled form and the token under which workers cache it."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.token, self.calls = task, uuid.uuid4().hex, 0
@@ -35,7 +36,8 @@ class PackedTask:
     def call(
         self, x: Array, with_task: bool, deadline: float
     ) -> tuple[str, bytes, bytes | None, float, int]:
-        """The arguments of `run` for a point. The last stops an executor from merging equal ones."""
+        """The arguments of `run` for one point. The last is a counter, which keeps an executor from
+        merging calls that are otherwise equal."""
         self.calls += 1
         pickled = self.pickled if with_task else None
         return self.token, x.astype("<f8").tobytes(), pickled, deadline, self.calls
@@ -55,7 +57,7 @@ def install(token: str, pickled: bytes) -> None:
 
 
 def uninstall(token: str) -> None:
-    """Lets go of a task, and ends the programs that it is running."""
+    """Removes a task from the cache, and ends any programs that it is running."""
     task = _tasks.pop(token, None)
     if hasattr(task, "cancel"):
         task.cancel()
@@ -68,7 +70,7 @@ def timed(task: Task, x: Array, deadline: float) -> Timed:
     try:
         return task(x), time.perf_counter() - started
     except StopIteration as error:
-        # It would end some loop of the executor, and not arrive.
+        # StopIteration would silently end a loop inside the executor, and never reach the caller.
         raise RuntimeError("the function raised StopIteration") from error
 
 
@@ -80,7 +82,8 @@ def run(
     _number: int,
     scattered: Sequence[Any] = (),
 ) -> Timed | None:
-    """None asks for the task. `scattered` are the arguments that Dask has brought."""
+    """Evaluates a point on a worker. Returns None if the worker lacks the task, which the caller
+    must then send. `scattered` holds the values of the arguments that were Dask futures."""
     if token not in _tasks and pickled is not None:
         install(token, pickled)
     task = _tasks.get(token)

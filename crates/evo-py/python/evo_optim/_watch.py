@@ -1,4 +1,4 @@
-"""What the caller sees of a run while it goes: the callback, and the progress bar."""
+"""The callback and the progress bar."""
 
 import inspect
 import sys
@@ -15,7 +15,7 @@ _REFRESH = 0.2
 
 
 class Watcher:
-    """Calling it shows the state, and says whether the callback wants the run to stop."""
+    """Calling a watcher updates the progress bar, and returns whether the callback asks to stop."""
 
     def __init__(
         self,
@@ -37,7 +37,7 @@ class Watcher:
         return self.callback(self.result())
 
     def show(self, end: str = "") -> None:
-        """A carriage return redraws the line in a terminal and in a notebook alike."""
+        """Draws the progress bar. A carriage return redraws the line in terminals and notebooks."""
         state, (share, left) = self.run.state(with_front=False), self.run.progress()
         best = {
             "feasible": f"best {state['fun']:.7g}",
@@ -76,7 +76,8 @@ def asks_to_stop(call: Callable[[], Any]) -> bool:
 
 
 def _as_stop_rule(callback: Callable[..., Any]) -> Callable[[Result], bool]:
-    """SciPy's two forms: callback(intermediate_result) and callback(xk, convergence)."""
+    """Adapts callback(result), and SciPy's callback(intermediate_result) and callback(xk,
+    convergence)."""
     parameters = parameters_of(callback)
     takes_two = (
         sum(p.kind != p.KEYWORD_ONLY for p in parameters.values()) >= 2 and callback is not print

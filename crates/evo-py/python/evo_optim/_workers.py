@@ -1,4 +1,4 @@
-"""Where points are evaluated: here, in processes, or on any executor."""
+"""Chooses where points are evaluated: in this process, in worker processes, or on an executor."""
 
 import os
 import signal
@@ -22,12 +22,12 @@ from ._task_cache import Task
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
 _EMPTY_CLUSTER_WIDTH = 8
-"""The width on a cluster that has no workers yet."""
+"""The default width if the cluster has no workers yet."""
 
 
 def count_slots(workers: Workers, executor: Executor | None, has_width: bool) -> int:
-    """How many evaluations can run at once, as far as can be told. Unless the width `has_width`,
-    it follows from that."""
+    """Estimates how many evaluations can run in parallel. This number becomes the width unless the
+    run `has_width` already, so a cluster without workers then gives a warning."""
     if callable(workers) or workers == -1:
         return os.cpu_count() or 1
     if read_int("workers", workers, 1) != 1 or executor is None:
@@ -42,7 +42,8 @@ def count_slots(workers: Workers, executor: Executor | None, has_width: bool) ->
 
 
 class SerialEvaluator(Evaluator):
-    """One point at a time, in this process. The run's own loop does that fastest."""
+    """Evaluates one point at a time in this process. For speed, `drive` passes `task` straight to
+    the loop in Rust."""
 
     def __init__(self, task: Task) -> None:
         super().__init__(partial(_each, task))
@@ -54,12 +55,13 @@ def _each(task: Task, points: Array, deadline: float) -> list[Outcome | None]:
 
 
 class _Terminated(BaseException):
-    """SIGTERM has come."""
+    """Raised by the SIGTERM handler to unwind the stack."""
 
 
 @contextmanager
 def cleanup_on_sigterm() -> Iterator[None]:
-    """Lets the block clean up before SIGTERM ends the process, unless the caller handles that."""
+    """Lets the block clean up before SIGTERM ends the process. It does nothing outside the main
+    thread, or if the user has changed how SIGTERM is handled."""
 
     def handle(*_: Any) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -111,7 +113,7 @@ def open_evaluator(
             " process that evo_optim has started; pass a number as workers instead"
         )
     is_alone = slots == 1 and timeout is None
-    # A function that runs here could hold the signal up, and leaves nothing behind.
+    # A function that runs in this process could delay a SIGTERM handler, and needs no cleanup.
     is_elsewhere = executor is not None or not (callable(workers) or is_alone or vectorized)
     with cleanup_on_sigterm() if is_elsewhere else nullcontext():
         if executor is not None:
