@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._fit_search import Model, search
-from ._numbers import Array, read_int
+from ._numbers import Array, plural, read_int
 from ._settings import Seed, read_seed
 
 _TUNING = {
@@ -109,7 +109,7 @@ def _read_start(f: Callable[..., Any], p0: Any, bounds: Any) -> tuple[Array, Arr
     ends = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
     if len(ends) != 2 or any(np.size(end) not in (1, count) for end in ends):
         raise ValueError(
-            f"bounds must be (lower ends, upper ends), each a number or {count} numbers"
+            f"bounds must be (lower ends, upper ends), each a scalar or an array of {plural(count, 'number')}"
         )
     lower, upper = (np.broadcast_to(np.asarray(end, float).ravel(), count) for end in ends)
     if not (lower < upper).all():
@@ -184,7 +184,7 @@ def _whitener(sigmas: Array | None, count: int) -> Callable[[Array], Array]:
         return lambda misses: misses
     if sigmas.size == 1 or sigmas.shape == (count,):
         if not (np.abs(sigmas) > 0).all():
-            raise ValueError("`sigma` must not hold 0 or NaN.")
+            raise ValueError("`sigma` must not contain 0 or NaN.")
         return lambda misses: misses / sigmas.ravel()
     if sigmas.shape != (count, count):
         raise ValueError("`sigma` has incorrect shape.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._minimize import least_squares
 from ._native import measure_fit
-from ._numbers import Array
+from ._numbers import Array, plural
 from ._space import Real, Variable
 
 _REACH = 100
@@ -192,12 +192,12 @@ def search(model: Model, limit: int | None, seed: int | None) -> tuple[Array, di
             rows = np.flatnonzero(~np.isfinite(model(model.start)))[:10].tolist()
             raise RuntimeError(
                 "Optimal parameters not found: the residuals were not finite at any point tried."
-                f" At p0, these rows have no number: {rows}"
+                f" At p0, they are not finite in these rows: {rows}"
             )
         x, precision = _polish(model, x, last_call)
     if precision["is_unconverged"] and value > model.rounding:
         reason = (
-            f"the limit of {last_call} calls was reached"
+            f"the limit of {plural(last_call, 'call')} was reached"
             if is_spent
             else "the search did not converge"
         )

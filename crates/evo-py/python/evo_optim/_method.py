@@ -29,7 +29,7 @@ def _for_scipy(minimize: Callable[..., Result], fun: Any, x0: Any, **named: Any)
     from scipy.optimize import OptimizeResult
 
     if named["bounds"] is None:
-        raise ValueError("evo_optim.minimize searches a box, so it needs bounds")
+        raise ValueError("evo_optim.minimize is a global search, so it needs bounds")
     named = {name: value for name, value in named.items() if name not in _UNUSED}
     for limit in ("maxfev", "maxfun", "maxiter"):
         if (count := named.pop(limit, None)) is not None:

@@ -47,7 +47,7 @@ def read_array(name: str, value: Any, *, truth: bool = False) -> Array:
     """Converts the argument `name` to an array of real numbers."""
     array = as_floats(value, truth=truth)
     if array is None:
-        raise ValueError(f"{name} must be made of real numbers, but is {_shown(value)}")
+        raise ValueError(f"{name} must contain only real numbers, but is {_shown(value)}")
     return array
 
 
@@ -64,10 +64,10 @@ def read_returned(name: str, value: Any, count: int | None, *, truth: bool = Fal
     array = as_floats(value, truth=truth)
     if array is None:
         is_truth = as_floats(value, truth=True) is not None
-        hint = "; if a truth value is meant as 0 or 1, return float(...)" if is_truth else ""
+        hint = "; to use a boolean as 0 or 1, return float(...)" if is_truth else ""
         raise TypeError(f"{name} must return real numbers, but returned {_shown(value)}{hint}")
     if count is not None and array.size != count:
-        raise WrongCount(f"{name} must return {count} value(s), but returned {array.size}")
+        raise WrongCount(f"{name} must return {plural(count, 'value')}, but returned {array.size}")
     return array
 
 
@@ -78,7 +78,9 @@ class WrongCount(ValueError):
 def by_point(name: str, array: Array, count: int, points: int) -> Array:
     """Reshapes the output of a vectorized call to one row of `count` values per point."""
     if min(count, points) > 1 and array.shape != (count, points):
-        raise WrongCount(f"{name} must return the shape {(count, points)}, but gave {array.shape}")
+        raise WrongCount(
+            f"{name} must return an array of shape {(count, points)}, but returned {array.shape}"
+        )
     return np.ascontiguousarray(array.reshape(count, points).T)
 
 
@@ -86,7 +88,8 @@ def broadcast(name: str, values: Any, count: int, *, truth: bool = False) -> Arr
     """Returns `count` values, given either that many or a single one for all."""
     array = read_array(name, values, truth=truth).ravel()
     if array.size not in (1, count):
-        raise ValueError(f"{name} has {array.size} values, but must have 1 or {count}")
+        allowed = "1" if count == 1 else f"1 or {count}"
+        raise ValueError(f"{name} has {array.size} values, but must have {allowed}")
     return np.broadcast_to(array, count)
 
 
@@ -105,6 +108,10 @@ def read_flag(name: str, value: Any) -> bool:
     if value is not None and not (isinstance(value, Real | np.bool_) and value in (0, 1)):
         raise TypeError(f"{name} is {value!r}, but must be True or False")
     return bool(value)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _shown(value: Any) -> str:

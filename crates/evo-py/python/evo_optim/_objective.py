@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from ._constraints import Constraints
-from ._numbers import Array, WrongCount, by_point, read_returned
+from ._numbers import Array, WrongCount, by_point, plural, read_returned
 from ._space import Space
 
 Numbers: TypeAlias = Array | Sequence[float]
@@ -128,7 +128,8 @@ class Objective:
             raws = list(call(is_excused, points[list(group)])) if group else []
             if len(raws) != len(group):
                 raise RuntimeError(
-                    f"workers gave {len(raws)} results for {len(group)} points; did the function raise StopIteration?"
+                    f"workers returned {plural(len(raws), 'result')} for {plural(len(group), 'point')};"
+                    f" did the function raise StopIteration?"
                 )
             for (index, rows), raw in zip(group.items(), raws, strict=True):
                 outcomes[index] = None if raw is None else _outcome(raw, rows)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._drive import registered
 from ._native import Run
-from ._numbers import Array, read_array, read_int, read_number
+from ._numbers import Array, plural, read_array, read_int, read_number
 from ._result import Result, result_of
 from ._settings import Path, Seed, read_settings
 from ._space import read_space
@@ -108,7 +108,8 @@ class Optimizer:
         found = read_array("values", values)
         if self._objectives == 1:
             if found.size != count:
-                raise ValueError(f"got {found.size} values, but {count} points were asked")
+                expected = "1 point was" if count == 1 else f"{count} points were"
+                raise ValueError(f"got {plural(found.size, 'value')}, but {expected} asked for")
             found = found.ravel()
         objectives = _rows("values", found, (count, self._objectives))
         limits = read_array("constraints", [] if constraints is None else constraints)

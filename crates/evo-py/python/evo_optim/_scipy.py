@@ -13,7 +13,7 @@ from ._drive import registered
 from ._evaluator import POLL_SECONDS, Evaluator
 from ._generations import Generations
 from ._native import Run, check_variables
-from ._numbers import Array, WrongCount, read_array, read_int, read_number
+from ._numbers import Array, WrongCount, plural, read_array, read_int, read_number
 from ._objective import Objective, Outcome
 from ._settings import Seed, Settings, read_settings
 from ._space import Space, read_space
@@ -33,7 +33,9 @@ _CONVERGED = "Optimization terminated successfully."
 _SPENT = "Maximum number of iterations has been exceeded."
 _STOPPED = "callback function requested stop early"
 _NO_VALUE = "No evaluation gave a finite number."
-_NO_CONSTRAINT_VALUE = "The solution does not satisfy the constraints, which have no value there."
+_NO_CONSTRAINT_VALUE = (
+    "The solution does not satisfy the constraints: they could not be evaluated there."
+)
 
 
 def differential_evolution(
@@ -166,7 +168,7 @@ def _check_tuning(strategy: Any, mutation: Any, init: Any) -> None:
         )
     weights = read_array("mutation", mutation)
     if not np.all((weights >= 0) & (weights < 2)):
-        raise ValueError(f"mutation is {mutation!r}, but must be from 0 to under 2")
+        raise ValueError(f"mutation is {mutation!r}, but must be at least 0 and less than 2")
     if isinstance(init, str) and init not in _INITS:
         raise ValueError(f"init is {init!r}, but must be an array of points or one of {_INITS}")
 
@@ -212,7 +214,7 @@ def _first_points(init: Any, space: Space) -> Array:
         or np.isnan(points).any()
     ):
         raise ValueError(
-            f"init has the shape {points.shape}, but needs 5 or more rows of {len(space.variables)} numbers"
+            f"init has the shape {points.shape}, but needs 5 or more rows of {plural(len(space.variables), 'number')}"
         )
     for j, v in enumerate(space.variables):
         points[0, j] = points[0, j] if v.start is None else v.start

@@ -57,7 +57,7 @@ class Settings:
 def _plain(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
-    raise TypeError(f"options cannot hold {value!r}")
+    raise TypeError(f"options contains {value!r}, which cannot be written as JSON")
 
 
 def read_seed(seed: Seed) -> int | None:
@@ -106,7 +106,9 @@ def read_settings(
     from_journals: Path | Iterable[Path] = (),
 ) -> Settings:
     if not isinstance(algorithm, str):
-        raise TypeError(f"algorithm is {algorithm!r}, but must be a name; pass args by keyword")
+        raise TypeError(
+            f"algorithm is {algorithm!r}, but must be a name; if you meant args, pass it by keyword"
+        )
     try:
         parameters = json.dumps(dict(options or {}), default=_plain, allow_nan=False)
     except ValueError:

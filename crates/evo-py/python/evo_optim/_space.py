@@ -8,7 +8,7 @@ import numpy as np
 
 from ._choices import fingerprint, index_of_start, labels
 from ._native import check_variables
-from ._numbers import Array, as_floats, broadcast, read_array, read_flag, read_number
+from ._numbers import Array, as_floats, broadcast, plural, read_array, read_flag, read_number
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,10 @@ def _read(name: str | None, shown: str, item: Any) -> Variable:
     is_listed = isinstance(item, list | tuple)
     pair = as_floats([np.inf if end is None else end for end in item] if is_listed else item)
     if pair is None or pair.shape != (2,):
-        hint = "; for a list of sizes, pass Values([...]), and for names Choice([...])" * is_listed
+        hint = (
+            "; use Values([...]) for a list of numbers, or Choice([...]) for other objects"
+            * is_listed
+        )
         raise ValueError(
             f"the bounds of {shown} are {item!r}, but must be a (lower, upper) pair{hint}"
         )
@@ -210,7 +213,7 @@ def _several_rows(x0: Any, count: int) -> list[Any]:
         return []
     if rows.shape[1] != count:
         raise ValueError(
-            f"each row of x0 has {rows.shape[1]} values, but there are {count} variables"
+            f"each row of x0 has {plural(rows.shape[1], 'value')}, but bounds has {plural(count, 'variable')}"
         )
     return list(rows)
 
@@ -228,11 +231,13 @@ def _first_point(row: int, variables: list[Variable]) -> list[float]:
 def _with_start(variables: list[Variable], x0: Any) -> list[Variable]:
     if isinstance(x0, Mapping):
         if unknown := set(x0) - {variable.name for variable in variables}:
-            raise ValueError(f"x0 has {sorted(map(str, unknown))}, which bounds does not name")
+            raise ValueError(f"x0 has names that are not in bounds: {sorted(map(str, unknown))}")
         return [replace(v, start=_start(v, x0[v.name])) if v.name in x0 else v for v in variables]
     start = read_array("x0", x0).ravel()
     if start.size != len(variables):
-        raise ValueError(f"x0 has {start.size} values, but there are {len(variables)} variables")
+        raise ValueError(
+            f"x0 has {plural(start.size, 'value')}, but bounds has {plural(len(variables), 'variable')}"
+        )
     pairs = zip(variables, start.tolist(), strict=True)
     return [replace(v, start=float(np.round(x)) if v.integer else x) for v, x in pairs]
 

@@ -36,7 +36,10 @@ def count_slots(workers: Workers, executor: Executor | None, has_width: bool) ->
         return int(getattr(executor, "_max_workers", 1))
     threads = count_threads(executor)
     if not (threads or has_width):
-        message = f"the cluster has no workers yet, so the run takes a width of {_EMPTY_CLUSTER_WIDTH}; pass width=, or asynchronous=True, which follows the cluster"
+        message = (
+            f"the cluster has no workers yet, so the run uses a width of {_EMPTY_CLUSTER_WIDTH};"
+            " pass width= to choose another, or asynchronous=True to adapt to the cluster's size"
+        )
         warnings.warn(message, RuntimeWarning, stacklevel=4)
     return threads or _EMPTY_CLUSTER_WIDTH
 
