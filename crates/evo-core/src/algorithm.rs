@@ -6,14 +6,15 @@ pub trait Algorithm: Send + Sync {
     /// Checks the parameters and returns the state of a fresh run.
     fn start(&self, setup: Setup) -> Result<Box<dyn Optimizer>, Error>;
 
-    /// Whether it follows a schedule that ends with the budget. One that does not can run until a
-    /// time limit, with no budget.
+    /// Whether the algorithm follows a schedule that ends with the budget. An algorithm without
+    /// such a schedule can run until a time limit, with no budget.
     fn needs_budget(&self) -> bool {
         true
     }
 
-    /// Whether it evaluates its best point again, and reports a [belief](Optimizer::belief) if the
-    /// results differ. A resumed run can then tell a changed objective from noise.
+    /// Whether the algorithm evaluates its best point again to detect noise, and reports a
+    /// [belief](Optimizer::belief) if the results differ. A resumed run can then distinguish a
+    /// changed objective from a noisy one.
     fn tests_for_noise(&self) -> bool {
         false
     }
@@ -35,46 +36,50 @@ impl<A: Algorithm + ?Sized> Algorithm for Box<A> {
 
 /// The state of an algorithm during a run. It never calls the objective.
 ///
-/// Calls alternate, beginning with `ask`. A batch that the end of the run cuts short is not told.
+/// Calls to `ask` and `tell` alternate, beginning with `ask`. If the run ends in the middle of a
+/// batch, `tell` is not called for that batch.
 pub trait Optimizer: Send {
-    /// Adds the next points to the empty `batch`; adding none ends the run as converged.
-    /// `progress` is the share of the budget that is spent.
+    /// Adds the next points to the empty `batch`. If none is added, the run ends as converged.
+    /// `progress` is the fraction of the budget that has been spent.
     fn ask(&mut self, batch: &mut Batch, progress: f64);
 
-    /// Takes the outcomes of the last batch, to be minimized.
+    /// Receives the outcomes of the last batch. Lower scores are always better.
     ///
-    /// Read the points from `batch`, not from memory: they have been clamped to the box, and the
-    /// user's start has replaced the very first one.
+    /// Read the points from `batch`, not from your own copy. The driver clamps them to the bounds,
+    /// and replaces the very first point with the user's starting point, if there is one.
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes);
 
-    /// The point that it believes best, if it has found the objective to be noisy.
-    /// The run then reports this, and not the luckiest evaluation.
+    /// The point that the optimizer believes to be best, if it has found the objective to be noisy.
+    /// The run then reports this estimate instead of the luckiest evaluation.
     fn belief(&self) -> Option<&Estimate> {
         None
     }
 
-    /// Whether it has had every point of the domain evaluated, and seen no noise.
+    /// Whether every point of the domain has been evaluated, with no sign of noise.
     fn is_certain(&self) -> bool {
         false
     }
 
-    /// Its asynchronous form, if it has one. A run uses either that or `ask` and `tell`.
+    /// The optimizer's asynchronous interface, if it has one. A run uses either the stream or `ask`
+    /// and `tell`, never both.
     fn stream(&mut self) -> Option<&mut dyn Stream> {
         None
     }
 }
 
-/// An optimizer that gives a point whenever it is asked, and takes the outcomes in any order.
+/// An asynchronous optimizer: it proposes one point at a time, and accepts outcomes in any order.
 pub trait Stream {
-    /// Writes the next point, whose outcome will come with the same `ticket`. It returns `false` if
-    /// it has none before more outcomes come; with none outstanding, the run has then converged.
+    /// Writes the next point, whose outcome will arrive with the same `ticket`.
+    ///
+    /// Returns `false` if the optimizer needs more outcomes first. If no evaluation is pending at
+    /// that moment, the run ends as converged.
     fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool;
 
-    /// Takes one outcome, with the point as it was evaluated.
+    /// Receives one outcome, with the point as it was evaluated.
     fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome<'_>);
 }
 
-/// All that an algorithm knows of its run.
+/// Everything that an algorithm is told about its run.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Setup {
@@ -82,17 +87,18 @@ pub struct Setup {
     pub domain: Domain,
     /// The constraints that each outcome reports.
     pub constraints: Constraints,
-    /// The [required](Problem::require) inequalities. A point that breaks one costs no budget.
+    /// The indices of the [required](Problem::require) inequalities. A point that violates one of
+    /// them costs no budget.
     pub required: Vec<usize>,
     /// How many residuals each outcome reports; 0 unless the problem is a fit.
     pub residuals: usize,
-    /// The user's starting point, in the domain.
+    /// The user's starting point, in the coordinates of the domain.
     pub start: Option<Vec<f64>>,
-    /// Points that were evaluated before this search. One that builds models learns from them.
+    /// Points that were evaluated before this search. A model-based algorithm can learn from them.
     pub known: Archive,
     /// How many evaluations the run may make.
     pub budget: u64,
-    /// How many points to try to ask at once.
+    /// The preferred number of points per batch.
     pub width: usize,
     /// The only source of randomness.
     pub rng: Rng,
@@ -128,8 +134,8 @@ impl Setup {
         })
     }
 
-    /// A setup for a part of this run: the same problem, no start, nothing known, and a stream of
-    /// its own.
+    /// A setup for a sub-search of this run. It has the same problem and an independent random
+    /// number generator, but no starting point and no known points.
     pub fn fork(&mut self) -> Self {
         let Self { constraints, residuals, budget, width, .. } = *self;
         let (domain, rng) = (self.domain.clone(), self.rng.fork());

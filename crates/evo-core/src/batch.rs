@@ -1,9 +1,9 @@
 use std::ops::{Index, IndexMut};
 
-/// Points of one dimension in one flat, reusable buffer. `batch[i]` is point `i`.
+/// Points with the same dimension, stored in one flat, reusable buffer. `batch[i]` is point `i`.
 #[derive(Debug, Clone)]
 pub struct Batch {
-    /// Never shrinks, so that adding a point need not clear it.
+    /// The buffer never shrinks, so a new point can reuse its memory without zeroing it.
     storage: Vec<f64>,
     dimension: usize,
     len: usize,
@@ -38,7 +38,7 @@ impl Batch {
         self.len == 0
     }
 
-    /// Forgets all points and keeps the memory.
+    /// Removes all points and keeps the allocated memory.
     #[inline]
     pub fn clear(&mut self) {
         self.len = 0;
@@ -50,7 +50,7 @@ impl Batch {
         self.len = self.len.min(len);
     }
 
-    /// Adds a point and returns it. It holds stale numbers: set every coordinate.
+    /// Adds a point and returns it. The point may hold old data, so set every coordinate.
     #[inline(always)]
     pub fn add(&mut self) -> &mut [f64] {
         let start = self.len * self.dimension;

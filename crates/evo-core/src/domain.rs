@@ -4,18 +4,18 @@ use crate::{Batch, Levels, Rng, Variable, math, vector};
 
 /// The box that an algorithm searches: one real coordinate for each variable that is not fixed.
 ///
-/// A log-scaled variable appears as its logarithm. An integer appears half a unit wider at each
-/// end, so that every value owns an equal share, and is rounded on its way to the objective.
-/// A variable with [`Levels`] appears as an integer: the place of its value among them.
+/// A log-scaled variable is represented by its logarithm. An integer's range is widened by half a
+/// unit at each end, so that every value gets an equal share, and the coordinate is rounded before
+/// the objective sees it. A variable with [`Levels`] is represented by the index of its level.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Domain {
     lower: Vec<f64>,
     upper: Vec<f64>,
-    /// The ends of the part in which points are drawn; the whole box, unless it is focused.
+    /// The lower and upper bounds of the region that is sampled. By default it is the whole box.
     focus: [Vec<f64>; 2],
     scales: Vec<Scale>,
     /// The variable behind each coordinate, if it has levels.
-    levelled: Vec<Option<Arc<Variable>>>,
+    with_levels: Vec<Option<Arc<Variable>>>,
     /// The variable behind each coordinate, if it has a rounding.
     with_rounding: Vec<Option<Arc<Variable>>>,
 }
@@ -36,23 +36,23 @@ impl Scale {
 }
 
 impl Domain {
-    /// The domain of checked variables, none of them fixed.
+    /// Builds the domain from variables that have been validated and are not fixed.
     pub(crate) fn new<'a>(variables: impl Iterator<Item = &'a Variable>) -> Self {
-        let (lower, upper, scales, levelled, with_rounding) = Default::default();
+        let (lower, upper, scales, with_levels, with_rounding) = Default::default();
         let mut domain =
-            Self { lower, upper, focus: Default::default(), scales, levelled, with_rounding };
+            Self { lower, upper, focus: Default::default(), scales, with_levels, with_rounding };
         for variable in variables {
-            let last = variable.last_place();
+            let last = variable.last_index();
             let (least, greatest) = last.map_or(variable.range(), |last| (0.0, last));
             let (integer, log) =
                 (variable.integer || last.is_some(), variable.log && last.is_none());
             let scale = Scale { integer, log, least, greatest };
             let margin = if integer { 0.5 } else { 0.0 };
-            domain.levelled.push(last.map(|_| Arc::new(variable.clone())));
+            domain.with_levels.push(last.map(|_| Arc::new(variable.clone())));
             domain.with_rounding.push(variable.rounding.map(|_| Arc::new(variable.clone())));
             let lower = scale.coordinate(least - margin);
             domain.lower.push(lower);
-            // Neighbouring floats can share a logarithm, and a box needs a width.
+            // Neighbouring floats can have the same logarithm, but the width must not be zero.
             domain.upper.push(scale.coordinate(greatest + margin).max(lower.next_up()));
             domain.scales.push(scale);
         }
@@ -60,10 +60,12 @@ impl Domain {
         domain
     }
 
-    /// Focuses coordinate `j` on the part of the box between `from` and `to`, if there is one.
+    /// Restricts sampling along coordinate `j` to the range from `from` to `to`. Nothing changes if
+    /// that range does not overlap the box.
     ///
-    /// Points are then drawn there, and [`span`](Self::span) is its length. The walls stay, so a
-    /// search can still leave it. This gives a scale to bounds that only stand in for none.
+    /// [`span`](Self::span) then returns the length of the overlap. The bounds do not change, so a
+    /// search can still leave the focused range. This gives a sensible scale to a variable whose
+    /// bounds are huge only because it is really unbounded.
     pub fn focus(&mut self, j: usize, from: f64, to: f64) {
         let (from, to) = (from.max(self.lower[j]), to.min(self.upper[j]));
         if from < to {
@@ -71,7 +73,7 @@ impl Domain {
         }
     }
 
-    /// The box of these `coordinates` alone.
+    /// The domain that consists of these `coordinates` only.
     #[must_use]
     pub fn part(&self, coordinates: &[usize]) -> Self {
         fn pick<T: Clone>(all: &[T], coordinates: &[usize]) -> Vec<T> {
@@ -82,7 +84,7 @@ impl Domain {
             upper: pick(&self.upper, coordinates),
             focus: self.focus.each_ref().map(|end| pick(end, coordinates)),
             scales: pick(&self.scales, coordinates),
-            levelled: pick(&self.levelled, coordinates),
+            with_levels: pick(&self.with_levels, coordinates),
             with_rounding: pick(&self.with_rounding, coordinates),
         }
     }
@@ -91,12 +93,12 @@ impl Domain {
         self.with_rounding.iter().any(Option::is_some)
     }
 
-    /// What the objective gets for a `coordinate`, if its variable has a rounding.
+    /// The value that the objective receives for `coordinate`, if variable `j` has a rounding.
     pub(crate) fn after_rounding(&self, j: usize, coordinate: f64) -> Option<f64> {
         Some(self.with_rounding[j].as_ref()?.rounded(self.value(j, coordinate)))
     }
 
-    /// The ends of the [focus](Self::focus) along coordinate `j`; its bounds, unless one was set.
+    /// The range of the [focus](Self::focus) along coordinate `j`. By default it equals the bounds.
     #[inline]
     pub fn focused(&self, j: usize) -> (f64, f64) {
         (self.focus[0][j], self.focus[1][j])
@@ -120,13 +122,13 @@ impl Domain {
         &self.upper
     }
 
-    /// The length of the box along coordinate `j`.
+    /// The length of the box along coordinate `j`, or of the [focus](Self::focus) if one is set.
     #[inline]
     pub fn span(&self, j: usize) -> f64 {
         self.focus[1][j] - self.focus[0][j]
     }
 
-    /// The length of the box along each coordinate.
+    /// The [`span`](Self::span) of each coordinate.
     pub fn spans(&self) -> Vec<f64> {
         (0..self.dimension()).map(|j| self.span(j)).collect()
     }
@@ -142,18 +144,18 @@ impl Domain {
         self.scales[j].log
     }
 
-    /// The coordinate `steps` whole values away from `at`, for an integer coordinate `j`.
-    /// It stops at the least and the greatest value.
+    /// Moves the integer coordinate `j` by `steps` values from `at`, and returns the new
+    /// coordinate. The move stops at the smallest or the largest value.
     pub fn integer_step(&self, j: usize, at: f64, steps: f64) -> f64 {
         let scale = self.scales[j];
         scale.coordinate((self.rounded(j, at) + steps).clamp(scale.least, scale.greatest))
     }
 
-    /// Whether coordinate `j` is an integer whose values have no order.
+    /// Whether coordinate `j` is categorical, which means that its values have no order.
     #[inline]
     pub fn is_choice(&self, j: usize) -> bool {
         matches!(
-            self.levelled[j].as_deref(),
+            self.with_levels[j].as_deref(),
             Some(Variable { levels: Some(Levels::Choices(_)), .. })
         )
     }
@@ -163,23 +165,23 @@ impl Domain {
         (self.scales[j].greatest - self.scales[j].least) as u64 + 1
     }
 
-    /// The place among them, from 0, of the value `at` the integer coordinate `j`.
+    /// The zero-based index of the value that the integer coordinate `j` has at position `at`.
     pub fn place(&self, j: usize, at: f64) -> u64 {
         (self.rounded(j, at) - self.scales[j].least) as u64
     }
 
-    /// The coordinate of the value at that `place`.
+    /// The coordinate of the value with this index. It is the inverse of [`place`](Self::place).
     pub fn at_place(&self, j: usize, place: u64) -> f64 {
         self.integer_step(j, self.lower[j], place as f64)
     }
 
-    /// A uniform draw along coordinate `j`.
+    /// A uniform random value of coordinate `j`, within the [focus](Self::focus).
     #[inline]
     pub fn sample_coordinate(&self, j: usize, rng: &mut Rng) -> f64 {
         rng.between(self.focus[0][j], self.focus[1][j])
     }
 
-    /// Adds `count` uniform points to `batch`.
+    /// Adds `count` uniform random points to `batch`, within the [focus](Self::focus).
     pub fn sample(&self, count: usize, batch: &mut Batch, rng: &mut Rng) {
         vector::dispatch(
             #[inline(always)]
@@ -194,13 +196,13 @@ impl Domain {
         );
     }
 
-    /// Whether every point of `batch` lies inside the box, and none on a wall.
+    /// Whether every point of `batch` lies strictly inside the bounds.
     #[inline(always)]
     pub fn surrounds(&self, batch: &Batch) -> bool {
         vector::inside(batch.as_flat(), &self.lower, &self.upper)
     }
 
-    /// Moves `point` to the nearest place in the box, and NaN to the lower bound.
+    /// Clamps `point` to the bounds. A NaN coordinate becomes the lower bound.
     #[inline(always)]
     pub fn clamp(&self, point: &mut [f64]) {
         vector::update(point, [&self.lower, &self.upper], |x, [lower, upper]| {
@@ -211,10 +213,10 @@ impl Domain {
     /// The value of the variable behind coordinate `j`.
     pub(crate) fn value(&self, j: usize, coordinate: f64) -> f64 {
         let rounded = self.rounded(j, coordinate);
-        self.levelled[j].as_ref().map_or(rounded, |variable| variable.value_at(rounded))
+        self.with_levels[j].as_ref().map_or(rounded, |variable| variable.value_at(rounded))
     }
 
-    /// That value, or its place if the variable has levels.
+    /// The value of the variable behind coordinate `j`, or the index of its level if it has levels.
     fn rounded(&self, j: usize, coordinate: f64) -> f64 {
         let Scale { integer, log, least, greatest } = self.scales[j];
         // The bounds themselves must be reachable, whatever exp(ln(bound)) rounds to.
@@ -228,9 +230,9 @@ impl Domain {
         (if integer { value.round() + 0.0 } else { value }).clamp(least, greatest)
     }
 
-    /// The coordinate `j` of a variable's value.
+    /// Converts a variable's value to coordinate `j`.
     pub(crate) fn coordinate(&self, j: usize, value: f64) -> f64 {
-        let value = self.levelled[j].as_ref().map_or(value, |variable| variable.place_of(value));
+        let value = self.with_levels[j].as_ref().map_or(value, |variable| variable.index_of(value));
         self.scales[j].coordinate(value).clamp(self.lower[j], self.upper[j])
     }
 }

@@ -1,11 +1,11 @@
-/// Why a run could not start, or could not take what it was told.
+/// Why a run could not start, or why it rejected the results that it was given.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A variable's bounds or start make no sense.
+    /// A variable's bounds, levels or starting value are invalid.
     #[error("variable {name}: {reason}")]
     Variable {
-        /// Its place in the problem, from 0.
+        /// The variable's index in the problem, from 0.
         index: usize,
         /// Its name, or `x[index]`.
         name: String,
@@ -15,26 +15,32 @@ pub enum Error {
     /// A parameter or an option is out of range.
     #[error("{name} is {value}, but must be {allowed}")]
     Parameter {
-        /// The field.
+        /// The name of the parameter.
         name: String,
-        /// What it was set to.
+        /// The value that was given.
         value: String,
-        /// What it may be.
+        /// A description of the allowed values.
         allowed: String,
     },
-    /// [`Run::tell`](crate::Run::tell) got numbers that do not fit the points asked.
-    #[error("got {got} numbers for {pending} pending points, which take {per_point} each")]
+    /// The count of numbers passed to [`Run::tell`](crate::Run::tell) does not match the pending
+    /// points.
+    #[error(
+        "the results do not match the pending points (numbers given: {got}, \
+         pending points: {pending}, numbers per point: {per_point})"
+    )]
     Tell {
         /// How many numbers were passed.
         got: usize,
         /// How many points await a result.
         pending: usize,
-        /// One value, and one number for each constraint.
+        /// How many numbers each point needs: its value or values, its constraints and any
+        /// residuals.
         per_point: usize,
     },
     /// An asynchronous run was given an algorithm that has no [`Stream`](crate::Stream).
     #[error(
-        "this algorithm waits for whole batches, so it cannot run asynchronously; the default one can"
+        "this algorithm waits for whole batches, so it cannot run asynchronously; \
+         the default one can"
     )]
     NeedsBatches,
     /// The threads could not be started.
@@ -43,7 +49,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// A parameter `name` whose `value` is not among the `allowed` ones.
+    /// An error that says that the `value` of parameter `name` is not among the `allowed` ones.
     pub fn parameter(name: &str, value: impl std::fmt::Debug, allowed: impl Into<String>) -> Self {
         Self::Parameter { name: name.into(), value: format!("{value:?}"), allowed: allowed.into() }
     }
@@ -56,9 +62,9 @@ pub enum SolveError<E, Best = crate::Solution> {
     /// The objective returned an error.
     #[error("the objective returned an error: {error}")]
     Objective {
-        /// What it returned.
+        /// The objective's error.
         error: E,
-        /// The result of the evaluations before that one.
+        /// The best result found before the error.
         best: Box<Best>,
     },
     /// The run could not start.
@@ -68,7 +74,7 @@ pub enum SolveError<E, Best = crate::Solution> {
 
 #[cfg(feature = "threads")]
 impl<Best> SolveError<std::convert::Infallible, Best> {
-    pub(crate) fn of_the_run(self) -> Error {
+    pub(crate) fn into_run_error(self) -> Error {
         let Self::Run(error) = self;
         error
     }

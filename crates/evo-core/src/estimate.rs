@@ -1,23 +1,24 @@
 use crate::{Constraints, Score};
 
-/// What repeated evaluations of one point say of a noisy objective and its constraints.
+/// The means and standard errors of a noisy objective and its constraints, from repeated
+/// evaluations of one point.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Estimate {
     point: Vec<f64>,
     count: u64,
-    /// For the value and then each constraint: the mean, and the sum of squares about it.
+    /// The mean and the sum of squared deviations, first of the value and then of each constraint.
     means: Vec<f64>,
     squares: Vec<f64>,
 }
 
 impl Estimate {
-    /// An estimate from no evaluation yet, at a `point` of the domain.
+    /// An empty estimate for a `point` of the domain.
     pub fn new(point: &[f64], constraints: usize) -> Self {
         let zeros = vec![0.0; 1 + constraints];
         Self { point: point.to_vec(), count: 0, means: zeros.clone(), squares: zeros }
     }
 
-    /// Takes one more evaluation, by Welford's method. A failure is left out.
+    /// Adds one evaluation, by Welford's method. A failed evaluation is ignored.
     pub fn add(&mut self, score: Score, constraints: &[f64]) {
         if score.is_failed() {
             return;
@@ -51,7 +52,7 @@ impl Estimate {
         &self.means[1..]
     }
 
-    /// The score of the means; a failure while there are none.
+    /// The score of the means, or a failure if no evaluation has succeeded yet.
     pub fn score(&self, constraints: &Constraints) -> Score {
         if self.count == 0 {
             Score::FAILED
@@ -60,8 +61,8 @@ impl Estimate {
         }
     }
 
-    /// The standard error of the mean value, and then of each constraint's.
-    /// Fewer than two evaluations give 0.
+    /// The standard errors of the means: first of the value, and then of each constraint. They are
+    /// 0 until there are two evaluations.
     pub fn uncertainties(&self) -> impl Iterator<Item = f64> {
         let pairs = (self.count as f64 * (self.count as f64 - 1.0)).max(1.0);
         self.squares.iter().map(move |squares| (squares / pairs).sqrt())

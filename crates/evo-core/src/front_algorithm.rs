@@ -3,9 +3,9 @@ use std::sync::Arc;
 use crate::parts::Pareto;
 use crate::{Algorithm, Error, Outcome, Setup};
 
-/// An algorithm for several objectives, with its parameters.
+/// A multi-objective algorithm with its parameters.
 ///
-/// One for a single objective does not compile in its place:
+/// Passing a single-objective algorithm instead is a compile error:
 ///
 /// ```compile_fail,E0277
 /// use evo_core::{FrontRun, Options, Problem, RandomSearch};
@@ -18,15 +18,22 @@ pub trait FrontAlgorithm: Send + Sync {
     fn start(&self, setup: Setup, objectives: usize) -> Result<Box<dyn FrontOptimizer>, Error>;
 }
 
-/// The state of such an algorithm. Like a [`Stream`](crate::Stream), it gives a point at a time
-/// and takes the outcomes in any order. The driver keeps the `front`.
+/// The state of a [`FrontAlgorithm`] during a run.
+///
+/// Like a [`Stream`](crate::Stream), it proposes one point at a time and accepts outcomes in any
+/// order. The driver maintains the Pareto front and passes it in as `front`.
 pub trait FrontOptimizer: Send {
-    /// Writes the next point, whose outcome will come with the same `ticket`. It returns `false` if
-    /// it has none before more outcomes come; with none outstanding, the run has then converged.
+    /// Writes the next point, whose outcome will arrive with the same `ticket`.
+    ///
+    /// Returns `false` if the optimizer needs more outcomes first. If no evaluation is pending at
+    /// that moment, the run ends as converged.
     fn propose(&mut self, ticket: u64, point: &mut [f64], front: &Pareto, progress: f64) -> bool;
 
-    /// Takes the `values` of a point, all to be minimized. The score of its `outcome` tells only of
-    /// violation and failure, and the `front` does not hold it yet. Evaluations that were known before the run come first, with ticket 0.
+    /// Receives the objective `values` of a point, all of which are to be minimized.
+    ///
+    /// The score in `outcome` only shows constraint violation and failure. The point has not been
+    /// added to `front` yet. Evaluations that were known before the run arrive first, with ticket
+    /// 0.
     fn learn(
         &mut self,
         ticket: u64,
@@ -40,8 +47,8 @@ pub trait FrontOptimizer: Send {
 /// An algorithm for one objective, or for several.
 #[derive(Clone)]
 pub enum Solver {
-    /// For one objective.
+    /// A single-objective algorithm.
     One(Arc<dyn Algorithm>),
-    /// For several.
+    /// A multi-objective algorithm.
     Several(Arc<dyn FrontAlgorithm>),
 }

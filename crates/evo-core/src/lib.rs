@@ -1,4 +1,5 @@
-//! The base of evo: what a problem is, what an algorithm is, and the one driver between them.
+//! The core of evo: optimization problems, the traits that algorithms implement, and the driver
+//! that runs an algorithm on a problem.
 //!
 //! ```
 //! use evo_core::{Options, RandomSearch, minimize};
@@ -9,12 +10,13 @@
 //! # Ok::<(), evo_core::Error>(())
 //! ```
 //!
-//! - [`minimize`] is the one-call form. [`Problem`] and [`Run`] add constraints, maximizing,
-//!   observers, threads (feature `threads`) and ask/tell.
-//!   [`AsyncRun`] waits for no batch, and [`FrontRun`] takes several objectives.
-//! - To write an algorithm, implement [`Algorithm`]. What that needs is in [`parts`].
-//! - A run is a pure function of problem, parameters, budget, width and seed. [`Rng`] and
-//!   [`math`] give the same bits on every CPU.
+//! - [`minimize`] solves a simple problem in one call.
+//! - [`Problem`] and [`Run`] add constraints, maximization, observers, an ask/tell interface and
+//!   parallel evaluation (with the feature `threads`).
+//! - [`AsyncRun`] accepts results in any order, and [`FrontRun`] optimizes several objectives.
+//! - To write your own algorithm, implement [`Algorithm`] with the building blocks in [`parts`].
+//! - Runs are reproducible: the same problem, parameters, budget, batch width and seed give the
+//!   same result. [`Rng`] and [`math`] give bit-identical results on every CPU.
 
 mod algorithm;
 mod batch;

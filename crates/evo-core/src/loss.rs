@@ -2,24 +2,24 @@ use serde::{Deserialize, Serialize};
 
 use crate::math;
 
-/// How much a residual counts in a fit. A robust loss lets outliers count less than their square.
+/// A robust loss function for a fit, which gives outliers less weight than least squares does.
 ///
-/// Each has a scale, which is the size of residual from which it differs from the square. The
-/// definitions are those of SciPy's `least_squares`, with its `f_scale`.
+/// Each variant holds a scale: the size of residual at which the loss starts to differ from the
+/// square. The definitions are those of SciPy's `least_squares`, where the scale is `f_scale`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Loss {
-    /// A smooth change from the square to the absolute value.
+    /// A smooth transition from quadratic to linear growth.
     SoftL1(f64),
-    /// The square up to the scale, and the absolute value beyond.
+    /// Quadratic up to the scale, and linear beyond it.
     Huber(f64),
-    /// The logarithm of the square, which all but ignores far outliers.
+    /// Logarithmic for large residuals, so that far outliers are almost ignored.
     Cauchy(f64),
 }
 
 impl Loss {
-    /// The loss with this `name` and `scale`. The name `linear`, which is the plain square, gives none.
+    /// The loss with this `name` and `scale`, or `None` for `linear`, which is plain least squares.
     #[doc(hidden)]
     pub fn named(name: &str, scale: f64) -> Result<Option<Self>, String> {
         Ok(Some(match name {
@@ -29,7 +29,7 @@ impl Loss {
             "cauchy" => Self::Cauchy(scale),
             _ => {
                 return Err(format!(
-                    "the loss `{name}` is unknown; it is linear, soft_l1, huber or cauchy"
+                    "the loss `{name}` is unknown; expected linear, soft_l1, huber or cauchy"
                 ));
             }
         }))
@@ -40,7 +40,7 @@ impl Loss {
         scale
     }
 
-    /// The number whose square is the loss of `residual`, with its sign.
+    /// The square root of the loss of `residual`, with the residual's sign.
     pub(crate) fn soften(self, residual: f64) -> f64 {
         let (scale, z) = (self.scale(), math::square(residual / self.scale()));
         let loss = match self {

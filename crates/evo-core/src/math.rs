@@ -1,7 +1,8 @@
-//! Elementary functions that give the same bits on every CPU and system.
+//! Elementary functions that give bit-identical results on every CPU and operating system.
 //!
-//! Those of `std` call the system's library, which picks its code by CPU. Square roots, rounding
-//! and the four operations are exact by IEEE 754, and need no replacement.
+//! The functions in `std` call the system's math library, whose results can depend on the CPU. IEEE
+//! 754 fixes the results of square roots, rounding and basic arithmetic, so those need no
+//! replacement.
 //!
 //! ```
 //! use evo_core::math;
@@ -20,7 +21,7 @@ pub fn square(x: f64) -> f64 {
     x * x
 }
 
-/// `x` to a whole power, by repeated squaring.
+/// `x` to an integer power, by repeated squaring.
 #[inline(always)]
 pub fn powi(mut x: f64, mut exponent: u32) -> f64 {
     let mut product = 1.0;
@@ -34,7 +35,7 @@ pub fn powi(mut x: f64, mut exponent: u32) -> f64 {
     product
 }
 
-/// Adding this rounds a number under 2^51 to a whole one, kept in the low bits of the sum.
+/// Adding this to a number below 2^51 rounds it to an integer, held in the low bits of the sum.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// sin(πr) for |r| ≤ 1/2: a Chebyshev fit, good to 1e-18 before rounding.
@@ -65,14 +66,14 @@ pub fn cos_2pi(x: f64) -> f64 {
     1.0 - 2.0 * square(sin_half_turn(x - ((x + ROUNDER) - ROUNDER)))
 }
 
-/// exp(x) within 2 ulps for |x| ≤ 700, and that of the nearer end beyond.
-/// It has no branch, so loops over it vectorize.
+/// exp(x) within 2 ulps for |x| ≤ 700. An `x` outside that range is clamped to it. It has no
+/// branch, so loops over it vectorize.
 #[doc(hidden)]
 #[inline(always)]
 pub fn exp_moderate(x: f64) -> f64 {
-    // ln 2 in two parts, the first so short that its multiples are exact.
+    // ln 2 is split in two. The first part has so few bits that its multiples are exact.
     const LN_2: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
-    // Written so that NaN passes.
+    // These comparisons let NaN through, unlike `min` and `max`.
     let x = if x < -700.0 { -700.0 } else { x };
     let x = if x > 700.0 { 700.0 } else { x };
     // x = k ln 2 + r, and exp r by its series.

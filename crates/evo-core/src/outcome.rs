@@ -19,19 +19,19 @@ impl Default for Constraints {
 }
 
 impl Constraints {
-    /// How many there are in all.
+    /// The total number of constraints.
     #[inline]
     pub fn count(&self) -> usize {
         self.inequalities + self.equalities
     }
 
-    /// By how much constraint `index` is broken at `value`; 0 or less when it holds.
+    /// How much constraint `index` is violated at `value`. The result is 0 or less if it holds.
     #[inline]
     pub fn excess(&self, index: usize, value: f64) -> f64 {
         if index < self.inequalities { value } else { value.abs() - self.equality_tolerance }
     }
 
-    /// The summed violation of these constraint values; NaN if one of them is.
+    /// The total violation of these constraint values, or NaN if any of them is NaN.
     #[inline]
     pub fn violation(&self, values: &[f64]) -> f64 {
         values.iter().enumerate().fold(0.0, |sum, (index, &value)| {
@@ -42,8 +42,8 @@ impl Constraints {
 
     /// The score of a `value` to minimize, with these constraint `values`.
     ///
-    /// A failure at which some constraints are known ranks among the failures by their violation,
-    /// which leads a search to where the objective has a value.
+    /// Failed evaluations are ranked among themselves by the violation of whichever constraints are
+    /// known. This leads the search toward the region where the objective can be evaluated.
     #[inline]
     pub fn score(&self, value: f64, values: &[f64]) -> Score {
         let score = Score::new(value, self.violation(values));
@@ -58,10 +58,11 @@ impl Constraints {
     }
 }
 
-/// The rank of an evaluation; less is better.
+/// The quality of an evaluation, for comparing it with others. Lower is better.
 ///
-/// The order is total: feasible points by value, then infeasible ones by violation (and by value
-/// where that ties), then failures (by the violation of the constraints that are known).
+/// The order is total. Feasible points come first, ordered by value. Infeasible points follow,
+/// ordered by violation and then by value. Failed evaluations come last, ordered by the violation
+/// of whichever constraints are known.
 ///
 /// ```
 /// use evo_core::Score;
@@ -71,7 +72,7 @@ impl Constraints {
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Score {
-    /// For a failure, its known violation.
+    /// The value to minimize. For a failure, this field holds the known violation instead.
     value: f64,
     violation: f64,
 }
@@ -80,7 +81,8 @@ impl Score {
     /// An evaluation that gave no number at all. It ranks last.
     pub const FAILED: Self = Self { value: f64::INFINITY, violation: f64::INFINITY };
 
-    /// A score of a value to minimize. If either number is NaN or infinite, it is a failure.
+    /// The score of a `value` to minimize. If either number is NaN or infinite, the score is a
+    /// failure.
     #[inline]
     pub fn new(value: f64, violation: f64) -> Self {
         if value.is_finite() && violation.is_finite() {
@@ -102,8 +104,10 @@ impl Score {
         self.violation
     }
 
-    /// How much worse this is than `other`: in value if both are feasible, in violation if neither
-    /// is, and infinitely much (better or worse) if they are of different kinds.
+    /// How much worse this score is than `other`; negative if it is better.
+    ///
+    /// The gap is the difference in value if both are feasible, and in violation if both are
+    /// infeasible or both failed. Otherwise it is infinite.
     #[inline]
     pub fn gap_to(self, other: Self) -> f64 {
         match (self.is_feasible(), other.is_feasible()) {
@@ -116,14 +120,16 @@ impl Score {
         }
     }
 
-    /// For a failure whose constraints are known: an infeasible score that ranks as it does among
-    /// such failures. A method that needs numbers can follow these until it finds a value.
+    /// Turns a failure whose constraints are known into an infeasible score, keeping its order
+    /// among such failures. Other scores are returned unchanged.
+    ///
+    /// An algorithm that needs finite numbers can follow these scores until an evaluation succeeds.
     #[inline]
     pub fn guide(self) -> Self {
         if self.is_failed() { Self::new(0.0, self.value.max(f64::MIN_POSITIVE)) } else { self }
     }
 
-    /// Whether it has a value and meets every constraint.
+    /// Whether the evaluation succeeded and meets every constraint.
     #[inline]
     pub fn is_feasible(self) -> bool {
         self.violation == 0.0
@@ -151,7 +157,7 @@ impl PartialOrd for Score {
         Some(self.cmp(other))
     }
 
-    // Without branches: in a selection step the answer is a coin toss.
+    // This avoids branches, because the CPU cannot predict the comparisons of a selection step.
     #[inline]
     fn lt(&self, other: &Self) -> bool {
         (self.violation < other.violation)
@@ -159,15 +165,15 @@ impl PartialOrd for Score {
     }
 }
 
-/// What one evaluation gave.
+/// The result of one evaluation, as an algorithm sees it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome<'a> {
-    /// Its rank.
+    /// The score by which the evaluation is ranked.
     pub score: Score,
-    /// The value of each constraint. Those of a failure may be NaN.
+    /// The value of each constraint. They may be NaN if the evaluation failed.
     pub constraints: &'a [f64],
-    /// The residuals of a fit, if they are at hand.
+    /// The residuals of a fit; empty if they are not available.
     pub residuals: &'a [f64],
 }
 
@@ -178,7 +184,7 @@ impl<'a> Outcome<'a> {
         Self { score, constraints, residuals: &[] }
     }
 
-    /// Whether its point was not evaluated, because it breaks one of the `required` inequalities.
+    /// Whether the point was skipped because it violates one of the `required` inequalities.
     #[inline]
     pub fn is_skipped(&self, required: &[usize]) -> bool {
         let is_broken = |&place: &usize| self.constraints.get(place).is_some_and(|&g| g > 0.0);
@@ -196,7 +202,7 @@ pub struct Outcomes {
 }
 
 impl Outcomes {
-    /// Forgets all outcomes and keeps the memory.
+    /// Removes all outcomes and keeps the allocated memory.
     #[inline]
     pub fn clear(&mut self) {
         self.scores.clear();
@@ -204,7 +210,7 @@ impl Outcomes {
         self.residuals.clear();
     }
 
-    /// Adds an outcome. All of a batch have the same number of constraints.
+    /// Adds an outcome. All outcomes of a batch must have the same number of constraints.
     #[inline]
     pub fn push(&mut self, score: Score, constraints: &[f64]) {
         self.scores.push(score);
@@ -214,7 +220,8 @@ impl Outcomes {
         }
     }
 
-    /// Adds an outcome with its residuals. All of a batch have the same number of those.
+    /// Adds an outcome with its residuals. All outcomes of a batch must have the same number of
+    /// residuals.
     #[inline]
     pub fn add(&mut self, outcome: Outcome<'_>) {
         self.push(outcome.score, outcome.constraints);
@@ -238,7 +245,7 @@ impl Outcomes {
         &self.scores
     }
 
-    /// The constraint values of point `index`. Those of a failure may be NaN.
+    /// The constraint values of point `index`. They may be NaN if the evaluation failed.
     #[inline]
     pub fn constraints(&self, index: usize) -> &[f64] {
         &self.constraints[index * self.per_point..][..self.per_point]

@@ -3,14 +3,15 @@ use std::ops::Range;
 use crate::parts::{Loss, check};
 use crate::{Constraints, Error, Variable, vector};
 
-const MOST_VARIABLES: usize = 1_000_000;
-const MOST_CONSTRAINTS: usize = 1_000_000;
-const MOST_RESIDUALS: usize = 10_000_000;
-const MOST_OBJECTIVES: usize = 10;
+const MAX_VARIABLES: usize = 1_000_000;
+const MAX_CONSTRAINTS: usize = 1_000_000;
+const MAX_RESIDUALS: usize = 10_000_000;
+const MAX_OBJECTIVES: usize = 10;
 
-/// What is searched: variables, the direction, and how many constraints there are.
+/// An optimization problem: its variables, its direction, and how many constraints it has.
 ///
-/// The objective itself goes to [`Run::solve`](crate::Run::solve), or stays with the caller.
+/// The objective function is not part of it. Pass the objective to
+/// [`Run::solve`](crate::Run::solve), or evaluate the points yourself with ask and tell.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Problem {
@@ -20,20 +21,21 @@ pub struct Problem {
     pub maximize: bool,
     /// The constraints that the objective reports.
     pub constraints: Constraints,
-    /// The inequalities that are checked before an evaluation, by their places. See [`require`](Self::require).
+    /// The indices of the inequalities that the objective checks before it does its work. See
+    /// [`require`](Self::require).
     pub required: Vec<usize>,
     /// For a fit: how many residuals the objective reports after the constraints.
     pub residuals: usize,
-    /// For a fit: the residuals that have a robust loss. The others count by their squares.
+    /// For a fit: the ranges of residuals that have a robust loss. The others are squared.
     pub losses: Vec<(Range<usize>, Loss)>,
-    /// For a fit: whether each residual is divided by its true standard deviation. The standard
-    /// errors are then not scaled by the scatter that is found.
+    /// For a fit: whether each residual has already been divided by its true standard deviation. If
+    /// so, the standard errors are not rescaled by the observed scatter of the residuals.
     pub absolute_sigma: bool,
-    /// Several objectives in place of the one, for a [`FrontRun`](crate::FrontRun).
+    /// The objectives of a multi-objective problem, for a [`FrontRun`](crate::FrontRun).
     pub objectives: Option<Objectives>,
 }
 
-/// The objectives of a problem that has several: first the minimized, then the maximized.
+/// The numbers of objectives in a multi-objective problem. The minimized objectives come first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Objectives {
@@ -59,7 +61,7 @@ impl Problem {
         }
     }
 
-    /// Seeks the largest value.
+    /// Maximizes the objective instead of minimizing it.
     #[must_use]
     pub fn maximize(self) -> Self {
         Self { maximize: true, ..self }
@@ -79,9 +81,11 @@ impl Problem {
         self
     }
 
-    /// Marks the inequalities at these places as required. Where one of them is broken, the objective
-    /// should skip its work, write the constraints that it knows, and return NaN. Such a point costs
-    /// no budget and is no failure, and its violation still guides the search.
+    /// Marks the inequalities with these indices as required.
+    ///
+    /// At a point that violates one of them, the objective should skip its work, write the
+    /// constraints that it knows, and return NaN. Such a point costs no budget and does not count
+    /// as a failure, but its violation still guides the search.
     #[must_use]
     pub fn require(self, places: impl IntoIterator<Item = usize>) -> Self {
         Self { required: places.into_iter().collect(), ..self }
@@ -94,8 +98,9 @@ impl Problem {
         self
     }
 
-    /// Declares `count` residuals, which the objective reports after the constraints. Its value is
-    /// to be their sum of squares. An algorithm that can use them needs far fewer evaluations.
+    /// Declares a least-squares fit with `count` residuals. The objective writes them after the
+    /// constraints, and must return their sum of squares. An algorithm that can use the residuals
+    /// needs far fewer evaluations.
     #[must_use]
     pub fn residuals(self, count: usize) -> Self {
         Self { residuals: count, ..self }
@@ -105,7 +110,7 @@ impl Problem {
     /// [`Run`](crate::Run), the objective has to call [`soften`](Self::soften) itself.
     #[must_use]
     pub fn loss(self, loss: Loss) -> Self {
-        Self { losses: vec![(0..MOST_RESIDUALS, loss)], ..self }
+        Self { losses: vec![(0..MAX_RESIDUALS, loss)], ..self }
     }
 
     /// Sets [`absolute_sigma`](#structfield.absolute_sigma).
@@ -114,8 +119,8 @@ impl Problem {
         Self { absolute_sigma, ..self }
     }
 
-    /// Shrinks the `residuals` that have a robust loss, so that each one's square is its loss.
-    /// Returns the sum of the squares, which is the value of a fit.
+    /// Applies the robust losses in place, so that the square of each residual equals its loss.
+    /// Returns the sum of squares, which is the objective value of a fit.
     pub fn soften(&self, residuals: &mut [f64]) -> f64 {
         for (rows, loss) in &self.losses {
             let own = residuals.iter_mut().take(rows.end).skip(rows.start);
@@ -141,8 +146,9 @@ impl Problem {
         }
     }
 
-    /// A budget for a user who gives none. For each variable it is 2,000 evaluations (10,000 to
-    /// 200,000 in all), or 200 if they are dear (500 to 10,000).
+    /// The default budget: 2,000 evaluations per variable, but at least 10,000 and at most 200,000.
+    /// An expensive objective (`is_dear`) gets 200 per variable, but at least 500 and at most
+    /// 10,000.
     #[doc(hidden)]
     pub fn usual_budget(&self, is_dear: bool) -> u64 {
         let (each, least, most) =
@@ -150,29 +156,29 @@ impl Problem {
         (each * self.variables.len() as u64).clamp(least, most)
     }
 
-    /// Finds the first fault in the problem. [`Run::new`](crate::Run::new) calls this.
+    /// Validates the problem and returns the first error. [`Run::new`](crate::Run::new) calls this.
     pub fn check(&self) -> Result<(), Error> {
         let Constraints { inequalities, equalities, equality_tolerance } = self.constraints;
-        check::within("the number of variables", self.variables.len(), 1..=MOST_VARIABLES)?;
+        check::within("the number of variables", self.variables.len(), 1..=MAX_VARIABLES)?;
         let constraints = inequalities.saturating_add(equalities);
-        check::within("the number of constraints", constraints, 0..=MOST_CONSTRAINTS)?;
+        check::within("the number of constraints", constraints, 0..=MAX_CONSTRAINTS)?;
         if let Some(&place) = self.required.iter().find(|&&place| place >= inequalities) {
             return Err(Error::parameter(
                 "a required constraint",
                 place,
-                "the place of an inequality",
+                "the index of an inequality",
             ));
         }
         check::non_negative("equality_tolerance", equality_tolerance)?;
         let is_minimized = self.objectives.is_none() && !self.maximize;
-        let most = if is_minimized { MOST_RESIDUALS } else { 0 };
+        let most = if is_minimized { MAX_RESIDUALS } else { 0 };
         check::within("the number of residuals", self.residuals, 0..=most)?;
         self.losses
             .iter()
             .try_for_each(|(_, loss)| check::positive("the scale of the loss", loss.scale()))?;
         if let Some(Objectives { minimized, maximized }) = self.objectives {
             let count = minimized.saturating_add(maximized);
-            check::within("the number of objectives", count, 2..=MOST_OBJECTIVES)?;
+            check::within("the number of objectives", count, 2..=MAX_OBJECTIVES)?;
         }
         for (index, variable) in self.variables.iter().enumerate() {
             if let Some(reason) = variable.fault() {

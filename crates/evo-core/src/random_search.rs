@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Algorithm, Batch, Error, Optimizer, Outcome, Outcomes, Setup, Stream};
 
-/// Uniform sampling of the box: the floor that every other algorithm has to beat.
+/// Uniform random sampling of the box: the baseline that every other algorithm has to beat.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

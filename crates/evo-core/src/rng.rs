@@ -5,10 +5,10 @@ use crate::{math, vector};
 
 /// Enough independent generators to hide the latency of a vector multiplication.
 const LANES: usize = 32;
-/// The least number of bulk draws made at a time.
+/// Bulk draws are generated in blocks of this size.
 const BLOCK: usize = 512;
 
-/// Seeded PCG streams and the samplers over them, with the same bits on every CPU.
+/// A seeded random number generator, based on PCG, that gives identical numbers on every CPU.
 ///
 /// ```
 /// use evo_core::Rng;
@@ -21,13 +21,13 @@ const BLOCK: usize = 512;
 pub struct Rng {
     single: Pcg64Mcg,
     lanes: Box<Lanes>,
-    uniforms: Stock,
-    normals: Stock,
-    cauchys: Stock,
+    uniforms: DrawBuffer,
+    normals: DrawBuffer,
+    cauchys: DrawBuffer,
 }
 
 impl Rng {
-    /// The stream of `seed`.
+    /// A generator with this `seed`.
     pub fn new(seed: u64) -> Self {
         let mut single = Pcg64Mcg::seed_from_u64(seed);
         let lanes = Box::new(Lanes::new(std::array::from_fn(|_| Pcg32::from_rng(&mut single))));
@@ -35,7 +35,7 @@ impl Rng {
         Self { single, lanes, uniforms, normals, cauchys }
     }
 
-    /// A new stream, independent of what this one draws from now on.
+    /// A new generator that is independent of this one's future draws.
     #[must_use]
     pub fn fork(&mut self) -> Self {
         Self::new(self.bits())
@@ -65,21 +65,21 @@ impl Rng {
         self.uniform() < probability
     }
 
-    /// Uniform on `0..count`; 0 if that is empty.
+    /// A uniform index in `0..count`, or 0 if `count` is 0.
     #[inline]
     pub fn index(&mut self, count: usize) -> usize {
         // The bias is count / 2^64, and the same on 32-bit systems.
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
-    /// Uniform on `0..count` without `taken`. `count` is at least 2.
+    /// A uniform index in `0..count` other than `taken`. `count` must be at least 2.
     #[inline]
     pub fn other_index(&mut self, count: usize, taken: usize) -> usize {
         let index = self.index(count.saturating_sub(1));
         index + usize::from(index >= taken)
     }
 
-    /// An index drawn in proportion to weights, given as their running sums.
+    /// An index drawn with probability proportional to its weight, given the cumulative weights.
     #[inline]
     pub fn weighted_index(&mut self, running_sums: &[f64]) -> usize {
         let draw = self.uniform() * running_sums.last().unwrap_or(&0.0);
@@ -105,7 +105,8 @@ impl Rng {
         self.cauchys.take(1, |block| self.lanes.fill_cauchy(block))[0]
     }
 
-    /// `count` uniform draws on (0, 1), of 32 bits each. Far cheaper than as many single ones.
+    /// `count` uniform draws on (0, 1), with 32 random bits each. This is much faster than calling
+    /// [`uniform`](Self::uniform) `count` times.
     #[inline(always)]
     pub fn uniforms(&mut self, count: usize) -> &[f64] {
         self.uniforms.take(count, |block| self.lanes.fill_uniform(block))
@@ -118,26 +119,26 @@ impl Rng {
     }
 }
 
-/// Draws that were made ahead.
+/// Random numbers that were generated in advance.
 #[derive(Debug, Clone, Default)]
-struct Stock {
+struct DrawBuffer {
     draws: Vec<f64>,
     next: usize,
 }
 
-impl Stock {
+impl DrawBuffer {
     #[inline(always)]
     fn take(&mut self, count: usize, fill: impl FnOnce(&mut [f64])) -> &[f64] {
         if self.next + count > self.draws.len() {
-            self.restock(count, fill);
+            self.refill(count, fill);
         }
         self.next += count;
         &self.draws[self.next - count..self.next]
     }
 
-    /// Keeps what is left, and draws at least `count` more.
+    /// Keeps the unused draws, and generates at least `count` more.
     #[cold]
-    fn restock(&mut self, count: usize, fill: impl FnOnce(&mut [f64])) {
+    fn refill(&mut self, count: usize, fill: impl FnOnce(&mut [f64])) {
         let left = self.draws.len() - self.next;
         self.draws.copy_within(self.next.., 0);
         self.draws.resize(left + count.next_multiple_of(BLOCK), 0.0);

@@ -3,8 +3,8 @@ use crate::math;
 /// This many significant digits tell any two floats apart.
 const ALL_DIGITS: i32 = 17;
 
-/// How a real [`Variable`](crate::Variable) is rounded on its way to the objective, for example
-/// because a simulator's input field has no room for more digits.
+/// How a real [`Variable`](crate::Variable) is rounded before the objective receives it, for
+/// example because a simulator's input field has no room for more digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rounding {
@@ -12,7 +12,8 @@ pub enum Rounding {
     Decimals(u8),
     /// To this number of significant digits.
     Digits(u8),
-    /// To the digits that fit in this number of characters, with a point and any sign or exponent.
+    /// To as many digits as fit in this number of characters, counting the decimal point and any
+    /// sign or exponent.
     Characters(u8),
 }
 
@@ -22,9 +23,9 @@ fn exponent(x: f64) -> i32 {
 }
 
 impl Rounding {
-    /// The number nearest to `x` that has no further digits.
+    /// Rounds `x` to the nearest number with this precision.
     pub fn round(self, x: f64) -> f64 {
-        // Going through text gives exactly the float that a reader of that text gets.
+        // Rounding through text gives exactly the float that a program gets by parsing that text.
         let text = match self {
             Self::Decimals(decimals) => format!("{x:.*}", usize::from(decimals)),
             _ => format!("{x:.*e}", self.digits(x).clamp(1, ALL_DIGITS) as usize - 1),

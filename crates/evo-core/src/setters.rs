@@ -1,4 +1,5 @@
-/// Gives a struct of parameters a setter for each field, in the style of [`Options`](crate::Options).
+/// Generates a builder-style setter for each field of a parameter struct, like those of
+/// [`Options`](crate::Options).
 ///
 /// List each field with the type that its setter takes. Leaving one out does not compile:
 ///

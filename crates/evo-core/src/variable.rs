@@ -4,7 +4,8 @@ use crate::{Rounding, math};
 const LARGEST_BOUND: f64 = 1e150;
 /// Half-way points between integers are exact below this.
 const LARGEST_INTEGER: f64 = 1e15;
-/// A step may miss the upper bound by this share of itself, as 0.1 + 0.2 misses 0.3.
+/// The last step may overshoot the upper bound by this fraction of a step, because of rounding: 0.1
+/// + 0.2 is slightly more than 0.3.
 const STEP_ROUNDING: f64 = 1e-9;
 
 /// One variable of a [`Problem`](crate::Problem). A pair `(lower, upper)` converts into a real one.
@@ -23,22 +24,22 @@ const STEP_ROUNDING: f64 = 1e-9;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Variable {
-    /// The name that errors use.
+    /// The name that appears in error messages.
     pub name: Option<String>,
-    /// The least value.
+    /// The lower bound.
     pub lower: f64,
-    /// The greatest value. Equal bounds fix the variable.
+    /// The upper bound. If both bounds are equal, the variable is fixed.
     pub upper: f64,
-    /// Whether it takes whole values only.
+    /// Whether the variable takes only integer values.
     pub integer: bool,
-    /// Whether it is searched by its logarithm.
+    /// Whether the variable is searched on a logarithmic scale.
     pub log: bool,
-    /// Its value in the first evaluation.
+    /// The starting value, which is used in the first evaluation.
     pub start: Option<f64>,
-    /// Its values, if it takes only some.
+    /// The allowed values, if the variable is restricted to a list or a grid.
     pub levels: Option<Levels>,
-    /// How a real variable without levels is rounded before the objective gets it. The algorithm
-    /// still sees a real number, and results hold the rounded one.
+    /// How a real variable without levels is rounded before the objective receives it. The
+    /// algorithm still searches a continuous range, and results report the rounded value.
     pub rounding: Option<Rounding>,
 }
 
@@ -57,7 +58,7 @@ impl Variable {
         }
     }
 
-    /// A variable that takes the whole values within the bounds, which may reach ±1e15.
+    /// An integer variable. Its bounds are inclusive, and may reach ±1e15.
     pub fn integer(lower: f64, upper: f64) -> Self {
         Self { integer: true, ..Self::real(lower, upper) }
     }
@@ -75,41 +76,42 @@ impl Variable {
         Self { levels: Some(Levels::Values(values)), ..Self::real(lower, upper) }
     }
 
-    /// A variable that takes one of these names. The objective gets its place in the list, from 0,
-    /// and a start is such a place.
+    /// A categorical variable that takes one of these names. The objective receives the index of
+    /// the name, from 0. A starting value is also given as an index.
     pub fn choices(names: impl IntoIterator<Item: Into<String>>) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let last = names.len().saturating_sub(1) as f64;
         Self { levels: Some(Levels::Choices(names)), ..Self::integer(0.0, last) }
     }
 
-    /// Takes only the lower bound, and each multiple of `step` above it.
+    /// Restricts the variable to the values `lower`, `lower + step`, `lower + 2 * step`, and so on.
     #[must_use]
     pub fn step(self, step: f64) -> Self {
         Self { levels: Some(Levels::Step(step)), ..self }
     }
 
-    /// Searches by the logarithm, so that every decade gets the same attention.
+    /// Searches on a logarithmic scale, so that every order of magnitude gets the same attention.
     #[must_use]
     pub fn log(self) -> Self {
         Self { log: true, ..self }
     }
 
-    /// Sets the value in the first evaluation. Variables without one start at random.
+    /// Sets the starting value, which is used in the first evaluation. Variables without one start
+    /// at a random value.
     #[must_use]
     pub fn start(self, value: f64) -> Self {
         Self { start: Some(value), ..self }
     }
 
-    /// Sets the name that errors use.
+    /// Sets the name that appears in error messages.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
     }
 
-    /// The least and the greatest value that it can take.
+    /// The smallest and the largest value that the variable can take.
     pub fn range(&self) -> (f64, f64) {
-        match self.last_place() {
+        match self.last_index() {
             Some(last) => (self.value_at(0.0), self.value_at(last)),
             // Adding zero turns -0 into 0.
             None if self.integer => (self.lower.ceil() + 0.0, self.upper.floor() + 0.0),
@@ -117,27 +119,28 @@ impl Variable {
         }
     }
 
-    /// Whether it can take `value`.
+    /// Whether the variable can take `value`.
     pub fn admits(&self, value: f64) -> bool {
         let (least, greatest) = self.range();
-        let is_level = self.levels.is_none() || self.value_at(self.place_of(value)) == value;
+        let is_level = self.levels.is_none() || self.value_at(self.index_of(value)) == value;
         (least..=greatest).contains(&value) && is_level && (!self.integer || value.fract() == 0.0)
     }
 
-    /// The value nearest to `value` that it can take.
+    /// The allowed value that is nearest to `value`.
     pub fn nearest(&self, value: f64) -> f64 {
         let (least, greatest) = self.range();
         let value = crate::vector::clamp(value, least, greatest);
-        let Some(last) = self.last_place() else {
+        let Some(last) = self.last_index() else {
             return if self.integer { value.round() } else { self.rounded(value) };
         };
-        let place = self.place_of(value).round().min(last);
+        let place = self.index_of(value).round().min(last);
         let [below, above] = [(place - 1.0).max(0.0), place].map(|place| self.value_at(place));
         if (value - below).abs() < (above - value).abs() { below } else { above }
     }
 
-    /// `value` after its [`rounding`](Self::rounding), which steps inward at the bounds. If no
-    /// rounded number lies within them, `value` stays as it is.
+    /// Applies the variable's [`rounding`](Self::rounding) to `value`. Near a bound it rounds
+    /// inward if necessary. If no rounded number lies within the bounds, `value` is returned
+    /// unchanged.
     pub fn rounded(&self, value: f64) -> f64 {
         let is_continuous = !self.integer && self.levels.is_none();
         let Some(rounding) = self.rounding.filter(|_| is_continuous) else { return value };
@@ -149,14 +152,14 @@ impl Variable {
         if bounds.contains(&inward) { inward } else { value }
     }
 
-    /// The name behind `value`, if this is a choice.
+    /// The name that `value` stands for, if the variable is categorical.
     pub fn choice(&self, value: f64) -> Option<&str> {
         let Some(Levels::Choices(names)) = &self.levels else { return None };
         names.get(value as usize).map(String::as_str)
     }
 
-    /// The place of its last level, from 0, if it has levels.
-    pub(crate) fn last_place(&self) -> Option<f64> {
+    /// The index of the last level, if the variable has levels.
+    pub(crate) fn last_index(&self) -> Option<f64> {
         Some(match self.levels.as_ref()? {
             Levels::Values(values) => values.len().saturating_sub(1) as f64,
             Levels::Step(step) => ((self.upper - self.lower) / step + STEP_ROUNDING).floor(),
@@ -173,8 +176,8 @@ impl Variable {
         }
     }
 
-    /// The place of the level that has `value`.
-    pub(crate) fn place_of(&self, value: f64) -> f64 {
+    /// The index of the level that has `value`.
+    pub(crate) fn index_of(&self, value: f64) -> f64 {
         match &self.levels {
             Some(Levels::Values(values)) => values.partition_point(|&other| other < value) as f64,
             Some(Levels::Step(step)) => ((value - self.lower) / step).round(),
@@ -205,7 +208,7 @@ impl Variable {
         if self.log && lower <= 0.0 {
             return Some(format!("{} must be positive on a log scale", bounds()));
         }
-        if self.last_place().is_some_and(|last| last > LARGEST_INTEGER) {
+        if self.last_index().is_some_and(|last| last > LARGEST_INTEGER) {
             return Some(format!("its step is too fine for {}", bounds()));
         }
         let is_whole = |place| self.value_at(place).fract() == 0.0;
@@ -213,7 +216,9 @@ impl Variable {
             && matches!(self.levels, Some(Levels::Step(_)))
             && !(is_whole(0.0) && is_whole(1.0))
         {
-            return Some("it is an integer, so its lower bound and its step must be whole".into());
+            return Some(
+                "it is an integer, so its lower bound and its step must be integers".into(),
+            );
         }
         let start = self.start?;
         if self.levels.is_some() && !self.admits(start) {
@@ -232,15 +237,15 @@ impl From<(f64, f64)> for Variable {
     }
 }
 
-/// The values of a variable that takes only some.
+/// The allowed values of a discrete variable.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Levels {
-    /// These numbers, in rising order.
+    /// These numbers, in increasing order.
     Values(Vec<f64>),
-    /// The lower bound, and each multiple of this above it.
+    /// The lower bound plus any number of steps of this size.
     Step(f64),
-    /// These names, which have no order. The objective gets the place of one, from 0.
+    /// These names, which have no order. The objective receives the index of a name, from 0.
     Choices(Vec<String>),
 }
 
@@ -256,7 +261,7 @@ impl Levels {
                 let pair = values.windows(2).find(|pair| pair[0] >= pair[1])?;
                 Some(match pair[0] == pair[1] {
                     true => format!("its value {} is repeated", pair[0]),
-                    false => "its values must rise".into(),
+                    false => "its values must be in increasing order".into(),
                 })
             }
             Self::Step(step) => (!(*step > 0.0 && step.is_finite()))
@@ -270,7 +275,8 @@ impl Levels {
     }
 }
 
-/// `first + count × step`, with no more decimals than those have: 0.3, not 0.30000000000000004.
+/// `first + count × step`, rounded to as many decimals as `first` and `step` have. This gives 0.3
+/// instead of 0.30000000000000004.
 fn stepped(first: f64, step: f64, count: f64) -> f64 {
     let value = first + count * step;
     let is_whole = |x: f64| (x - x.round()).abs() <= 4.0 * f64::EPSILON * x.abs();

@@ -1,8 +1,9 @@
-//! Vector code chosen at run time, with the same bits on every path.
+//! SIMD code that is selected at run time, with bit-identical results on every instruction set.
 //!
 //! A kernel is plain Rust. [`dispatch`] compiles it three times (portable, AVX2, AVX-512) and runs
-//! the widest form that the CPU has. The compiler neither reorders nor fuses floating-point
-//! operations, so the forms agree; [`sum`] fixes an order of summation that suits them all.
+//! the widest version that the CPU supports. The versions agree because the compiler neither
+//! reorders nor fuses floating-point operations, and because [`sum`] adds in a fixed order that
+//! suits all three.
 //!
 //! The environment variable `EVO_VECTOR` (`portable` or `avx2`) caps the choice.
 //!
@@ -19,7 +20,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 /// How many partial results a reduction keeps: one AVX-512 register.
 const LANES: usize = 8;
-/// Any `LANES` of these in a row keep the last few lanes of a block.
+/// A window of `LANES` consecutive entries is a mask that keeps the last few lanes of a block.
 const MASKS: [u64; 2 * LANES] = [0, 0, 0, 0, 0, 0, 0, 0, !0, !0, !0, !0, !0, !0, !0, !0];
 
 static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVO_VECTOR").as_deref() {
@@ -31,20 +32,21 @@ static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVO_VECTOR")
 
 /// Runs `kernel` with the widest instructions that the CPU has.
 ///
-/// Only code that is inlined gains, so mark the closure and what it calls `#[inline(always)]`.
+/// Only inlined code benefits, so mark the closure and everything it calls `#[inline(always)]`.
 #[inline(always)]
 pub fn dispatch<T>(kernel: impl FnOnce() -> T) -> T {
     ARCH.dispatch(kernel)
 }
 
-/// `x` within the bounds, and the lower bound for NaN. It compiles to two instructions.
+/// Clamps `x` to the bounds, and maps NaN to the lower bound. It compiles to two instructions.
 #[inline(always)]
 pub fn clamp(x: f64, lower: f64, upper: f64) -> f64 {
     let raised = if x > lower { x } else { lower };
     if raised < upper { raised } else { upper }
 }
 
-/// The sum of `term` over the rows of `columns`, in a fixed order. The first column sets the length.
+/// The sum of `term` over the rows of `columns`, in a fixed order. The first column sets the number
+/// of rows.
 #[inline(always)]
 pub fn sum<const N: usize>(columns: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
     reduce(columns, term, 0.0, |a, b| a + b)
@@ -62,7 +64,8 @@ pub(crate) fn inside(points: &[f64], lower: &[f64], upper: &[f64]) -> bool {
     ARCH.dispatch(Inside { points, lower, upper })
 }
 
-/// Every evaluation pays for this test, and the compiler's own loops for it are twice as slow.
+/// The bounds test in explicit SIMD. It runs for every evaluation, and the auto-vectorized loop
+/// takes twice as long.
 struct Inside<'a> {
     points: &'a [f64],
     lower: &'a [f64],
@@ -114,8 +117,8 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 
 /// Sets each element of `target` by `rule`, from its old value and its row of `columns`.
 ///
-/// The compiler's own vector loops leave short rows, such as a point of 30 coordinates, to scalar
-/// code. This takes them in blocks of 8, 4, 2 and 1.
+/// Auto-vectorized loops fall back to scalar code for short slices, such as a point of 30
+/// coordinates. This function works in blocks of 8, 4, 2 and 1 instead.
 #[inline(always)]
 pub fn update<const N: usize>(
     target: &mut [f64],
@@ -148,7 +151,7 @@ fn update_block<const WIDTH: usize, const N: usize>(
     rule: &impl Fn(f64, [f64; N]) -> f64,
 ) -> usize {
     let (target, columns) = (&mut target[start..][..WIDTH], cut(columns, start, WIDTH));
-    // Every load comes before every store, so the compiler need not fear an overlap.
+    // All loads come before all stores, so the compiler does not have to consider aliasing.
     let mut block = [0.0; WIDTH];
     for (lane, new) in block.iter_mut().enumerate() {
         *new = rule(target[lane], row(columns, lane));
@@ -157,7 +160,7 @@ fn update_block<const WIDTH: usize, const N: usize>(
     start + WIDTH
 }
 
-// Loops, because `array::map` is not always inlined.
+// `cut` and `row` use loops, because `array::map` is not always inlined.
 #[inline(always)]
 fn cut<const N: usize>(mut columns: [&[f64]; N], start: usize, len: usize) -> [&[f64]; N] {
     for column in &mut columns {
@@ -191,7 +194,7 @@ fn reduce<const N: usize>(
         }
         return total;
     }
-    // The ragged end is read as a whole block, less the rows that the other blocks hold.
+    // The remainder is read as a full block, masking out the rows that the other blocks cover.
     let (end, mut lanes) = (cut(columns, len - LANES, LANES), [neutral; LANES]);
     let ragged = (len - 1) % LANES + 1;
     let masks = &MASKS[ragged..][..LANES];
@@ -205,7 +208,8 @@ fn reduce<const N: usize>(
             *partial = combine(*partial, term(row(block, lane)));
         }
     }
-    // If it saw the pairs below, the compiler would use registers of two lanes throughout.
+    // Without `black_box`, the pairwise steps below make the compiler use two-lane registers for
+    // the whole reduction.
     let lanes = std::hint::black_box(lanes);
     let half: [f64; 4] = std::array::from_fn(|i| combine(lanes[i], lanes[i + 4]));
     combine(combine(half[0], half[2]), combine(half[1], half[3]))

@@ -1,4 +1,5 @@
-//! What the driver does whatever the algorithm. The catalog's conformance suite holds the rest.
+//! Driver behaviour that does not depend on the algorithm. The catalog's conformance suite tests
+//! the rest.
 
 use std::time::Duration;
 

@@ -36,7 +36,7 @@ fn front_run(options: &Options) -> FrontRun {
     FrontRun::new(&line().objectives(2, 0), &Scatter(None), options).unwrap()
 }
 
-/// It fails on a tenth of the line.
+/// An objective that returns an error on a tenth of its range.
 fn fragile(x: &[f64]) -> Result<f64, String> {
     if x[0] > 0.9 { Err(format!("no mesh at {}", x[0])) } else { Ok(x[0]) }
 }

@@ -1,4 +1,4 @@
-//! The statistics against SciPy's stored answers, and against their own promise.
+//! Tests the statistics against stored answers from SciPy, and checks the false-positive rate.
 
 use evo_core::{Rng, stats::*};
 

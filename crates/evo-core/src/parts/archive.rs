@@ -1,7 +1,7 @@
 use crate::{Batch, Outcomes, Score};
 
-/// Evaluated points with their outcomes, up to a fixed number. Once it is full, a new point takes
-/// the place of the oldest, except that the best one stays.
+/// A bounded store of evaluated points and their outcomes. Once it is full, a new point replaces
+/// the oldest one, except that the best point is always kept.
 #[derive(Debug, Clone)]
 pub struct Archive {
     points: Batch,
@@ -9,13 +9,14 @@ pub struct Archive {
     scores: Vec<Score>,
     capacity: usize,
     best: usize,
-    /// The place that was written last.
+    /// The index that was written last.
     newest: usize,
 }
 
 impl Archive {
-    /// An empty archive for at least two points of `dimension` coordinates, each with this many
-    /// `constraints`. It takes memory only as it fills.
+    /// An empty archive for up to `capacity` points, each with `dimension` coordinates and this
+    /// many `constraints`. A capacity below 2 counts as 2. Memory is allocated as the archive
+    /// fills.
     pub fn new(dimension: usize, constraints: usize, capacity: usize) -> Self {
         Self {
             points: Batch::new(dimension),
@@ -67,7 +68,7 @@ impl Archive {
         }
     }
 
-    /// Adds all points of a told batch.
+    /// Adds all points of an evaluated batch.
     pub fn extend(&mut self, batch: &Batch, outcomes: &Outcomes) {
         for (index, (point, &score)) in batch.iter().zip(outcomes.scores()).enumerate() {
             self.push(point, score, outcomes.constraints(index));

@@ -1,19 +1,19 @@
 /// The evaluations that a run may make.
 ///
-/// Options and journals store a budget as a number. A run that only time ends has 10¹², and any
-/// number from there on means the same.
+/// Options and journals store a budget as a plain number. A run that has only a time limit stores
+/// 10¹², and any larger number means the same.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Budget {
     /// The run ends after this many evaluations.
     Limited(u64),
-    /// Another limit will end the run, so the budget says nothing of an evaluation's cost.
+    /// Another limit will end the run, so the budget does not reveal how expensive evaluations are.
     Open,
 }
 
 const OPEN: u64 = 1_000_000_000_000;
 
 impl Budget {
-    /// What is left after these evaluations are `spent`. An open budget stays open.
+    /// The budget that remains after `spent` evaluations. An open budget stays open.
     #[must_use]
     pub fn after(self, spent: u64) -> Self {
         match self {
@@ -22,7 +22,7 @@ impl Budget {
         }
     }
 
-    /// The number that stands for it.
+    /// The budget as the number that options and journals store.
     pub fn evaluations(self) -> u64 {
         match self {
             Self::Limited(evaluations) => evaluations,

@@ -1,18 +1,18 @@
-//! Checks of parameters. NaN fails each of them.
+//! Range checks for parameters. Each returns an error that names the parameter, and rejects NaN.
 
 use std::{fmt::Debug, ops::RangeInclusive};
 
 use crate::Error;
 
 /// A population holds at most this many coordinates (512 MB).
-const MOST_COORDINATES: usize = 1 << 26;
-const MOST_MEMBERS: usize = 1_000_000;
+const MAX_COORDINATES: usize = 1 << 26;
+const MAX_MEMBERS: usize = 1_000_000;
 
 fn require(holds: bool, name: &str, value: impl Debug, allowed: &str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::parameter(name, value, allowed)) }
 }
 
-/// `value` lies in `range`.
+/// Checks that `value` lies in `range`.
 pub fn within<T>(name: &str, value: T, range: RangeInclusive<T>) -> Result<(), Error>
 where
     T: PartialOrd + Debug,
@@ -21,32 +21,33 @@ where
     require(range.contains(&value), name, value, &allowed)
 }
 
-/// `value` is `least` or more.
+/// Checks that `value` is at least `least`.
 pub fn at_least<T: Ord + Debug>(name: &str, value: T, least: T) -> Result<(), Error> {
     require(value >= least, name, value, &format!("at least {least:?}"))
 }
 
-/// `value` lies from 0 to 1.
+/// Checks that `value` is between 0 and 1, inclusive.
 pub fn fraction(name: &str, value: f64) -> Result<(), Error> {
     within(name, value, 0.0..=1.0)
 }
 
-/// `value` is finite.
+/// Checks that `value` is finite.
 pub fn finite(name: &str, value: f64) -> Result<(), Error> {
     require(value.is_finite(), name, value, "a finite number")
 }
 
-/// `value` is finite and above 0.
+/// Checks that `value` is finite and above 0.
 pub fn positive(name: &str, value: f64) -> Result<(), Error> {
     require(value.is_finite() && value > 0.0, name, value, "a finite number above 0")
 }
 
-/// `value` is finite and 0 or more.
+/// Checks that `value` is finite and not negative.
 pub fn non_negative(name: &str, value: f64) -> Result<(), Error> {
     require(value.is_finite() && value >= 0.0, name, value, "a finite number, 0 or more")
 }
 
-/// `size` is at least `least`, and that many points of `dimension` coordinates fit in memory.
+/// Checks that `size` is at least `least`, and that this many points of `dimension` coordinates fit
+/// in memory.
 pub fn population(name: &str, size: usize, least: usize, dimension: usize) -> Result<(), Error> {
-    within(name, size, least..=MOST_MEMBERS.min(MOST_COORDINATES / dimension.max(1)))
+    within(name, size, least..=MAX_MEMBERS.min(MAX_COORDINATES / dimension.max(1)))
 }

@@ -1,5 +1,5 @@
-//! A k-d tree over the values of a front. It finds the points that dominate a new one, and those
-//! that it dominates, without looking at most of the others.
+//! A k-d tree over the objective values of a Pareto front. It finds the points that dominate a new
+//! point, and the points that the new one dominates, without visiting most of the others.
 
 /// A leaf is split when it has more points than this.
 const LEAF: usize = 24;
@@ -10,14 +10,14 @@ pub(super) fn covers(a: &[f64], b: &[f64]) -> bool {
 
 #[derive(Debug, Clone)]
 pub(super) struct Tree {
-    /// The corners of a box that holds all its points. It does not shrink when one leaves.
+    /// The corners of the bounding box of all points. The box does not shrink when one is removed.
     least: Vec<f64>,
     most: Vec<f64>,
-    /// The objective by which it is split.
+    /// The objective along which this node is split.
     axis: usize,
-    /// Those of a leaf, one point after the other.
+    /// The objective values of a leaf's points, one point after another.
     values: Vec<f64>,
-    /// The value at the split, and the points below it and from it on.
+    /// For an inner node: the split value, and the subtrees below it and at or above it.
     halves: Option<Box<(f64, [Tree; 2])>>,
 }
 
@@ -63,7 +63,7 @@ impl Tree {
         }
     }
 
-    /// Whether one of its points is at least as good as `point` in every objective.
+    /// Whether some point in the tree is at least as good as `point` in every objective.
     pub(super) fn covers(&self, point: &[f64]) -> bool {
         covers(&self.least, point)
             && match self.halves.as_deref() {
@@ -72,7 +72,7 @@ impl Tree {
             }
     }
 
-    /// Takes out the points that `point` dominates, and shows each to `removed`.
+    /// Removes the points that `point` dominates, and calls `removed` with each of them.
     pub(super) fn remove_covered(&mut self, point: &[f64], removed: &mut impl FnMut(&[f64])) {
         if !covers(point, &self.most) {
             return;

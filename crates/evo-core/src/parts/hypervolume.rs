@@ -1,6 +1,7 @@
 //! The volume that a set of points dominates.
 
-/// What `evo_pareto::hypervolume` returns. It is here so that a study needs no family for it.
+/// The implementation of `evo_pareto::hypervolume`. It is here so that a study can use it without
+/// depending on an algorithm crate.
 pub fn hypervolume(points: &[impl AsRef<[f64]>], reference: &[f64]) -> f64 {
     let counts = |point: &&[f64]| {
         point.len() == reference.len() && point.iter().zip(reference).all(|(x, r)| x < r)
@@ -8,9 +9,9 @@ pub fn hypervolume(points: &[impl AsRef<[f64]>], reference: &[f64]) -> f64 {
     volume(points.iter().map(AsRef::as_ref).filter(counts).collect(), reference)
 }
 
-/// The area that points dominate in two objectives, as they are added.
+/// The area that a set of points dominates in two objectives, updated as points are added.
 struct Staircase {
-    /// Rising in the first value, and falling in the second.
+    /// The non-dominated points, sorted so that the first value rises and the second falls.
     corners: Vec<(f64, f64)>,
     reference: (f64, f64),
     area: f64,
@@ -61,7 +62,7 @@ fn volume(mut points: Vec<&[f64]>, reference: &[f64]) -> f64 {
     sum
 }
 
-/// The volume that `point` dominates, and none of the `others`.
+/// The volume that is dominated by `point` but by none of the `others`.
 fn exclusive(point: &[f64], others: &[&[f64]], reference: &[f64]) -> f64 {
     let covers = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| a <= b);
     let mut shared: Vec<Vec<f64>> = Vec::new();

@@ -3,19 +3,20 @@ use serde::{Deserialize, Serialize};
 use super::check;
 use crate::{Domain, Error};
 
-/// A length along each coordinate.
+/// A length, such as a step size, that applies along each coordinate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Length {
-    /// This share of the box's length, whatever the problem's units.
+    /// A fraction of the range of each coordinate, which does not depend on the problem's units.
     Relative(f64),
-    /// This many of the problem's own units, as many papers give it.
+    /// A length in the problem's own units, which is how many papers give it.
     Absolute(f64),
 }
 
 impl Length {
-    /// Checks the parameter `name`, and returns its length along each coordinate.
+    /// Validates the length, and returns its size along each coordinate. Errors refer to it as
+    /// `name`.
     pub fn along(self, name: &str, domain: &Domain) -> Result<Vec<f64>, Error> {
         let (Self::Relative(size) | Self::Absolute(size)) = self;
         check::within(name, size, 1e-100..=1e100)?;

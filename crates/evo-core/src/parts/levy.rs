@@ -10,7 +10,8 @@ pub struct Levy {
 }
 
 impl Levy {
-    /// Steps whose tails fall with this exponent, from 0.3 to 2. At 2 they are Gaussian.
+    /// A sampler with this stability exponent, from 0.3 to 2. A smaller exponent gives heavier
+    /// tails, and 2 gives Gaussian steps.
     pub fn new(exponent: f64) -> Self {
         let above = math::gamma(1.0 + exponent) * math::sin(PI * exponent / 2.0);
         let below =

@@ -3,36 +3,36 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::{Domain, Rng};
 
-/// The most points that are remembered, if all variables are discrete and otherwise.
-const MOST_POINTS: (usize, usize) = (1 << 18, 1 << 14);
-/// The caller may keep this many numbers beside them.
-const MOST_NUMBERS: usize = 1 << 22;
+/// How many points are remembered at most: if all variables are discrete, and if some are not.
+const MAX_POINTS: (usize, usize) = (1 << 18, 1 << 14);
+/// The limit on how many numbers the caller stores for all remembered points together.
+const MAX_NUMBERS: usize = 1 << 22;
 
-/// Recognises the points that it has been shown, up to a fixed number; then it forgets the oldest.
-/// Points are the same if they give the objective the same values.
+/// Recognizes points that it has seen before. When it is full, it forgets the oldest point. Two
+/// points count as equal if the objective would receive the same values for both.
 ///
-/// Each has a *slot*, by which the caller can keep what it knows of it.
+/// Each remembered point has a *slot*: an index under which the caller can store its own data.
 #[derive(Debug, Clone)]
 pub struct Memo {
     domain: Domain,
     has_integers: bool,
     sees_rounding: bool,
-    slots: HashMap<u64, u32, BuildHasherDefault<Unchanged>>,
+    slots: HashMap<u64, u32, BuildHasherDefault<IdentityHasher>>,
     keys: Vec<u64>,
     capacity: usize,
     shown: usize,
-    /// How many points there are, if it can hold them all.
+    /// The number of points in the domain, if the memo can hold them all.
     size: Option<u64>,
-    /// How many of those [`unseen`](Self::unseen) has passed, and where it began.
-    passed: u64,
+    /// How many points [`unseen`](Self::unseen) has enumerated, and the index at which it began.
+    enumerated: u64,
     origin: Option<u64>,
 }
 
-/// The keys are hashes already.
+/// A hasher that passes its input through, because the keys are hashes already.
 #[derive(Default)]
-struct Unchanged(u64);
+struct IdentityHasher(u64);
 
-impl Hasher for Unchanged {
+impl Hasher for IdentityHasher {
     fn finish(&self) -> u64 {
         self.0
     }
@@ -46,7 +46,7 @@ impl Hasher for Unchanged {
     }
 }
 
-/// A hash with one more word in it. The factor is 2⁶⁴ over the golden ratio.
+/// Mixes one more word into a hash. The factor is 2⁶⁴ divided by the golden ratio.
 #[inline]
 pub(super) fn mixed(hash: u64, word: u64) -> u64 {
     const FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -55,14 +55,15 @@ pub(super) fn mixed(hash: u64, word: u64) -> u64 {
 }
 
 impl Memo {
-    /// An empty memo for a run of `budget` points, beside each of which the caller keeps `numbers`.
+    /// An empty memo for a run of `budget` points. `numbers` is how many numbers the caller stores
+    /// per point, which limits the capacity.
     pub fn new(domain: &Domain, budget: u64, numbers: usize) -> Self {
         let mut coordinates = 0..domain.dimension();
         let size = coordinates.clone().try_fold(1_u64, |size, j| {
             domain.is_integer(j).then(|| size.saturating_mul(domain.count(j)))
         });
-        let most = if size.is_some() { MOST_POINTS.0 } else { MOST_POINTS.1 };
-        let most = most.min(MOST_NUMBERS / numbers.max(1)).max(16) as u64;
+        let most = if size.is_some() { MAX_POINTS.0 } else { MAX_POINTS.1 };
+        let most = most.min(MAX_NUMBERS / numbers.max(1)).max(16) as u64;
         let capacity = budget.min(most).min(size.unwrap_or(most)).max(1) as usize;
         Self {
             has_integers: coordinates.any(|j| domain.is_integer(j)),
@@ -74,13 +75,13 @@ impl Memo {
             capacity,
             shown: 0,
             size: size.filter(|&size| size <= capacity as u64),
-            passed: 0,
+            enumerated: 0,
             origin: None,
         }
     }
 
-    /// Also takes points to be the same if the variables' roundings make them so. Such a space may
-    /// run out of points, and [`unseen`](Self::unseen) then gives one that was seen.
+    /// Also treats points as equal if they are equal after the variables' rounding. Such a space
+    /// may run out of new points, and [`unseen`](Self::unseen) then returns one that was seen.
     #[doc(hidden)]
     #[must_use]
     pub fn with_rounding(self) -> Self {
@@ -92,12 +93,12 @@ impl Memo {
         self.capacity
     }
 
-    /// How many points the domain has, if they are so few that it can hold them all.
+    /// The number of points in the domain, if the memo can hold them all.
     pub fn size(&self) -> Option<u64> {
         self.size
     }
 
-    /// Whether it has been shown every point of the domain.
+    /// Whether the memo has seen every point of the domain.
     pub fn is_complete(&self) -> bool {
         self.size == Some(self.shown as u64)
     }
@@ -137,8 +138,8 @@ impl Memo {
         (slot, true)
     }
 
-    /// Changes `point` into one that is not remembered, near it if that is easy. It returns `false`
-    /// if there is none.
+    /// Changes `point` into a point that is not remembered, trying nearby ones first. Returns
+    /// `false` if no such point is left.
     pub fn unseen(&mut self, point: &mut [f64], rng: &mut Rng) -> bool {
         const TRIES: usize = 64;
         for attempt in 0..TRIES {
@@ -153,8 +154,8 @@ impl Memo {
         }
         let Some(size) = self.size else { return true };
         let origin = *self.origin.get_or_insert_with(|| rng.index(size as usize) as u64);
-        while self.passed < size {
-            let mut rest = (origin + self.passed) % size;
+        while self.enumerated < size {
+            let mut rest = (origin + self.enumerated) % size;
             for (j, x) in point.iter_mut().enumerate() {
                 *x = self.domain.at_place(j, rest % self.domain.count(j));
                 rest /= self.domain.count(j);
@@ -162,7 +163,7 @@ impl Memo {
             if self.find(point).is_none() {
                 return true;
             }
-            self.passed += 1;
+            self.enumerated += 1;
         }
         false
     }

@@ -1,8 +1,8 @@
-//! What the author of an algorithm needs, and the types of the less common fields of a problem.
+//! Building blocks for writing an algorithm, and the types of a problem's less common fields.
 //!
-//! An [`Algorithm`](crate::Algorithm) gets a [`Setup`] and returns an [`Optimizer`]. That asks for a
-//! [`Batch`] of points in the [`Domain`], and is told a [`Score`] for each. [`script`] makes an
-//! optimizer from an `async` block, as the example `own_algorithm` shows.
+//! An [`Algorithm`](crate::Algorithm) receives a [`Setup`] and returns an [`Optimizer`]. The
+//! optimizer proposes a [`Batch`] of points in the [`Domain`], and receives a [`Score`] for each.
+//! [`script`] builds an optimizer from an `async` block, as the example `own_algorithm` shows.
 
 mod archive;
 mod budget;

@@ -3,28 +3,31 @@ use std::collections::BTreeMap;
 use super::dominance::{Tree, covers};
 use crate::Batch;
 
-/// The most points for two objectives and for more, which need more for the same hypervolume.
-const MOST_POINTS: (usize, usize) = (2_000, 10_000);
-const MOST_NUMBERS: usize = 1 << 23;
-/// Thinning leaves at most this share.
+/// The capacity for two objectives and for more. More objectives need more points to reach the same
+/// hypervolume.
+const MAX_POINTS: (usize, usize) = (2_000, 10_000);
+const MAX_NUMBERS: usize = 1 << 23;
+/// Thinning reduces the front to about this fraction of its capacity, or less.
 const THINNED: f64 = 0.8;
 
-/// The feasible points that no other dominates, in the order of their first value; until there is
-/// one, the least violating point.
+/// A Pareto front: the feasible points that no other point dominates, sorted by the first
+/// objective. Until a feasible point is found, it holds the point with the smallest violation.
 ///
-/// It holds 2,000 for two objectives and 10,000 for more. Then it thins out the crowded ones, and
-/// keeps the best in each objective.
+/// It holds up to 2,000 points for two objectives and up to 10,000 for more, or fewer if the points
+/// are very large. When it is full it thins out crowded regions, but keeps the best point in each
+/// objective.
 #[derive(Debug, Clone)]
 pub struct Pareto {
     objectives: usize,
     dimension: usize,
     capacity: usize,
     violation: f64,
-    /// The place of each point in `values` and `rows`, in order.
+    /// The index of each point in `values` and `rows`, sorted by the first objective.
     places: Vec<u32>,
     values: Batch,
     rows: Batch,
-    /// For more than two objectives. It is built afresh after this many entries, to stay balanced.
+    /// Used for more than two objectives. To keep the tree balanced, it is rebuilt when `entries`
+    /// reaches `rebuild_at`.
     tree: Option<Tree>,
     rebuild_at: u64,
     free: Vec<u32>,
@@ -32,13 +35,14 @@ pub struct Pareto {
 }
 
 impl Pareto {
-    /// An empty front, for points of `dimension` coordinates that each have a `rest` of numbers.
+    /// An empty front for points of `dimension` coordinates. Each point is stored with `rest` extra
+    /// numbers for the caller's use.
     pub fn new(objectives: usize, dimension: usize, rest: usize) -> Self {
-        let most = if objectives == 2 { MOST_POINTS.0 } else { MOST_POINTS.1 };
+        let most = if objectives == 2 { MAX_POINTS.0 } else { MAX_POINTS.1 };
         Self {
             objectives,
             dimension,
-            capacity: (MOST_NUMBERS / (1 + dimension + rest)).clamp(100, most),
+            capacity: (MAX_NUMBERS / (1 + dimension + rest)).clamp(100, most),
             violation: f64::INFINITY,
             values: Batch::new(objectives),
             tree: None,
@@ -56,7 +60,7 @@ impl Pareto {
         self.places.len()
     }
 
-    /// Whether no point has had values yet.
+    /// Whether the front is empty, which it is until an evaluation succeeds.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.places.is_empty()
@@ -67,12 +71,12 @@ impl Pareto {
         self.violation
     }
 
-    /// How many points have ever entered it.
+    /// How many points have ever been added, including those that were removed later.
     pub fn entries(&self) -> u64 {
         self.entries
     }
 
-    /// The values of point `index`.
+    /// The objective values of point `index`.
     #[inline]
     pub fn values(&self, index: usize) -> &[f64] {
         &self.values[self.places[index] as usize]
@@ -84,7 +88,7 @@ impl Pareto {
         &self.rows[self.places[index] as usize][..self.dimension]
     }
 
-    /// The numbers that came after it.
+    /// The extra numbers that were stored with point `index`.
     pub fn rest(&self, index: usize) -> &[f64] {
         &self.rows[self.places[index] as usize][self.dimension..]
     }
@@ -100,8 +104,10 @@ impl Pareto {
         (0..self.objectives).map(range).collect()
     }
 
-    /// Adds a point, given with its rest in any `pieces`, unless another is as good in all `values`.
-    /// Says whether it did. A `violation` that is not finite marks a failure.
+    /// Adds a point unless another is at least as good in all `values`, and returns whether it was
+    /// added. A `violation` that is not finite marks a failure.
+    ///
+    /// The `pieces`, joined end to end, are the point's coordinates followed by its extra numbers.
     pub fn offer<const N: usize>(
         &mut self,
         values: &[f64],
@@ -141,8 +147,8 @@ impl Pareto {
         true
     }
 
-    /// Removes the points that `values` dominate, unless one of them is as good. Of two objectives,
-    /// the second falls as the first rises, so only neighbours matter.
+    /// Removes the points that `values` dominates, or returns `false` if a point is at least as
+    /// good. With two objectives the second falls as the first rises, so only neighbours matter.
     fn make_room_in_order(&mut self, values: &[f64]) -> bool {
         let after = self.count_below(|first| first <= values[0]);
         if after.checked_sub(1).is_some_and(|before| covers(self.values(before), values)) {
@@ -154,7 +160,7 @@ impl Pareto {
         true
     }
 
-    /// The same for any number of objectives.
+    /// Like `make_room_in_order`, for any number of objectives.
     fn make_room_by_tree(&mut self, values: &[f64]) -> bool {
         let mut tree =
             self.tree.take().filter(|_| self.entries < self.rebuild_at).unwrap_or_else(|| {
@@ -176,7 +182,7 @@ impl Pareto {
         is_new
     }
 
-    /// How many points have a first value that `is_below`.
+    /// Counts the points whose first objective satisfies `is_below`, by binary search.
     fn count_below(&self, is_below: impl Fn(f64) -> bool) -> usize {
         let (mut least, mut most) = (0, self.len());
         while least < most {
@@ -193,17 +199,17 @@ impl Pareto {
         self.tree = None;
     }
 
-    /// Keeps one point in each cell of the finest grid that leaves few enough.
+    /// Finds the finest grid with few enough occupied cells, and keeps one point per cell.
     fn thin(&mut self) {
         let (ranges, mut fine, mut coarse) = (self.ranges(), 1e7_f64, 1.0_f64);
-        let mut stays = self.leaders(&ranges, coarse);
+        let mut stays = self.best_per_cell(&ranges, coarse);
         for _ in 0..9 {
             let cells = (fine * coarse).sqrt();
-            let leaders = self.leaders(&ranges, cells);
-            if leaders.len() as f64 > THINNED * self.capacity as f64 {
+            let best_per_cell = self.best_per_cell(&ranges, cells);
+            if best_per_cell.len() as f64 > THINNED * self.capacity as f64 {
                 fine = cells;
             } else {
-                (coarse, stays) = (cells, leaders);
+                (coarse, stays) = (cells, best_per_cell);
             }
         }
         let best = |k: usize| {
@@ -214,9 +220,10 @@ impl Pareto {
         self.keep(|index| stays.binary_search(&index).is_ok());
     }
 
-    /// The point with the least sum in each cell, on a grid with that number of `cells` along each side.
-    fn leaders(&self, ranges: &[(f64, f64)], cells: f64) -> Vec<usize> {
-        let mut leaders: BTreeMap<u64, (f64, usize)> = BTreeMap::new();
+    /// For each cell of a grid with `cells` cells per side, the point with the smallest sum of
+    /// normalized objectives.
+    fn best_per_cell(&self, ranges: &[(f64, f64)], cells: f64) -> Vec<usize> {
+        let mut best_per_cell: BTreeMap<u64, (f64, usize)> = BTreeMap::new();
         for index in 0..self.len() {
             let (mut cell, mut sum) = (0, 0.0);
             for (value, (least, most)) in self.values(index).iter().zip(ranges) {
@@ -224,10 +231,10 @@ impl Pareto {
                 (cell, sum) =
                     (super::memo::mixed(cell, (0.999 * share * cells) as u64), sum + share);
             }
-            let leader = leaders.entry(cell).or_insert((sum, index));
+            let leader = best_per_cell.entry(cell).or_insert((sum, index));
             *leader = if sum < leader.0 { (sum, index) } else { *leader };
         }
-        leaders.into_values().map(|(_, index)| index).collect()
+        best_per_cell.into_values().map(|(_, index)| index).collect()
     }
 }
 

@@ -45,7 +45,7 @@ impl Population {
         &self.scores
     }
 
-    /// The index of the best member. On a tie the older one keeps the title.
+    /// The index of the best member. On a tie, the member that was already best stays best.
     #[inline]
     pub fn best(&self) -> usize {
         self.best
@@ -78,14 +78,14 @@ impl Population {
         }
     }
 
-    /// Adds all points of a told batch.
+    /// Adds all points of an evaluated batch.
     pub fn extend(&mut self, batch: &Batch, outcomes: &Outcomes) {
         for (point, &score) in batch.iter().zip(outcomes.scores()) {
             self.push(point, score);
         }
     }
 
-    /// Replaces member `index`, for better or worse.
+    /// Replaces member `index`, even if the new score is worse.
     #[inline]
     pub fn replace(&mut self, index: usize, point: &[f64], score: Score) {
         let record = self.best_score();
@@ -98,7 +98,7 @@ impl Population {
         }
     }
 
-    /// Replaces member `index` if `score` is strictly better, and says whether it did.
+    /// Replaces member `index` if `score` is strictly better, and returns whether it did.
     #[inline]
     pub fn offer(&mut self, index: usize, point: &[f64], score: Score) -> bool {
         let better = score < self.scores[index];
@@ -125,19 +125,19 @@ pub fn best_of(scores: &[Score]) -> usize {
 /// Fills `order` with the indices of `scores`, best first. Ties keep their order.
 pub fn rank(scores: &[Score], order: &mut Vec<usize>) {
     order.clear();
-    if (8..=MOST_COUNTED).contains(&scores.len()) && scores.iter().all(|s| s.is_feasible()) {
+    if (8..=MAX_FOR_COUNTING).contains(&scores.len()) && scores.iter().all(|s| s.is_feasible()) {
         return rank_by_counting(scores, order);
     }
     order.extend(0..scores.len());
     order.sort_unstable_by_key(|&index| (scores[index], index));
 }
 
-/// Up to here, comparing every pair in vector registers is faster than a sort.
-const MOST_COUNTED: usize = 128;
+/// Up to this many scores, comparing every pair in vector registers is faster than sorting.
+const MAX_FOR_COUNTING: usize = 128;
 
-/// A feasible score's place is the number of better ones, or the next free place after it.
+/// Ranks feasible scores by counting the better ones. Tied scores take consecutive ranks.
 fn rank_by_counting(scores: &[Score], order: &mut Vec<usize>) {
-    let (mut values, mut places) = ([0.0; MOST_COUNTED], [[0_u64; 8]; MOST_COUNTED / 8]);
+    let (mut values, mut places) = ([0.0; MAX_FOR_COUNTING], [[0_u64; 8]; MAX_FOR_COUNTING / 8]);
     values.iter_mut().zip(scores).for_each(|(value, score)| *value = score.value());
     let blocks = &values.as_chunks::<8>().0[..scores.len().div_ceil(8)];
     vector::dispatch(
@@ -154,7 +154,7 @@ fn rank_by_counting(scores: &[Score], order: &mut Vec<usize>) {
             }
         },
     );
-    let mut ties = [0_u8; MOST_COUNTED];
+    let mut ties = [0_u8; MAX_FOR_COUNTING];
     order.resize(scores.len(), 0);
     for (index, &place) in places.as_flattened()[..scores.len()].iter().enumerate() {
         order[place as usize + usize::from(ties[place as usize])] = index;
@@ -164,12 +164,12 @@ fn rank_by_counting(scores: &[Score], order: &mut Vec<usize>) {
 
 /// Fills `weights` with a number for each score, from 1 for the best to 0 for the worst.
 ///
-/// Feasible scores are spaced by value and infeasible ones by violation. When both kinds are
-/// present, the feasible take the upper half. Failures get 0, unless there is nothing else to go
-/// by than their [guides](Score::guide). Equal scores get 1.
+/// Feasible scores are scaled linearly by value, and infeasible ones by violation. If both kinds
+/// are present, the feasible ones get 0.5 to 1. Failures get 0, but if all scores are failures,
+/// their [guides](Score::guide) are used. If all scores are equal, they get 1.
 pub fn goodness(scores: &[Score], weights: &mut Vec<f64>) {
-    let are_lost = scores.iter().all(|score| score.is_failed());
-    let scores = || scores.iter().map(|&score| if are_lost { score.guide() } else { score });
+    let all_failed = scores.iter().all(|score| score.is_failed());
+    let scores = || scores.iter().map(|&score| if all_failed { score.guide() } else { score });
     // Halved, so that no difference overflows.
     let measure = |s: Score| 0.5 * if s.is_feasible() { s.value() } else { s.violation() };
     let mut ranges = [(f64::INFINITY, f64::NEG_INFINITY); 2];

@@ -7,7 +7,7 @@ use crate::{Batch, Optimizer, Outcomes, Score};
 /// Turns an `async` block into an [`Optimizer`], so that an algorithm with nested loops reads like
 /// its paper. The compiler writes the state machine; there is no runtime and no thread.
 ///
-/// The block may await nothing but its [`Evaluator`]. When it returns, the run has converged.
+/// The block may only await its [`Evaluator`]. When the block returns, the run ends as converged.
 ///
 /// ```
 /// use evo_core::{Algorithm, Error, Optimizer, Options, Setup, minimize, parts::script};
@@ -45,7 +45,8 @@ struct Exchange {
     progress: f64,
 }
 
-/// The two sides take turns, so the lock is never contended; it only makes the script `Send`.
+/// The script and the driver take turns, so the lock is never contended. It is only there to make
+/// the script `Send`.
 #[derive(Clone)]
 struct Shared(Arc<Mutex<Exchange>>);
 
@@ -79,7 +80,7 @@ impl<F: Future<Output = ()> + Send> Optimizer for Script<F> {
     }
 }
 
-/// A [`script`]'s way to the objective: fill a batch, await it, read the outcomes.
+/// How a [`script`] evaluates points: fill a batch, await its evaluation, and read the outcomes.
 pub struct Evaluator {
     own: Exchange,
     shared: Shared,
@@ -92,7 +93,7 @@ impl Evaluator {
         &mut self.own.batch
     }
 
-    /// Has the batch evaluated. An empty one returns at once.
+    /// Waits until the batch has been evaluated. Returns at once if the batch is empty.
     pub async fn evaluate(&mut self) {
         if self.own.batch.is_empty() {
             return self.own.outcomes.clear();
@@ -105,7 +106,7 @@ impl Evaluator {
         .await;
     }
 
-    /// Has a batch of one point evaluated.
+    /// Evaluates a single point, as a batch of one.
     pub async fn evaluate_one(&mut self, point: &[f64]) -> Score {
         self.new_batch().push(point);
         self.evaluate().await;
@@ -127,7 +128,7 @@ impl Evaluator {
         self.own.outcomes.scores()
     }
 
-    /// The share of the budget that was spent when the last batch came back.
+    /// The fraction of the budget that had been spent when the last batch came back.
     pub fn progress(&self) -> f64 {
         self.own.progress
     }

@@ -2,15 +2,15 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-/// When the members of a population learn of each other's results.
+/// How often the members of a population see each other's new results.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Update {
-    /// After every `width` evaluations; at width 1, after each.
+    /// After every [`width`](crate::Options::width) evaluations, so after each one at width 1.
     #[default]
     Immediate,
-    /// Once a generation, which is then one batch.
+    /// Once per generation. The whole generation is evaluated as one batch.
     Generation,
 }
 
@@ -24,7 +24,7 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// A walk through `size` members in a run of this `width`.
+    /// A sweep over `size` members, for a run with this batch `width`.
     pub fn new(size: usize, update: Update, width: usize) -> Self {
         let stride = if update == Update::Generation { size } else { width };
         Self { size, stride, next: 0, generation: 0 }
@@ -36,7 +36,7 @@ impl Sweep {
         self.next..self.size.min(self.next + self.stride)
     }
 
-    /// Whether the current batch opens a generation.
+    /// Whether the current batch is the first of a generation.
     #[inline]
     pub fn at_start(&self) -> bool {
         self.next == 0

@@ -2,17 +2,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Domain, Rng, vector};
 
-/// What happens to a moving point that leaves the box.
+/// Boundary handling: what happens to a moving point that leaves the box.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Walls {
-    /// It stops at the wall and keeps its velocity.
+    /// The point stops at the bound and keeps its velocity.
     #[default]
     Clamp,
-    /// It stops at the wall, and its velocity there is reversed and halved.
+    /// The point stops at the bound, and that component of its velocity is reversed and halved.
     Bounce,
-    /// The coordinate that left is drawn anew, uniformly.
+    /// Each coordinate that is out of bounds gets a new uniform random value.
     Redraw,
 }
 

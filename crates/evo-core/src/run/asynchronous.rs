@@ -2,10 +2,10 @@ use super::outstanding::Outstanding;
 use super::{Options, Run, Solution};
 use crate::{Algorithm, Error, Outcome, Problem};
 
-/// A run that gives a point whenever one is asked for, and learns from each result as it comes.
+/// An asynchronous run, which hands out one point at a time and accepts results in any order.
 ///
 /// No worker has to wait for another, but the result depends on the order of the calls. Set the
-/// width to the number of points that are out at once.
+/// [width](Options::width) to the number of points that are evaluated at the same time.
 ///
 /// ```
 /// use evo_core::{AsyncRun, Options, Problem, RandomSearch};
@@ -27,7 +27,7 @@ pub struct AsyncRun {
 }
 
 impl AsyncRun {
-    /// As [`Run::new`]. It refuses an algorithm that has no [`Stream`](crate::Stream).
+    /// Like [`Run::new`], but rejects an algorithm that has no [`Stream`](crate::Stream).
     pub fn new(
         problem: &Problem,
         algorithm: &dyn Algorithm,
@@ -40,8 +40,10 @@ impl AsyncRun {
         Ok(Self { outstanding: Outstanding::new(run.batch.dimension()), run })
     }
 
-    /// The next point, with its number. If there is none, ask again after the next result; once no
-    /// result is outstanding, the run is over.
+    /// The next point to evaluate, with its number.
+    ///
+    /// If this returns `None`, ask again after the next [`tell`](Self::tell). If it returns `None`
+    /// while no result is pending, the run is over.
     pub fn ask(&mut self) -> Option<(u64, &[f64])> {
         let Self { run, outstanding } = self;
         let stream = run.optimizer.as_mut().and_then(|optimizer| optimizer.stream());
@@ -50,7 +52,7 @@ impl AsyncRun {
         })
     }
 
-    /// Takes the `results` of point `number`: its value, its constraints and any residuals.
+    /// Reports the `results` of point `number`: its value, its constraints and any residuals.
     pub fn tell(&mut self, number: u64, results: &[f64]) -> Result<(), Error> {
         let Self { run, outstanding } = self;
         if results.len() != 1 + run.tail {
@@ -72,7 +74,8 @@ impl AsyncRun {
         Ok(())
     }
 
-    /// The best point so far. Before the run is over, its stop reads [`Interrupted`](crate::Stop::Interrupted).
+    /// The best point so far. Until the run is over, its `stop` is
+    /// [`Interrupted`](crate::Stop::Interrupted).
     pub fn solution(&self) -> Solution {
         self.run.solution()
     }

@@ -1,20 +1,20 @@
 use crate::{Batch, Domain, Problem, Setup, Variable, vector};
 
-/// Turns the points of an algorithm into points of the problem.
+/// Converts between an algorithm's coordinates and the values of the problem's variables.
 pub(super) struct Encoding {
     domain: Domain,
     /// The variable behind each coordinate.
     free: Vec<usize>,
     /// A point that holds the fixed values.
     template: Vec<f64>,
-    /// The problem's points; `None` when they are the algorithm's own.
+    /// The decoded points of the last batch, or `None` if the problem needs no decoding.
     decoded: Option<Batch>,
-    /// Until the first batch: the start in the domain.
+    /// The starting point in domain coordinates, until the first batch has used it.
     start: Option<Vec<f64>>,
-    /// For each start on a log scale: its variable, what its coordinate decodes to, and the exact
-    /// value that the user gave.
+    /// For each starting value on a log scale: the variable's index, the value after a round trip
+    /// through the logarithm, and the exact value that the user gave.
     exact: Vec<(usize, f64, f64)>,
-    /// The variables that have a rounding, with their places.
+    /// The variables that have a rounding, with their indices.
     rounded: Vec<(usize, Variable)>,
 }
 
@@ -45,10 +45,11 @@ impl Encoding {
         }
     }
 
-    /// Clamps a batch that is not empty to the box, puts the start first, and decodes it.
+    /// Clamps a non-empty batch to the box and decodes it. The starting point, if any, replaces the
+    /// first point of the run.
     #[inline(always)]
     pub(super) fn prepare(&mut self, batch: &mut Batch) {
-        // Most points are inside. Left unwritten, they reach the objective sooner.
+        // Most points are inside the box, and it is faster to test them than to rewrite them.
         if !self.domain.surrounds(batch) {
             self.clamp(batch);
         }
@@ -78,14 +79,14 @@ impl Encoding {
         self.decoded = Some(decoded);
     }
 
-    /// The problem's point for one of the domain.
+    /// Converts domain coordinates to the values of the variables.
     pub(super) fn decoded(&self, point: &[f64]) -> Vec<f64> {
         let mut x = self.template.clone();
         self.fill(&mut x, point);
         x
     }
 
-    /// The point of the domain for one of the problem.
+    /// Converts the values of the variables to domain coordinates.
     pub(super) fn encoded(&self, x: &[f64]) -> Vec<f64> {
         self.free.iter().enumerate().map(|(j, &i)| self.domain.coordinate(j, x[i])).collect()
     }

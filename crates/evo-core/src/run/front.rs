@@ -13,20 +13,21 @@ use crate::{
     Constraints, Error, FrontAlgorithm, FrontOptimizer, Outcome, Problem, Score, SolveError,
 };
 
-/// The best trade-offs that a run has found, and how it went.
+/// The result of a multi-objective run: the Pareto front that it found, and how the run ended.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Front {
-    /// The feasible points that no other beats in every objective, from the best in the first one.
-    /// If none is feasible, the least violating point; if every evaluation failed, none.
+    /// The feasible points that no other point dominates, sorted by the first objective, best
+    /// first. If no point is feasible, this holds the one with the smallest violation. If every
+    /// evaluation failed, it is empty.
     pub points: Vec<FrontPoint>,
-    /// Whether they are usable.
+    /// Whether the points are feasible.
     pub status: Status,
     /// Why the run ended.
     pub stop: Stop,
     /// How often the objectives were evaluated.
     pub evaluations: u64,
-    /// How many of those evaluations lacked a finite number.
+    /// How many of those evaluations failed to give finite numbers.
     pub failures: u64,
 }
 
@@ -36,7 +37,7 @@ pub struct Front {
 pub struct FrontPoint {
     /// The point.
     pub x: Vec<f64>,
-    /// The objectives there: the minimized, and then the maximized.
+    /// The objective values at `x`: first the minimized ones, and then the maximized ones.
     #[serde(with = "nullable::list")]
     pub values: Vec<f64>,
     /// The value of each constraint.
@@ -44,8 +45,11 @@ pub struct FrontPoint {
     pub constraints: Vec<f64>,
 }
 
-/// One run on a problem with [several objectives](Problem::objectives). A stall is a time without
-/// a new point on the front, and a target is refused. The crate `evo-pareto` has an example.
+/// One run on a problem with [several objectives](Problem::objectives). The crate `evo-pareto` has
+/// an example.
+///
+/// The option [`stall`](Options::stall) counts the evaluations since a point last entered the
+/// front. Setting a [`target`](Options::target) is an error.
 pub struct FrontRun {
     record: Record,
     encoding: Encoding,
@@ -54,20 +58,20 @@ pub struct FrontRun {
     rules: Rules,
 }
 
-/// What takes in each result.
+/// The state that each result updates: the optimizer and the front.
 struct Record {
     /// `None` when every variable is fixed.
     optimizer: Option<Box<dyn FrontOptimizer>>,
-    /// Beside each point it keeps the problem's point and the constraints.
+    /// The extra numbers of each point are its decoded variables and its constraint values.
     front: Pareto,
     constraints: Constraints,
     signs: Vec<f64>,
-    /// Scratch: the values to minimize.
+    /// A scratch buffer for the objective values, with the maximized ones negated.
     signed: Vec<f64>,
 }
 
 impl Record {
-    /// The score of `results`, whose values it leaves in `signed`.
+    /// Returns the score of `results`, and stores the values to minimize in `signed`.
     fn score(&mut self, results: &[f64]) -> Score {
         self.signed.clear();
         self.signed.extend(self.signs.iter().zip(results).map(|(sign, value)| sign * value));
@@ -149,7 +153,7 @@ impl FrontRun {
             return Err(Error::parameter(
                 "target",
                 target,
-                "left out, as a front has no one value",
+                "left out when there are several objectives",
             ));
         }
         let (signs, constraints) = (problem.signs(), problem.constraints);
@@ -173,8 +177,8 @@ impl FrontRun {
         })
     }
 
-    /// Runs to the end on this thread. `objectives` gets a point, and writes its values and then
-    /// its constraints.
+    /// Runs to the end on this thread. `objectives` receives a point, a slice to fill with the
+    /// objective values, and a slice to fill with the constraint values.
     pub fn solve(mut self, mut objectives: impl FnMut(&[f64], &mut [f64], &mut [f64])) -> Front {
         let Ok(()) = self.drive(|x, values, constraints| {
             objectives(x, values, constraints);
@@ -183,8 +187,8 @@ impl FrontRun {
         self.front()
     }
 
-    /// As [`solve`](Self::solve), for objectives that can return an error. The first error ends the
-    /// run, and comes back with the front so far.
+    /// Like [`solve`](Self::solve), for objectives that can return an error. The first error ends
+    /// the run, and is returned together with the front so far.
     pub fn try_solve<E>(
         mut self,
         objectives: impl FnMut(&[f64], &mut [f64], &mut [f64]) -> Result<(), E>,
@@ -216,7 +220,8 @@ impl FrontRun {
         Ok(())
     }
 
-    /// As [`solve`](Self::solve), with up to `threads` of the width's evaluations at once.
+    /// Like [`solve`](Self::solve), with up to `threads` evaluations at once. The run's
+    /// [width](Options::width) also limits how many run at once.
     #[cfg(feature = "threads")]
     pub fn solve_parallel(
         self,
@@ -227,10 +232,10 @@ impl FrontRun {
             objectives(x, values, constraints);
             Ok::<_, Infallible>(())
         });
-        ended.map_err(SolveError::of_the_run)
+        ended.map_err(SolveError::into_run_error)
     }
 
-    /// As [`try_solve`](Self::try_solve), on threads.
+    /// Like [`try_solve`](Self::try_solve), with up to `threads` evaluations at once.
     #[cfg(feature = "threads")]
     pub fn try_solve_parallel<E: Send>(
         mut self,
@@ -248,7 +253,7 @@ impl FrontRun {
         Ok(self.front())
     }
 
-    /// Fills the `round` with up to the width's points, and says whether there are any.
+    /// Fills `round` with up to `width` points, and returns whether there are any.
     fn ask_round(&mut self, round: &mut Round) -> bool {
         let (values, results) = (self.record.signs.len(), self.results());
         round.first = self.outstanding.asked + 1;
@@ -257,17 +262,17 @@ impl FrontRun {
             let Some((_, x)) = self.ask() else { break };
             round.layout = Layout { variables: x.len(), values, length: x.len() + results };
             round.numbers.extend(x);
-            // A result that is not set fails, and does not pass by accident.
+            // Results start as NaN, so one that the objective forgets to set counts as a failure.
             round.numbers.extend(std::iter::repeat_n(f64::NAN, results));
         }
         !round.numbers.is_empty()
     }
 
-    /// Takes the results of the first points of the `round`, which are `done`.
+    /// Records the results of the first `done` points of `round`.
     fn tell_round(&mut self, round: &mut Round, done: usize) {
         let (first, variables) = (round.first, round.layout.variables);
         for (number, row) in (first..).zip(round.rows()).take(done) {
-            // The numbers and the lengths are our own, so they cannot be refused.
+            // This cannot fail, because the point numbers and row lengths come from `ask_round`.
             _ = self.tell(number, &row[variables..]);
         }
     }
@@ -280,8 +285,10 @@ impl FrontRun {
         self.record.signs.len() + self.record.constraints.count()
     }
 
-    /// The next point, with its number. If there is none, ask again after the next result; once no
-    /// result is outstanding, the run is over.
+    /// The next point to evaluate, with its number.
+    ///
+    /// If this returns `None`, ask again after the next [`tell`](Self::tell). If it returns `None`
+    /// while no result is pending, the run is over.
     pub fn ask(&mut self) -> Option<(u64, &[f64])> {
         let Record { optimizer, front, .. } = &mut self.record;
         self.outstanding.ask(&mut self.rules, &mut self.encoding, |number, point, progress| {
@@ -289,7 +296,7 @@ impl FrontRun {
         })
     }
 
-    /// Takes the `results` of point `number`: its values, and then its constraints.
+    /// Reports the `results` of point `number`: its objective values, and then its constraints.
     pub fn tell(&mut self, number: u64, results: &[f64]) -> Result<(), Error> {
         if results.len() != self.results() {
             return Err(Error::Tell { got: results.len(), pending: 1, per_point: self.results() });
@@ -298,7 +305,7 @@ impl FrontRun {
             let (score, has_entered) = self.record.take(number, point, x, results);
             self.rules.count(Outcome::new(score, &results[self.record.signs.len()..]));
             if has_entered {
-                self.rules.note_gain();
+                self.rules.note_improvement();
             }
         })?;
         self.rules.check_results(false);
@@ -306,7 +313,7 @@ impl FrontRun {
         Ok(())
     }
 
-    /// The front so far. Before the run is over, its stop reads [`Stop::Interrupted`].
+    /// The front so far. Until the run is over, its `stop` is [`Stop::Interrupted`].
     pub fn front(&self) -> Front {
         let Record { front, signs, constraints, .. } = &self.record;
         let point = |index: usize| {

@@ -1,4 +1,5 @@
-//! The driver: the one place that knows of budgets, stops, scales and the best point.
+//! The driver. It handles the budget, the stopping rules, the scaling of variables and the best
+//! point, so that the algorithms do not have to.
 
 mod asynchronous;
 mod encoding;
@@ -40,8 +41,10 @@ pub fn minimize(
     Ok(Run::new(&Problem::new(variables), algorithm, options)?.solve(|x, _| objective(x), ()))
 }
 
-/// As [`minimize`], for an objective that can return an error. The first error ends the run, and
-/// comes back with the best point so far. To skip a bad point and go on, return `Ok(f64::NAN)`.
+/// Like [`minimize`], for an objective that can return an error.
+///
+/// The first error ends the run, and is returned together with the best point so far. To skip a bad
+/// point and go on, return `Ok(f64::NAN)`.
 ///
 /// ```
 /// use evo_core::{Options, RandomSearch, SolveError, try_minimize};
@@ -79,7 +82,7 @@ pub fn try_minimize<E>(
 /// # Ok::<(), evo_core::Error>(())
 /// ```
 ///
-/// To evaluate elsewhere, use [`ask`](Self::ask) and [`tell`](Self::tell):
+/// To evaluate the points yourself, use [`ask`](Self::ask) and [`tell`](Self::tell):
 ///
 /// ```
 /// use evo_core::{Options, Problem, RandomSearch, Run};
@@ -100,8 +103,8 @@ pub struct Run {
     tally: Tally,
     /// How many constraints and residuals follow each value.
     tail: usize,
-    /// The most points that are pending at once. A target and a stall are tested between such
-    /// slices of a batch, whose ends do not depend on threads.
+    /// A batch is handed out in slices of at most this many points. The target and the stall limit
+    /// are checked between slices, so the stopping point does not depend on the thread count.
     slice: usize,
     batch: Batch,
     outcomes: Outcomes,
@@ -165,8 +168,8 @@ impl Run {
         self.solution()
     }
 
-    /// As [`solve`](Self::solve), for an objective that can return an error. The first error ends
-    /// the run, and comes back with the best point so far.
+    /// Like [`solve`](Self::solve), for an objective that can return an error. The first error ends
+    /// the run, and is returned together with the best point so far.
     pub fn try_solve<E>(
         mut self,
         objective: impl FnMut(&[f64], &mut [f64]) -> Result<f64, E>,
@@ -182,7 +185,7 @@ impl Run {
         mut observer: impl Observer,
     ) -> Result<(), E> {
         let mut constraints = vec![0.0; self.tail];
-        // A loop of its own, from which the compiler drops all that concerns constraints.
+        // This separate loop lets the compiler remove all constraint handling when there are none.
         while constraints.is_empty() && self.refill() {
             self.evaluate_pending(&mut objective, &mut [], &mut observer)?;
         }
@@ -199,8 +202,8 @@ impl Run {
         }
     }
 
-    /// The points that await a result, or `None` once the run is over.
-    /// Asking again gives those that are still not told.
+    /// The points to evaluate next, or `None` once the run is over. Asking again returns the points
+    /// whose results have not been reported yet.
     pub fn ask(&mut self) -> Option<ChunksExact<'_, f64>> {
         let running = (self.next < self.end
             || self.tally.rules.allows_another(self.tally.rules.evaluations))
@@ -210,8 +213,10 @@ impl Run {
         running.then(|| points.as_flat()[self.next * n..self.end * n].chunks_exact(n))
     }
 
-    /// Takes the results of the pending points in order, or of the first few of them: for each,
-    /// its value, its constraints and any residuals. NaN marks a failure. Pass `()` for no observer.
+    /// Reports the results of the pending points in order. You may report only the first few.
+    ///
+    /// For each point, `results` holds its value, then its constraints, and then any residuals. NaN
+    /// marks a failure. Pass `()` for no observer.
     pub fn tell(&mut self, results: &[f64], mut observer: impl Observer) -> Result<(), Error> {
         let (pending, per_point) = (self.end - self.next, 1 + self.tail);
         if !results.len().is_multiple_of(per_point) || results.len() / per_point > pending {
@@ -223,7 +228,7 @@ impl Run {
         Ok(())
     }
 
-    /// The best point so far. Before the run is over, its stop reads [`Stop::Interrupted`].
+    /// The best point so far. Until the run is over, its `stop` is [`Stop::Interrupted`].
     pub fn solution(&self) -> Solution {
         let is_certain = self.optimizer.as_ref().is_some_and(|optimizer| optimizer.is_certain());
         self.tally.solution(is_certain)
@@ -270,7 +275,7 @@ impl Run {
         observer: &mut impl Observer,
     ) -> Result<(), E> {
         while self.next < self.end && !self.tally.rules.is_over() {
-            // A constraint that the objective forgets to set fails, and does not pass by accident.
+            // Constraints start as NaN, so one that the objective forgets to set is a failure.
             constraints.fill(f64::NAN);
             let value = objective(&self.encoding.points(&self.batch)[self.next], constraints)?;
             _ = self.record(value, constraints, observer);
@@ -315,7 +320,7 @@ impl Run {
     }
 }
 
-/// What every driver begins with.
+/// Validates the problem and the options, and builds what every kind of run needs.
 fn prepare(problem: &Problem, options: &Options) -> Result<(Setup, Encoding), Error> {
     let mut setup = Setup::new(problem, options.budget, options.seed)?;
     options.check(problem)?;

@@ -1,4 +1,4 @@
-//! Stores NaN as a missing number, because JSON has no NaN. It reads back as NaN.
+//! Serializes NaN as null, because JSON has no NaN, and reads null back as NaN.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

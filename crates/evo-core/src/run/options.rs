@@ -2,25 +2,26 @@ use std::time::Duration;
 
 use crate::{Error, Problem, parts::check};
 
-/// When a run stops, and what makes it repeatable.
+/// The options of a run: when it stops, its seed and its batch width.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most evaluations to make. Algorithms also plan by it.
+    /// The maximum number of evaluations. Algorithms also use it to plan their search.
     pub budget: u64,
     /// The seed of all randomness; 0 by default.
     pub seed: u64,
-    /// How many points the algorithm should try to ask at once; 1 by default.
-    /// It changes the result. The number of threads does not.
+    /// The preferred number of points per batch; 1 by default. The width changes the result, but
+    /// the number of threads does not.
     pub width: usize,
-    /// Start no evaluation after this long.
+    /// A time limit. No new evaluation starts once it has passed, except the run's first.
     pub time: Option<Duration>,
-    /// Stop at a feasible value at least this good.
+    /// Stop as soon as a feasible point has a value at least this good.
     pub target: Option<f64>,
     /// Stop after this many evaluations without a better point.
     pub stall: Option<u64>,
-    /// Earlier evaluations that the algorithm may learn from. Each is a point, then its value or
-    /// values, and then its constraints. They cost no budget, and the result may be one of them.
+    /// Earlier evaluations that the algorithm may learn from. Each row holds a point, then its
+    /// value or values, and then its constraints. They cost no budget, and one of them may be
+    /// reported as the best point.
     pub known: Vec<Vec<f64>>,
 }
 
@@ -68,7 +69,11 @@ impl Options {
         for row in &self.known {
             check::within("the length of a known evaluation", row.len(), length..=length)?;
             if !problem.variables.iter().zip(row).all(|(variable, &x)| variable.admits(x)) {
-                return Err(Error::parameter("a known point", row, "one of the problem's"));
+                return Err(Error::parameter(
+                    "a known point",
+                    row,
+                    "a point that the variables allow",
+                ));
             }
         }
         check::finite("target", self.target.unwrap_or(0.0))

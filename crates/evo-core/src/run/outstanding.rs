@@ -1,11 +1,11 @@
-//! The points that are out for evaluation, in a run that takes their results in any order.
+//! The points that are being evaluated, in a run that accepts results in any order.
 
 use super::encoding::Encoding;
 use super::rules::Rules;
 use crate::{Batch, Error, Stop};
 
 pub(super) struct Outstanding {
-    /// Each number with its point: first in the domain, and then in the problem's terms.
+    /// Each point's number, and a row with its domain coordinates followed by its decoded values.
     points: std::collections::VecDeque<(u64, Vec<f64>)>,
     spare: Vec<Vec<f64>>,
     next: Batch,
@@ -22,8 +22,8 @@ impl Outstanding {
         }
     }
 
-    /// The next point with its number, if the `rules` allow one and `propose` writes it. That also
-    /// gets the number and the progress.
+    /// The next point with its number, if the `rules` allow one and `propose` writes one. `propose`
+    /// receives the number, the point to fill, and the progress.
     pub(super) fn ask(
         &mut self,
         rules: &mut Rules,
@@ -49,7 +49,7 @@ impl Outstanding {
         self.points.back().map(|(number, both)| (*number, &both[self.next.dimension()..]))
     }
 
-    /// Takes out point `number`, and shows it to `take`: in the domain, and in the problem's terms.
+    /// Removes point `number`, and calls `take` with its domain coordinates and its decoded values.
     pub(super) fn settle(
         &mut self,
         number: u64,

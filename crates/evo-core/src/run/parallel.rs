@@ -7,7 +7,7 @@ use super::pool::Pool;
 use super::{Observer, Run, Solution};
 use crate::{Error, SolveError};
 
-/// A batch that takes less than this is done sooner than threads wake up.
+/// A batch that takes less time than this would finish before the threads wake up.
 const WORTH_SHARING: Duration = Duration::from_micros(200);
 /// While the objective is cheap, one batch in this many is timed.
 const TIMING_PERIOD: u32 = 32;
@@ -15,11 +15,11 @@ const TIMING_PERIOD: u32 = 32;
 impl Run {
     /// Runs to the end, with up to `threads` evaluations at once. Pass `()` for no observer.
     ///
-    /// The result is that of [`solve`](Self::solve). So if the observer ends the run, evaluations
-    /// that other threads have made beyond that point do not count.
+    /// The result is the same as that of [`solve`](Self::solve). To keep it so, if the observer
+    /// ends the run, any later evaluations that other threads have already made are discarded.
     ///
     /// Set [`Options::width`](crate::Options) to the number of threads, so that the algorithm asks
-    /// for enough points at a time. Batches too cheap to be worth sharing stay on this thread.
+    /// for enough points at a time. Very fast batches are evaluated on the calling thread.
     pub fn solve_parallel(
         self,
         threads: usize,
@@ -27,11 +27,12 @@ impl Run {
         observer: impl Observer,
     ) -> Result<Solution, Error> {
         let objective = |x: &[f64], tail: &mut [f64]| Ok::<_, Infallible>(objective(x, tail));
-        self.try_solve_parallel(threads, objective, observer).map_err(SolveError::of_the_run)
+        self.try_solve_parallel(threads, objective, observer).map_err(SolveError::into_run_error)
     }
 
-    /// As [`try_solve`](Self::try_solve), on threads. Of several errors it returns the one that
-    /// a single thread would have met.
+    /// Like [`try_solve`](Self::try_solve), with up to `threads` evaluations at once. If several
+    /// evaluations return an error, the result is the error that a single thread would have met
+    /// first.
     pub fn try_solve_parallel<E: Send>(
         mut self,
         threads: usize,

@@ -13,11 +13,11 @@ pub(super) struct Pool {
     started: Option<rayon::ThreadPool>,
 }
 
-/// How a round went.
-pub(super) struct Shared<E> {
-    /// How many points have a result. They are the first ones.
+/// The result of evaluating one round of points.
+pub(super) struct RoundResult<E> {
+    /// The first `done` points have a result.
     pub(super) done: usize,
-    /// The error of the point after those, if it gave one.
+    /// The error of the next point, if it returned one.
     pub(super) error: Option<E>,
     /// The time of all evaluations together.
     pub(super) cost: Duration,
@@ -29,14 +29,14 @@ impl Pool {
         Ok(Self { threads, started: None })
     }
 
-    /// Calls `evaluate` with the index and the row of each point. Points start in order, and none
-    /// but the first starts after the `deadline` or after an error.
+    /// Calls `evaluate` with the index and the row of each point. Points start in order. No point
+    /// starts after an error, and only the first may start after the `deadline`.
     pub(super) fn share<'a, E: Send>(
         &mut self,
         rows: impl Iterator<Item = &'a mut [f64]> + Send,
         deadline: Deadline,
         evaluate: impl Fn(usize, &mut [f64]) -> Result<(), E> + Sync,
-    ) -> Result<Shared<E>, Error> {
+    ) -> Result<RoundResult<E>, Error> {
         let pool = match &mut self.started {
             Some(pool) => pool,
             none => {
@@ -68,6 +68,6 @@ impl Pool {
         });
         let (_, started, error) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
         let (done, error) = error.map_or((started, None), |(index, error)| (index, Some(error)));
-        Ok(Shared { done, error, cost: Duration::from_nanos(nanoseconds.into_inner()) })
+        Ok(RoundResult { done, error, cost: Duration::from_nanos(nanoseconds.into_inner()) })
     }
 }

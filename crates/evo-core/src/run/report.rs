@@ -1,4 +1,4 @@
-//! What a run tells its user, on the way and at the end.
+//! What a run reports to its user, while it runs and when it ends.
 
 use std::{fmt, ops::ControlFlow};
 
@@ -7,18 +7,19 @@ use serde::{Deserialize, Serialize};
 use super::nullable;
 use crate::Score;
 
-/// The best point of a run, and how the run went. With serde, NaN is stored as a missing number.
+/// The best point of a run, and how the run ended. NaN is serialized as null.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The best point. If every evaluation failed, the first one; if there was none, empty.
+    /// The best point. If every evaluation failed, this is the first point. If nothing was
+    /// evaluated, it is empty.
     pub x: Vec<f64>,
     /// The objective at `x`; NaN if every evaluation failed.
     #[serde(with = "nullable")]
     pub value: f64,
-    /// If the algorithm found the objective or a constraint to be noisy, the standard error of
-    /// `value`. Then `x` is the point that it believes best, and `value` and `constraints` are
-    /// means of repeated evaluations there.
+    /// The standard error of `value`, if the algorithm found the objective or a constraint to be
+    /// noisy. In that case `x` is the point that the algorithm believes to be best, and `value` and
+    /// `constraints` are the means of repeated evaluations at `x`.
     pub uncertainty: Option<f64>,
     /// The summed violation of the constraints at `x`; NaN if every evaluation failed.
     #[serde(with = "nullable")]
@@ -26,13 +27,14 @@ pub struct Solution {
     /// The value of each constraint at `x`.
     #[serde(with = "nullable::list")]
     pub constraints: Vec<f64>,
-    /// Whether `x` is usable.
+    /// Whether `x` is feasible.
     pub status: Status,
     /// Why the run ended.
     pub stop: Stop,
-    /// How often the objective was called.
+    /// The number of evaluations, not counting points that were skipped for violating a
+    /// [required](crate::Problem::require) constraint.
     pub evaluations: u64,
-    /// How many of those calls gave no finite number.
+    /// How many of those evaluations failed to give finite numbers.
     pub failures: u64,
     /// Whether every possible point was evaluated, so that there is no better one.
     pub is_certain: bool,
@@ -43,11 +45,11 @@ pub struct Solution {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// It meets every constraint.
+    /// The best point meets every constraint.
     Feasible,
-    /// No point met every constraint; it is the least violating one.
+    /// No point met every constraint, so the best point is the one with the smallest violation.
     Infeasible,
-    /// No evaluation gave a number.
+    /// Every evaluation failed.
     Failed,
 }
 
@@ -73,26 +75,27 @@ impl fmt::Display for Status {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Stop {
-    /// The evaluations are spent.
+    /// The budget is used up.
     Budget,
     /// The time is up.
     Time,
     /// The target is reached.
     Target,
-    /// No better point came for too long.
+    /// The best point did not improve for [`stall`](crate::Options::stall) evaluations.
     Stalled,
-    /// The algorithm has nothing more to ask.
+    /// The algorithm has no more points to propose.
     Converged,
-    /// An observer or the caller ended it.
+    /// An observer or the caller ended the run.
     Interrupted,
-    /// A point that had worked has failed, so the failures are not those of the points.
+    /// A point that had succeeded earlier failed when it was evaluated again. The recent failures
+    /// are therefore caused by something other than the points, such as a server that is down.
     Outage,
-    /// The objective failed at all of the first points.
+    /// The run's first evaluations all failed, so the objective is probably broken.
     Broken,
     /// The run could not go on: its objective returned an error, its journal could not be written,
     /// or its program could not be started.
     Error,
-    /// Thousands of points in a row broke a [required](crate::Problem::require) constraint.
+    /// Thousands of points in a row violated a [required](crate::Problem::require) constraint.
     Unmet,
 }
 
@@ -102,25 +105,28 @@ impl fmt::Display for Stop {
     }
 }
 
-/// One finished evaluation, in the problem's own terms.
+/// One finished evaluation, as an [`Observer`] sees it. The point and the value are the ones that
+/// the objective received and returned.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Evaluation<'a> {
-    /// Its place in the run, from 1.
+    /// The number of the evaluation in the run, from 1.
     pub number: u64,
     /// The point.
     pub x: &'a [f64],
-    /// The objective there; NaN for a failure.
+    /// The objective value at `x`; NaN for a failure.
     pub value: f64,
     /// The summed violation; NaN for a failure.
     pub violation: f64,
     /// The value of each constraint.
     pub constraints: &'a [f64],
-    /// Whether it beats every evaluation before it, and every known point.
+    /// Whether this evaluation is better than all earlier ones and all known points.
     pub improved: bool,
 }
 
-/// Sees every evaluation, in the run's order whatever the threads. A closure is one; `()` is none.
+/// A callback that sees every evaluation. The order does not depend on the number of threads.
+///
+/// A closure can serve as an observer, and `()` is an observer that does nothing.
 ///
 /// ```
 /// use evo_core::{Evaluation, Options, Problem, RandomSearch, Run, Stop};
@@ -133,7 +139,7 @@ pub struct Evaluation<'a> {
 /// # Ok::<(), evo_core::Error>(())
 /// ```
 pub trait Observer {
-    /// Takes one evaluation. `Break` ends the run as interrupted.
+    /// Receives one evaluation. Returning `Break` ends the run as interrupted.
     fn observe(&mut self, evaluation: &Evaluation<'_>) -> ControlFlow<()>;
 }
 

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::{Options, Stop};
 use crate::{Outcome, Problem};
 
-/// A run ends after this many skipped points in a row, and this many more for each variable.
-const MOST_SKIPPED: (u64, u64) = (2000, 200);
+/// A run ends after `.0 + .1 * n` skipped points in a row, for n variables.
+const MAX_SKIPPED: (u64, u64) = (2000, 200);
 
 pub(super) struct Rules {
     pub(super) budget: u64,
@@ -15,13 +15,13 @@ pub(super) struct Rules {
     pub(super) evaluations: u64,
     pub(super) failures: u64,
     required: Vec<usize>,
-    /// The points that broke a required constraint: all, those since the last evaluation, and the
-    /// limit on those.
+    /// How many points were skipped because they violated a required constraint.
     pub(super) skipped: u64,
+    /// How many were skipped since the last evaluation, and the limit on that count.
     skipped_in_a_row: u64,
-    most_skipped: u64,
-    /// The number of the evaluation that last brought a gain.
-    last_gain: u64,
+    max_skipped: u64,
+    /// The number of the last evaluation that brought an improvement.
+    last_improvement: u64,
     stop: Option<Stop>,
 }
 
@@ -46,8 +46,8 @@ impl Rules {
             required: problem.required.clone(),
             skipped: 0,
             skipped_in_a_row: 0,
-            most_skipped: MOST_SKIPPED.0 + MOST_SKIPPED.1 * problem.variables.len() as u64,
-            last_gain: 0,
+            max_skipped: MAX_SKIPPED.0 + MAX_SKIPPED.1 * problem.variables.len() as u64,
+            last_improvement: 0,
             stop: None,
         }
     }
@@ -57,7 +57,7 @@ impl Rules {
         self.stop.is_some()
     }
 
-    /// Why the run ended. Before it is over, that reads [`Stop::Interrupted`].
+    /// Why the run ended, or [`Stop::Interrupted`] if it is still going.
     pub(super) fn stop(&self) -> Stop {
         self.stop.unwrap_or(Stop::Interrupted)
     }
@@ -68,7 +68,8 @@ impl Rules {
         self.stop.get_or_insert(stop);
     }
 
-    /// Whether another point may be handed out, after this many have been `asked`. The first always may.
+    /// Whether another point may be handed out, given that `asked` points already have been. The
+    /// time limit never blocks the first point.
     #[inline(always)]
     pub(super) fn allows_another(&mut self, asked: u64) -> bool {
         if asked > 0 && asked < self.budget {
@@ -77,7 +78,7 @@ impl Rules {
         !self.is_over() && asked < self.budget
     }
 
-    /// The share of the budget that this many evaluations take.
+    /// The fraction of the budget that this many evaluations use.
     #[inline(always)]
     pub(super) fn progress(&self, evaluations: u64) -> f64 {
         evaluations as f64 / self.budget as f64
@@ -96,20 +97,21 @@ impl Rules {
     }
 
     #[inline(always)]
-    pub(super) fn note_gain(&mut self) {
-        self.last_gain = self.evaluations;
+    pub(super) fn note_improvement(&mut self) {
+        self.last_improvement = self.evaluations;
     }
 
-    /// Applies the stops that depend on results, in their order of precedence.
+    /// Applies the stopping rules that depend on results, in their order of precedence.
     #[inline(always)]
     pub(super) fn check_results(&mut self, has_reached_target: bool) {
         if has_reached_target {
             self.end(Stop::Target);
         } else if self.evaluations == self.budget {
             self.end(Stop::Budget);
-        } else if self.stall.is_some_and(|stall| self.evaluations - self.last_gain >= stall) {
+        } else if self.stall.is_some_and(|stall| self.evaluations - self.last_improvement >= stall)
+        {
             self.end(Stop::Stalled);
-        } else if self.skipped_in_a_row >= self.most_skipped {
+        } else if self.skipped_in_a_row >= self.max_skipped {
             self.end(Stop::Unmet);
         }
     }

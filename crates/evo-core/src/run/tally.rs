@@ -1,4 +1,4 @@
-//! What a run has found so far, and whether that is enough.
+//! The best point of a run so far, and whether it has reached the target.
 
 use super::encoding::Encoding;
 use super::rules::Rules;
@@ -10,7 +10,7 @@ pub(super) struct Tally {
     /// -1 when maximizing, else 1.
     sign: f64,
     best: Best,
-    /// What takes the place of `best` once the optimizer has found the objective to be noisy.
+    /// Reported instead of `best` once the optimizer has found the objective to be noisy.
     believed: Option<Believed>,
     target: Option<f64>,
     pub(super) rules: Rules,
@@ -44,8 +44,8 @@ impl Tally {
         self.constraints.score(self.sign * value, constraints)
     }
 
-    /// Makes a point the best if it is better, and says whether it was. Until a point has a value,
-    /// the first stands in.
+    /// Records a point as the best if it is an improvement, and returns whether it was. Until an
+    /// evaluation succeeds, the first point is kept as a placeholder.
     #[inline(always)]
     pub(super) fn offer(&mut self, x: &[f64], score: Score, constraints: &[f64]) -> bool {
         let improved = score < self.best.score && !score.is_failed();
@@ -67,7 +67,7 @@ impl Tally {
         self.rules.count(Outcome::new(score, constraints));
         let (improved, number) = (self.offer(x, score, constraints), self.rules.evaluations);
         if improved || number == 1 {
-            self.rules.note_gain();
+            self.rules.note_improvement();
         }
         let (value, violation) = self.for_user(score);
         Evaluation { number, x, value, violation, constraints, improved }
@@ -84,7 +84,7 @@ impl Tally {
         let uncertainty = belief.uncertainties().next().unwrap_or(0.0);
         self.believed = (!best.score.is_failed()).then_some(Believed { best, uncertainty });
         if has_moved && self.believed.is_some() {
-            self.rules.note_gain();
+            self.rules.note_improvement();
         }
     }
 

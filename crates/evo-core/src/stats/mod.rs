@@ -1,6 +1,7 @@
-//! Statistics for comparing optimizers, over any kind of float or count.
+//! Statistics for comparing optimizers. Samples may be of any float or integer type.
 //!
-//! Less is better throughout. A failed run is NaN or +∞: it ranks last, tied with other failures.
+//! Lower is better throughout. Represent a failed run by NaN or +∞. It then ranks last, tied with
+//! the other failures.
 //!
 //! ```
 //! use evo_core::stats::Summary;

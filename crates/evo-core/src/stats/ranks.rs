@@ -1,7 +1,7 @@
 /// The ranks of a sample, from 1. Equal values share the mean of their ranks.
 pub(super) struct Ranks {
     pub(super) of: Vec<f64>,
-    /// Σ t³ - t over the groups of t equal values: what ties take from a rank sum's variance.
+    /// The tie correction for a rank sum's variance: Σ (t³ - t) over the groups of t equal values.
     pub(super) ties: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Rank tests, all two-sided. Their p-values are exact for small samples.
+//! Two-sided rank tests. The Mann-Whitney and Wilcoxon p-values are exact for small samples.
 
 use std::f64::consts::SQRT_2;
 
@@ -7,23 +7,25 @@ use num_traits::ToPrimitive;
 use super::{floats, ranks::Ranks};
 use crate::math::{erfc, exp, gamma, pow, square};
 
-const MOST_FOR_EXACT: usize = 60;
+const MAX_FOR_EXACT: usize = 60;
 
 /// The result of [`mann_whitney`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct MannWhitney {
-    /// The chance of a difference this large if both samples had one distribution.
+    /// The p-value: the probability of a difference at least this large if both samples came from
+    /// the same distribution.
     pub p: f64,
-    /// Vargha and Delaney's A12: the chance that a value of the first sample is better (less)
-    /// than one of the second, a tie counting half.
+    /// Vargha and Delaney's A12 effect size: the probability that a value from the first sample is
+    /// better (lower) than one from the second. A tie counts as one half.
     pub a12: f64,
 }
 
-/// The Mann-Whitney U test of two independent samples, unless one is empty.
+/// The Mann-Whitney U test of two independent samples, or `None` if either is empty.
 ///
-/// It is exact, ties included, for up to 60 values in all; and when there are no ties and a sample has
-/// at most 8. Otherwise it uses the normal approximation, corrected for ties and continuity.
+/// The p-value is exact for up to 60 values in total, even with ties. It is also exact if there are
+/// no ties and one sample has at most 8 values. Otherwise the test uses the normal approximation,
+/// corrected for ties and continuity.
 pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhitney> {
     if first.is_empty() || second.is_empty() {
         return None;
@@ -32,8 +34,9 @@ pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhi
     let (m, n) = (first.len() as f64, second.len() as f64);
     let wins = ranks.of[first.len()..].iter().sum::<f64>() - n * (n + 1.0) / 2.0;
     let u = wins.min(m * n - wins);
-    let p = if ranks.of.len() <= MOST_FOR_EXACT {
-        // Turned so that the first sample has the small ranks. Doubled, shared ranks are whole.
+    let p = if ranks.of.len() <= MAX_FOR_EXACT {
+        // Flip the ranks if needed, so that the first sample has the small ones. Doubling turns the
+        // average ranks of ties into integers.
         let turned = |rank: &f64| if 2.0 * wins < m * n { m + n + 1.0 - rank } else { *rank };
         let doubled: Vec<usize> =
             ranks.of.iter().map(|rank| (2.0 * turned(rank)) as usize).collect();
@@ -51,7 +54,7 @@ pub fn mann_whitney<T: ToPrimitive>(first: &[T], second: &[T]) -> Option<MannWhi
     Some(MannWhitney { p: p.min(1.0), a12: wins / (m * n) })
 }
 
-/// The chance that `count` of the `ranks`, drawn at random, sum to no more than the first do.
+/// The probability that `count` randomly drawn `ranks` sum to no more than the first `count` do.
 fn exact_sum_at_most(ranks: &[usize], count: usize) -> f64 {
     let most: usize = ranks[..count].iter().sum();
     // For each number of ranks taken, the ways to reach each sum.
@@ -87,10 +90,11 @@ fn both_normal_tails(distance: f64, variance: f64) -> f64 {
     if variance > 0.0 { erfc(distance / variance.sqrt() / SQRT_2) } else { 1.0 }
 }
 
-/// The p-value of Wilcoxon's signed-rank test that paired `differences` centre on 0.
+/// The p-value of Wilcoxon's signed-rank test that paired `differences` are centred on 0.
 ///
-/// Zeros are dropped, and so is NaN, the difference of two failures. It is exact up to 50
-/// differences, or up to 13 with ties or zeros; beyond, it uses the normal approximation.
+/// Zeros are dropped, and so is NaN, which is the difference of two failures. The p-value is exact
+/// for up to 50 differences, or up to 13 if there are ties or zeros. Larger samples use the normal
+/// approximation.
 pub fn wilcoxon<T: ToPrimitive>(differences: &[T]) -> f64 {
     let signed: Vec<f64> =
         differences.iter().filter_map(T::to_f64).filter(|d| d.abs() > 0.0).collect();
@@ -105,7 +109,7 @@ pub fn wilcoxon<T: ToPrimitive>(differences: &[T]) -> f64 {
         let variance = total * (2.0 * n + 1.0) / 12.0 - ranks.ties / 48.0;
         return both_normal_tails(total / 2.0 - lesser, variance);
     }
-    // Doubled, shared ranks are whole.
+    // Doubling turns the average ranks of ties into integers.
     let mut chances = vec![0.0; (2.0 * lesser) as usize + 1];
     chances[0] = 1.0;
     for step in ranks.of.iter().map(|rank| (2.0 * rank) as usize) {
@@ -120,14 +124,16 @@ pub fn wilcoxon<T: ToPrimitive>(differences: &[T]) -> f64 {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Friedman {
-    /// The chance of ranks this uneven if all algorithms were alike.
+    /// The p-value: the probability of ranks at least this uneven if all algorithms were equal.
     pub p: f64,
     /// The mean rank of each algorithm; 1 is best.
     pub mean_ranks: Vec<f64>,
 }
 
-/// Friedman's test over `problems`, each a row with one result for each algorithm.
-/// It needs a row, two algorithms, and rows of one length.
+/// Friedman's test, by the chi-squared approximation. Each row of `problems` holds one result per
+/// algorithm.
+///
+/// Returns `None` if there are no rows, fewer than two algorithms, or rows of different lengths.
 pub fn friedman<T: ToPrimitive>(problems: &[Vec<T>]) -> Option<Friedman> {
     let algorithms = problems.first()?.len();
     if algorithms < 2 || problems.iter().any(|row| row.len() != algorithms) {
@@ -144,7 +150,8 @@ pub fn friedman<T: ToPrimitive>(problems: &[Vec<T>]) -> Option<Friedman> {
     Some(Friedman { p, mean_ranks })
 }
 
-/// The upper tail, by the finite series that whole degrees of freedom allow.
+/// The upper tail of the chi-squared distribution, by the finite series for integer degrees of
+/// freedom.
 fn chi_square_tail(statistic: f64, freedom: usize) -> f64 {
     let half = statistic / 2.0;
     let (mut tail, offset) = if freedom % 2 == 1 { (erfc(half.sqrt()), 0.5) } else { (0.0, 0.0) };
@@ -156,7 +163,8 @@ fn chi_square_tail(statistic: f64, freedom: usize) -> f64 {
     tail.min(1.0)
 }
 
-/// Holm's correction: p-values that can each be held to the level of the whole family.
+/// Holm's correction for multiple comparisons. Each adjusted p-value can be compared directly with
+/// the significance level for the whole family of tests.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));

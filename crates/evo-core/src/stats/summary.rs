@@ -3,7 +3,7 @@ use num_traits::ToPrimitive;
 use super::floats;
 use crate::math::square;
 
-/// The usual figures of a sample.
+/// Summary statistics of a sample.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -22,7 +22,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// The summary of a sample, unless it is empty.
+    /// The summary of a sample, or `None` if the sample is empty.
     pub fn of<T: ToPrimitive>(sample: &[T]) -> Option<Self> {
         let values = sorted(sample);
         let (min, max, n) = (*values.first()?, *values.last()?, values.len() as f64);
@@ -35,7 +35,7 @@ impl Summary {
     }
 }
 
-/// The quantile at `level` (0 to 1), linear between the sorted values, unless there are none.
+/// The quantile at `level` (0 to 1), interpolated linearly, or `None` if the sample is empty.
 pub fn quantile<T: ToPrimitive>(sample: &[T], level: f64) -> Option<f64> {
     interpolate(&sorted(sample), level.clamp(0.0, 1.0))
 }

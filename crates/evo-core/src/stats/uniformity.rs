@@ -11,7 +11,7 @@ pub fn uniformity<T: ToPrimitive>(sample: &[T]) -> f64 {
     let n = values.len() as f64;
     let gap = |(x, i): (&f64, u32)| (x.clamp(0.0, 1.0) - (f64::from(i) + 0.5) / n).abs() + 0.5 / n;
     let distance = values.iter().zip(0..).map(gap).fold(0.0, f64::max) * n.sqrt();
-    // Nearer than this, the series is slow, and its sum is 1 to twelve digits.
+    // Below this distance the series converges slowly, and its sum is 1 to twelve digits.
     if distance < 0.2 {
         return 1.0;
     }
