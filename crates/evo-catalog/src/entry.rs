@@ -8,7 +8,8 @@ use crate::Error;
 
 /// The key that picks a preset in place of the defaults.
 const PRESET: &str = "preset";
-/// The key that marks a stored algorithm for several objectives, if its name also serves for one.
+/// The key that marks a stored algorithm as multi-objective. It is only written if a
+/// single-objective algorithm has the same name.
 const SEVERAL: &str = "several_objectives";
 
 type Build = fn(&Map<String, Value>) -> Result<Solver, Error>;
@@ -59,12 +60,12 @@ impl Entry {
         Self { name, summary, defaults: fields(defaults), presets: Vec::new(), build }
     }
 
-    /// Its short, lower-case name.
+    /// The algorithm's short, lower-case name.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// What it is, in a line.
+    /// A one-line description.
     pub fn summary(&self) -> &'static str {
         self.summary
     }
@@ -79,7 +80,8 @@ impl Entry {
         self.presets.iter().map(|(name, _)| *name)
     }
 
-    /// The algorithm with these parameters changed. The key `preset` picks what they change.
+    /// The algorithm with these parameters changed from their defaults. If the key `preset` is
+    /// given, the changes apply to that preset instead.
     ///
     /// Names and types are checked here. Ranges are checked when a run starts.
     pub fn configure(
@@ -122,7 +124,7 @@ pub struct Configured {
 }
 
 impl Configured {
-    /// Its name and all its parameters, to be stored.
+    /// The name and all parameters as JSON, for storage.
     pub fn to_json(&self) -> Value {
         let mut stored = serde_json::json!({ "name": self.name, "parameters": self.parameters });
         let is_ambiguous = || crate::entries().iter().any(|entry| entry.name == self.name);
@@ -132,7 +134,7 @@ impl Configured {
         stored
     }
 
-    /// The algorithm that [`to_json`](Self::to_json) stored.
+    /// Restores an algorithm from the output of [`to_json`](Self::to_json).
     pub fn from_json(stored: &Value) -> Result<Self, Error> {
         let parameters = stored["parameters"].as_object().cloned().unwrap_or_default();
         let name = stored["name"].as_str().unwrap_or_default();

@@ -1,18 +1,18 @@
-/// Why an algorithm could not be made.
+/// Why an algorithm could not be found or configured.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// No algorithm, preset or parameter has this name.
     #[error("unknown {kind} `{name}`; {hint}")]
     Unknown {
-        /// What was looked for.
+        /// The kind of thing that was looked for, such as `preset`.
         kind: &'static str,
         /// The name that was given.
         name: String,
-        /// The near name, or the list of them all.
+        /// A suggestion of a similar name, or a list of the known names.
         hint: String,
     },
-    /// A parameter's value is of the wrong kind.
+    /// A parameter's value has the wrong type.
     #[error("parameter `{name}`: {reason}")]
     Value {
         /// The parameter.
@@ -35,7 +35,7 @@ impl Error {
 /// The end of a message about an unknown `name`: the nearest known name, or else a list of them.
 pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const LONGEST_COMPARED: usize = 100;
-    const MOST_LISTED: usize = 40;
+    const MAX_LISTED: usize = 40;
     let known: Vec<&str> = known.into_iter().collect();
     let folded =
         |name: &str| name.chars().take(LONGEST_COMPARED).collect::<String>().to_lowercase();
@@ -50,8 +50,8 @@ pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Stri
             format!("did you mean `{near}`?")
         }
         None => "there is none".into(),
-        _ if known.len() > MOST_LISTED => {
-            format!("expected one of {}, ...", known[..MOST_LISTED].join(", "))
+        _ if known.len() > MAX_LISTED => {
+            format!("expected one of {}, ...", known[..MAX_LISTED].join(", "))
         }
         _ => format!("expected one of {}", known.join(", ")),
     }

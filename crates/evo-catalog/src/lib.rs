@@ -1,6 +1,7 @@
 //! Every algorithm of evo, by name.
 //!
-//! Parameters are JSON values over the algorithm's defaults, or over one of its presets.
+//! Parameters are given as JSON values, which override the algorithm's defaults or one of its
+//! presets.
 //!
 //! ```
 //! use evo_core::{Options, minimize};
@@ -20,13 +21,14 @@ pub use entry::{Configured, Entry};
 pub use error::{Error, suggest};
 pub use list::{entries, front_entries};
 
-/// The entry of this name, for one objective or for several. If the name serves for both, this
-/// gives the entry for one.
+/// Finds an algorithm by name. If a single-objective and a multi-objective algorithm share the
+/// name, this returns the single-objective one.
 pub fn find(name: &str) -> Result<Entry, Error> {
     pick("algorithm", name, entries().into_iter().chain(front_entries()).collect())
 }
 
-/// The entry of this name among those that suit `problem`. `auto` is the default for either kind.
+/// Finds an algorithm by name, among those that suit the number of objectives in `problem`. The
+/// name `auto` gives the default algorithm for either kind of problem.
 pub fn find_for(name: &str, problem: &evo_core::Problem) -> Result<Entry, Error> {
     match (problem.objectives, name) {
         (None, _) => pick("algorithm", name, entries()),

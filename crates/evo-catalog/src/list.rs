@@ -18,8 +18,8 @@ use evo_pso::Pso;
 
 use crate::Entry;
 
-/// The one list of all algorithms for one objective. Being listed puts one, with its presets, under the
-/// conformance suite.
+/// All single-objective algorithms. The conformance suite tests every algorithm and preset that is
+/// listed here.
 pub fn entries() -> Vec<Entry> {
     let ga_with = |mutation| Ga::default().mutation(mutation);
     vec![
@@ -69,7 +69,7 @@ pub fn entries() -> Vec<Entry> {
         ),
         Entry::new(
             "moves",
-            "a local search over whole variables, alone and together",
+            "a local search over discrete variables, alone and together",
             Moves::default(),
             [],
         ),
