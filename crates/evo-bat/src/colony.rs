@@ -8,16 +8,17 @@ pub(crate) struct Colony {
     setup: Setup,
     bats: Population,
     velocities: Batch,
-    /// The best place found, as a population of one: no bat need have moved there.
+    /// The best point found, as a population of one. It is kept apart because a bat may have
+    /// rejected the move to it.
     best: Population,
     sweep: Sweep,
     local_step: Vec<f64>,
     progress: f64,
-    /// The mean loudness, and the pulse rate of a bat that has none of its own.
+    /// The mean loudness, and the pulse rate that the bats share unless they are `individual`.
     loudness: f64,
     pulse_rate: f64,
-    /// If they are individual: each bat's moves, loudness and pulse rate.
-    voices: Vec<(u64, f64, f64)>,
+    /// Each bat's number of moves, loudness and pulse rate. It is empty unless `individual` is set.
+    bat_states: Vec<(u64, f64, f64)>,
 }
 
 impl Colony {
@@ -32,7 +33,7 @@ impl Colony {
             progress: 0.0,
             loudness: parameters.loudness,
             pulse_rate: parameters.pulse_rate,
-            voices: vec![
+            bat_states: vec![
                 (0, parameters.loudness, parameters.pulse_rate);
                 if parameters.individual { parameters.population } else { 0 }
             ],
@@ -51,7 +52,7 @@ impl Colony {
             let (candidate, frequency) =
                 (batch.add(), rng.between(0.0, self.parameters.max_frequency));
             fly(candidate, &mut self.velocities[bat], self.bats.point(bat), best, frequency);
-            if !rng.chance(self.voices.get(bat).map_or(self.pulse_rate, |voice| voice.2)) {
+            if !rng.chance(self.bat_states.get(bat).map_or(self.pulse_rate, |state| state.2)) {
                 step_locally(
                     candidate,
                     best,
@@ -73,7 +74,7 @@ impl Colony {
                 v + self.parameters.max_frequency * beta * (x - best)
             });
             vector::update(candidate, [x, velocity], |_, [x, v]| x + v);
-            if !rng.chance(self.voices.get(bat).map_or(self.pulse_rate, |voice| voice.2)) {
+            if !rng.chance(self.bat_states.get(bat).map_or(self.pulse_rate, |state| state.2)) {
                 let reach = rng.between(-1.0, 1.0) * self.loudness;
                 vector::update(candidate, [best, &self.local_step], |_, [best, step]| {
                     best + reach * step
@@ -97,7 +98,7 @@ fn fly(candidate: &mut [f64], velocity: &mut [f64], x: &[f64], best: &[f64], fre
     vector::update(candidate, [x, velocity], |_, [x, v]| x + v);
 }
 
-/// Eq. 2 of Cao et al.: a point within `loudness` steps of the best.
+/// Eq. 2 of Cao et al.: a random point within `loudness * step` of the best point.
 #[inline(always)]
 fn step_locally(candidate: &mut [f64], best: &[f64], loudness: f64, step: &[f64], draws: &[f64]) {
     vector::update(candidate, [best, step, draws], |_, [best, step, u]| {
@@ -116,8 +117,8 @@ impl Optimizer for Colony {
         }
         self.progress = progress;
         if self.sweep.at_start() && self.parameters.individual {
-            self.loudness =
-                self.voices.iter().map(|voice| voice.1).sum::<f64>() / self.voices.len() as f64;
+            self.loudness = self.bat_states.iter().map(|state| state.1).sum::<f64>()
+                / self.bat_states.len() as f64;
         } else if self.sweep.at_start() && self.sweep.generation() > 0 {
             (self.loudness, self.pulse_rate) =
                 schedule(&self.parameters, self.sweep.generation(), progress);
@@ -135,10 +136,10 @@ impl Optimizer for Colony {
         }
         for ((point, &score), bat) in batch.iter().zip(outcomes.scores()).zip(self.sweep.members())
         {
-            let loudness = self.voices.get(bat).map_or(self.loudness, |voice| voice.1);
+            let loudness = self.bat_states.get(bat).map_or(self.loudness, |state| state.1);
             if score <= self.bats.scores()[bat] && self.setup.rng.chance(loudness) {
                 self.bats.replace(bat, point, score);
-                if let Some((moves, loudness, pulse_rate)) = self.voices.get_mut(bat) {
+                if let Some((moves, loudness, pulse_rate)) = self.bat_states.get_mut(bat) {
                     *moves += 1;
                     *loudness = schedule(&self.parameters, *moves, self.progress).0;
                     *pulse_rate =
@@ -181,7 +182,10 @@ mod tests {
             colony.tell(&batch, &outcomes);
         }
         colony.ask(&mut Batch::new(1), 0.0);
-        assert_eq!((colony.voices[0].1, colony.voices[1].1, colony.loudness), (0.9, 1.0, 0.95));
+        assert_eq!(
+            (colony.bat_states[0].1, colony.bat_states[1].1, colony.loudness),
+            (0.9, 1.0, 0.95)
+        );
     }
 
     #[test]

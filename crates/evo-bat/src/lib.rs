@@ -1,7 +1,7 @@
 //! The bat algorithm (BA).
 //!
-//! A bat either flies on by its velocity or tries a place near the best one. The reach of that
-//! local step is the loudness, which fades as the run goes on.
+//! Each bat either moves by its velocity or tries a point near the best one. The size of that local
+//! step is proportional to the loudness, which decreases during the run.
 //!
 //! Yang, "A new metaheuristic bat-inspired algorithm", 2010,
 //! <https://doi.org/10.1007/978-3-642-12538-6_6>, in the form that Cao, Xu and Goodman (2016)
@@ -18,15 +18,16 @@
 //!
 //! # Departures from Yang
 //! - All bats share one loudness and one pulse rate, which change every generation. Yang changes
-//!   them for each bat when it moves, as [`Bat::individual`] does; that is far from Cao's sphere results.
-//! - The local step has a length of its own, [`Bat::local_step`], so that it can follow the box.
+//!   them for each bat when it moves. [`Bat::individual`] does the same, but its results on the
+//!   sphere function are far from Cao's.
+//! - The local step has its own length, [`Bat::local_step`], so that it can scale with the bounds.
 //!
-//! The velocity keeps its printed sign, which points away from the best.
+//! The velocity update keeps the sign that the paper prints, so it points away from the best point.
 //!
 //! # Readings of Cao, Xu and Goodman
-//! See [`Bat::cao_printed`], [`Bat::cao_literal`], [`Bat::cao`] and [`Bat::cao_fitted`]. A reading
-//! matches a published result if the median of its runs lies between the published best and worst
-//! run.
+//! The paper can be read in several ways: see [`Bat::cao_printed`], [`Bat::cao_literal`],
+//! [`Bat::cao`] and [`Bat::cao_fitted`]. A reading matches a published result if the median of its
+//! runs lies between the published best and worst run.
 
 mod colony;
 mod parameters;

@@ -13,24 +13,25 @@ pub struct Bat {
     pub population: usize,
     /// Frequencies are uniform from 0 to this.
     pub max_frequency: f64,
-    /// The first loudness A0.
+    /// The initial loudness A0.
     pub loudness: f64,
-    /// The factor on the loudness after each generation.
-    /// Without it, the loudness falls by six decades over the budget.
+    /// The factor by which the loudness is multiplied after each generation. If it is `None`, the
+    /// loudness falls by six orders of magnitude over the budget.
     pub loudness_decay: Option<f64>,
-    /// The pulse rate r0 that is approached: the chance to fly on, and not step locally.
+    /// The limit r0 of the pulse rate, which is the probability that a bat moves by its velocity
+    /// instead of taking a local step.
     pub pulse_rate: f64,
-    /// How fast the pulse rate is approached.
+    /// How fast the pulse rate approaches its limit.
     pub pulse_growth: f64,
-    /// The reach of a local step at loudness 1.
+    /// The maximum size of a local step at loudness 1.
     pub local_step: Length,
-    /// When a new best starts to guide.
+    /// How soon the other bats use a new best point.
     pub update: Update,
-    /// Whether each bat has its own loudness and pulse rate, which change when it moves, as Yang
-    /// has it. Otherwise all share them, and they change every generation.
+    /// Whether each bat has its own loudness and pulse rate, which change when it moves, as in
+    /// Yang's paper. Otherwise all bats share them, and they change every generation.
     pub individual: bool,
-    /// Whether to draw as Cao's eqs. 1 and 2 say to the letter: a frequency for each coordinate,
-    /// and one ε for a whole local step. Otherwise it is the other way round.
+    /// Whether to take Cao's eqs. 1 and 2 literally, and draw one frequency per coordinate and one
+    /// ε per local step. Otherwise there is one frequency per move and one ε per coordinate.
     pub literal_draws: bool,
 }
 
