@@ -1,14 +1,15 @@
 //! The bidirectional scoring of Gao, Shao and An (2013), eqs. 2-12.
 //!
-//! Feasible agents are judged by objective fitness F, forbidden ones by penalty fitness P, each
-//! among their own kind. So no penalty weight is needed. The paper maximizes: F is minus the value.
+//! Feasible agents are compared with each other by their objective fitness F. Infeasible
+//! ("forbidden") agents are compared with each other by their penalty fitness P, so no penalty
+//! weight is needed. The paper maximizes, so F is the negated objective value.
 
 use evo_core::{Score, math};
 
-/// Keeps every difference of differences finite.
+/// Fitness is clamped to this size, so that differences between growths cannot overflow.
 const LARGEST: f64 = 1e300;
 
-/// Eqs. 4 and 5: F for a feasible agent, and for a forbidden one P, the summed violation (eq. 2).
+/// Eqs. 4 and 5: F for a feasible agent, and the total violation P (eq. 2) for an infeasible one.
 pub fn fitness(score: Score) -> f64 {
     (if score.is_feasible() { -score.value() } else { score.violation() }).clamp(-LARGEST, LARGEST)
 }
@@ -23,23 +24,25 @@ pub fn growth(parent: Score, child: Score, least_fitness: f64) -> f64 {
     }
 }
 
-/// Eq. 12: the reliability RE, from the shares of the inner and the outer loop that are done.
+/// Eq. 12: the reliability RE, from the completed fractions of the inner and the outer loop.
 pub fn reliability(inner: f64, outer: f64) -> f64 {
     (inner + outer) / 2.0
 }
 
-/// An agent's potential superiority. Each factor lies between 1/e and e, and more is better.
+/// The two factors of an agent's "potential superiority". Each lies between 1/e and e, and higher
+/// is better.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Factors {
-    /// AD, by its fitness (eq. 8).
+    /// The factor AD, based on the agent's fitness (eq. 8).
     pub absolute: f64,
-    /// RD, by its growth (eq. 10).
+    /// The factor RD, based on the agent's growth (eq. 10).
     pub relative: f64,
 }
 
 impl Factors {
-    /// DC (eq. 11), which trusts fitness over growth as the `reliability` rises.
+    /// The combined factor DC (eq. 11). A higher `reliability` shifts weight from growth to
+    /// fitness.
     pub fn combined(self, reliability: f64) -> f64 {
         (1.0 - reliability) * self.relative + reliability * self.absolute
     }
@@ -62,7 +65,7 @@ impl Extent {
         (self.least, self.greatest) = (self.least.min(x), self.greatest.max(x));
     }
 
-    /// Where `x` lies, from -1 to 1; 0 where the paper would divide by zero.
+    /// Maps `x` from this range to [-1, 1]. Returns 0 where the paper would divide by zero.
     fn place(self, x: f64) -> f64 {
         let Self { least, greatest } = self;
         if least < greatest {
@@ -73,30 +76,30 @@ impl Extent {
     }
 }
 
-/// Scores batch after batch, and remembers the best growth of the whole run.
+/// Computes the [`Factors`] of each batch, and remembers the best growth of the whole run.
 #[derive(Debug, Clone, Default)]
 pub struct Scorer {
-    /// Of forbidden and of feasible agents.
+    /// The range of growth so far: first of infeasible agents, and then of feasible ones.
     growth_so_far: [Extent; 2],
 }
 
 impl Scorer {
-    /// Fills `factors` for `agents`, each given as its parent's score and its own.
-    /// A failed agent gets the least factors. If all have failed, their guides count.
+    /// Fills `factors` for `agents`, each given as its parent's score and its own. A failed agent
+    /// gets the lowest factors. If all agents have failed, their [guides](Score::guide) are used.
     pub fn score(
         &mut self,
         agents: impl Iterator<Item = (Score, Score)> + Clone,
         factors: &mut Vec<Factors>,
     ) {
-        let are_lost = agents.clone().all(|(_, own)| own.is_failed());
-        let seen = move |score: Score| if are_lost { score.guide() } else { score };
+        let all_failed = agents.clone().all(|(_, own)| own.is_failed());
+        let seen = move |score: Score| if all_failed { score.guide() } else { score };
         let agents = agents.map(move |(parent, own)| (seen(parent), seen(own)));
-        let sound = || agents.clone().filter(|(_, own)| !own.is_failed());
+        let succeeded = || agents.clone().filter(|(_, own)| !own.is_failed());
         let kind = |own: Score| usize::from(own.is_feasible());
         let (mut fitnesses, mut growths) = ([Extent::default(); 2], [Extent::default(); 2]);
-        sound().for_each(|(_, own)| fitnesses[kind(own)].include(fitness(own)));
+        succeeded().for_each(|(_, own)| fitnesses[kind(own)].include(fitness(own)));
         let growth = |parent, own| growth(parent, own, fitnesses[1].least);
-        for (parent, own) in sound() {
+        for (parent, own) in succeeded() {
             growths[kind(own)].include(growth(parent, own));
             self.growth_so_far[kind(own)].include(growth(parent, own));
         }

@@ -1,12 +1,13 @@
 use evo_core::{Score, math};
 
-/// The share of the run after which only true feasibility counts.
+/// After this fraction of the run, the level is 0 and no violation is tolerated.
 const STRICT_FROM: f64 = 0.5;
 
-/// Takahama and Sakai's epsilon-level comparison (2006): a violation up to the level counts as none.
+/// Takahama and Sakai's epsilon-level comparison (2006): a point counts as feasible if its
+/// violation is at most the current level.
 ///
-/// The level starts at the violation that a fifth of the first population stays within, and falls
-/// to 0 by half way through the run. It lets a population follow a thin feasible region.
+/// The level starts at the 20th percentile of the violations in the initial population, and falls
+/// to 0 halfway through the run. This lets a population move along a thin feasible region.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct EpsilonLevel {
     first: f64,
@@ -14,7 +15,7 @@ pub struct EpsilonLevel {
 }
 
 impl EpsilonLevel {
-    /// The level for a first population with these scores.
+    /// The starting level for an initial population with these scores.
     pub fn new(scores: &[Score]) -> Self {
         let mut violations: Vec<f64> =
             scores.iter().map(|s| s.violation()).filter(|v| v.is_finite()).collect();
@@ -23,7 +24,7 @@ impl EpsilonLevel {
         Self { first, level: first }
     }
 
-    /// Lowers the level to where it stands at this `progress`.
+    /// Updates the level for this `progress`, which is the fraction of the budget spent.
     pub fn advance(&mut self, progress: f64) {
         self.level = self.first * math::powi((1.0 - progress / STRICT_FROM).max(0.0), 8);
     }

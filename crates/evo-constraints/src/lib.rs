@@ -1,10 +1,11 @@
-//! Ways to handle constraints beyond the order that every [`Score`](evo_core::Score) has.
+//! Constraint-handling methods, as alternatives to the feasible-first order of
+//! [`Score`](evo_core::Score).
 //!
-//! - [`LinearPenalty`] adds the violation to the value, around any algorithm.
+//! - [`LinearPenalty`] wraps any algorithm, and adds the weighted violation to the value.
 //! - [`EpsilonLevel`] lets slightly infeasible points compete by value, early in a run (Takahama
 //!   and Sakai, 2006, <https://doi.org/10.1109/CEC.2006.1688283>).
-//! - [`bidirectional`] scores feasible and forbidden points apart, as Bi-DDEA does (Gao, Shao and
-//!   An, 2013, <https://doi.org/10.1155/2013/762372>).
+//! - [`bidirectional`] scores feasible and infeasible points separately, as Bi-DDEA does (Gao, Shao
+//!   and An, 2013, <https://doi.org/10.1155/2013/762372>).
 //!
 //! ```
 //! use evo_constraints::LinearPenalty;

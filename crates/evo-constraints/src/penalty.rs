@@ -2,17 +2,17 @@ use evo_core::parts::check;
 use evo_core::{Algorithm, Batch, Constraints, Error, Optimizer, Outcomes, Score, Setup};
 use serde::{Deserialize, Serialize};
 
-/// Any algorithm, shown `value + weight × violation` and no constraints.
+/// Wraps an algorithm so that it minimizes `value + weight × violation` and sees no constraints.
 ///
-/// The run still reports the best truly feasible point. A weight below the problem's Lagrange
-/// multipliers draws the search into the forbidden region.
+/// The run still reports the best point that is really feasible. If the weight is below the
+/// problem's Lagrange multipliers, the search is drawn into the infeasible region.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LinearPenalty<A> {
     /// The algorithm that searches.
     pub algorithm: A,
-    /// The price of a unit of violation.
+    /// The penalty per unit of violation.
     pub weight: f64,
 }
 
