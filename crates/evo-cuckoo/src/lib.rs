@@ -1,7 +1,8 @@
-//! Cuckoo search: heavy-tailed Lévy flights, and the loss of some nests to discovery.
+//! Cuckoo search, which combines heavy-tailed Lévy flights with the abandonment of some nests.
 //!
-//! Yang and Deb, "Cuckoo search via Lévy flights", 2009, <https://doi.org/10.1109/NABIC.2009.5393690>.
-//! Its pseudocode and its authors' program are different algorithms; [`Form`] offers both.
+//! Yang and Deb, "Cuckoo search via Lévy flights", 2009,
+//! <https://doi.org/10.1109/NABIC.2009.5393690>. The paper's pseudocode and the authors' program
+//! are different algorithms, and [`Form`] offers both.
 //!
 //! ```
 //! use evo_cuckoo::{Cuckoo, Options, minimize};

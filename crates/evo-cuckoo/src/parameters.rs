@@ -15,25 +15,26 @@ pub struct Cuckoo {
     pub discovery_rate: f64,
     /// The exponent of the Lévy steps.
     pub exponent: f64,
-    /// Which algorithm it is.
+    /// Which form of the algorithm to run.
     pub form: Form,
 }
 
 evo_core::setters!(Cuckoo { population: usize, discovery_rate: f64, exponent: f64, form: Form });
 
-/// The two algorithms that go by the name.
+/// The two algorithms that are known as cuckoo search.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Form {
-    /// The usual one. Every nest tries a flight, and then a move by the difference of two others
-    /// in all but a share pa of its coordinates. It keeps what is better.
+    /// The usual form. Every nest first tries a Lévy flight. It then tries a move along the
+    /// difference of two random nests, which leaves a fraction pa of its coordinates unchanged.
+    /// Each move is kept only if it is an improvement.
     TwoPhase {
-        /// The scale of a flight, in distances from the best nest.
+        /// The scale of a flight, as a multiple of the distance from the best nest.
         step: f64,
     },
-    /// The pseudocode. One cuckoo flies from a random nest and competes with another; then the
-    /// worst share pa of the nests is drawn anew.
+    /// The paper's pseudocode. One cuckoo flies from a random nest and competes with another random
+    /// nest. The worst fraction pa of the nests is then replaced by random points.
     OneFlight {
         /// The scale of a flight.
         step: Length,
@@ -53,15 +54,15 @@ impl Default for Cuckoo {
 
 impl Cuckoo {
     /// Appendices A and B of Saxena, Soni and Gupta, completed with Mantegna's Lévy steps. An
-    /// iteration is 13 evaluations. Its standard deviation is a little over half of the published
-    /// one. Its preset is also named `saxena-completed`.
+    /// iteration takes 13 evaluations. The standard deviation of the results is a little over half
+    /// of the published one. The preset is also named `saxena-completed`.
     pub fn saxena() -> Self {
         Self { form: Form::OneFlight { step: Length::Absolute(1.0) }, ..Self::saxena_two_phase() }
     }
 
-    /// Their settings in the usual two-phase form, which departs from their pseudocode. An iteration
-    /// is 100 evaluations. It solves their function in nearly every run, so it does not match the
-    /// published standard deviation.
+    /// The settings of Saxena, Soni and Gupta in the usual two-phase form, which departs from their
+    /// pseudocode. An iteration takes 100 evaluations. It solves their function in nearly every
+    /// run, so it does not match the published standard deviation.
     pub fn saxena_two_phase() -> Self {
         Self { population: 50, ..Self::default() }
     }

@@ -19,7 +19,7 @@ fn fly(egg: &mut [f64], best: &[f64], step: f64, flights: &[f64], normals: &[f64
     });
 }
 
-/// `share` of the difference of two nests, on the coordinates whose draw exceeds `rate`.
+/// Adds `share * (a - b)` to the coordinates whose draw exceeds `rate`.
 fn walk(egg: &mut [f64], [a, b]: [&[f64]; 2], share: f64, rate: f64, draws: &[f64]) {
     vector::update(egg, [a, b, draws], |x, [a, b, u]| {
         x + if u > rate { share * (a - b) } else { 0.0 }
@@ -44,7 +44,7 @@ impl Search {
         self.evaluator.evaluate().await;
     }
 
-    /// Each nest lays a copy of itself, which `change` moves, and keeps it if it is better.
+    /// Applies `change` to a copy of each nest, and replaces the nest if the copy is better.
     async fn lay_eggs(&mut self, mut change: impl FnMut(&mut [f64], &Population, &mut Rng)) {
         let eggs = self.evaluator.new_batch();
         for nest in 0..self.size {
