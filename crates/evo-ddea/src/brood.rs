@@ -7,13 +7,13 @@ use crate::layout::Sizes;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Brood {
-    /// The half-side of the cube in which the children lie, as a share of the box.
+    /// Half the side of the cube that holds the children, as a fraction of the box.
     pub(crate) range: f64,
     /// The number of children, before it is rounded.
     pub(crate) scale: f64,
 }
 
-/// The bracket of eqs. 13-16 (with 1 / AD) and of eqs. 17-19 (with RD or DC).
+/// The bracketed term of eqs. 13-16 (with 1 / AD) and of eqs. 17-19 (with RD or DC).
 fn learned(alpha: f64, factor: f64) -> f64 {
     1.0 - alpha + alpha * factor
 }

@@ -4,15 +4,15 @@ use evo_core::{Batch, Domain, Rng, math};
 
 use crate::{Ddea, Plan};
 
-/// Under a tight budget, children are cut before partitions fall below this.
+/// A small budget reduces the children per agent before it allows fewer partitions than this.
 const FEWEST_PARTITIONS: usize = 4;
 /// One iteration's CAs hold about this many coordinates at most.
-const MOST_COORDINATES: usize = 1 << 22;
+const MAX_COORDINATES: usize = 1 << 22;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Sizes {
     pub(crate) partitions: usize,
-    /// SSF and SSC.
+    /// The paper's SSF and SSC: the lower and the upper limit on the number of children.
     pub(crate) floor: f64,
     pub(crate) ceiling: f64,
 }
@@ -20,7 +20,7 @@ pub(crate) struct Sizes {
 impl Sizes {
     /// An iteration costs up to partitions × SSC² evaluations.
     pub(crate) fn new(ddea: &Ddea, dimension: usize, budget: u64) -> Self {
-        let mut allowance = MOST_COORDINATES / dimension;
+        let mut allowance = MAX_COORDINATES / dimension;
         let mut fewest = ddea.max_partitions;
         if ddea.plan == Plan::Budget {
             let share = budget / (ddea.rounds as u64 * ddea.iterations as u64);
@@ -33,12 +33,13 @@ impl Sizes {
     }
 }
 
-/// The cells a side in round `round`, from 0, of `rounds`: 5, 6, 8, 9, 10 when there are five.
-pub(crate) fn cells_a_side(round: usize, rounds: usize) -> usize {
+/// The number of grid cells per side in the zero-based `round`. Five rounds have 5, 6, 8, 9 and 10.
+pub(crate) fn cells_per_side(round: usize, rounds: usize) -> usize {
     (5.0 + 5.0 * round as f64 / (rounds.max(2) - 1) as f64).round() as usize
 }
 
-/// The part of the box that a round divides: `share` of each side, as near `around` as fits.
+/// The part of the box that a round divides. It covers the fraction `share` of each side, and is
+/// centred as close to `around` as the bounds allow.
 pub(crate) struct Window<'a> {
     pub(crate) domain: &'a Domain,
     pub(crate) around: &'a [f64],
@@ -53,8 +54,8 @@ impl Window<'_> {
         lower.max(self.domain.lower()[j]) + fraction * side
     }
 
-    /// The centres of a grid, or `most` random ones if it has more cells than that, and the
-    /// half-side of a cell as a share of the box.
+    /// Returns the centres of the grid cells, and half the side of a cell as a fraction of the box.
+    /// If the grid would have more than `most` cells, it returns `most` random centres instead.
     pub(crate) fn divide(&self, side: usize, most: usize, rng: &mut Rng) -> (Batch, f64) {
         let dimension = self.domain.dimension();
         let grid = side.checked_pow(dimension as u32).filter(|&cells| cells <= most);
@@ -66,8 +67,8 @@ impl Window<'_> {
                 cell /= side;
             }
         }
-        let a_side = grid.map_or(math::pow(most as f64, 1.0 / dimension as f64), |_| side as f64);
-        (centres, self.share / a_side / 2.0)
+        let per_side = grid.map_or(math::pow(most as f64, 1.0 / dimension as f64), |_| side as f64);
+        (centres, self.share / per_side / 2.0)
     }
 }
 
@@ -86,7 +87,7 @@ mod tests {
             Sizes::new(&Ddea::default(), 30, 16_000),
             Sizes { partitions: 4, floor: 2.0, ceiling: 10.0 }
         );
-        assert_eq!([0, 1, 2, 3, 4].map(|round| cells_a_side(round, 5)), [5, 6, 8, 9, 10]);
+        assert_eq!([0, 1, 2, 3, 4].map(|round| cells_per_side(round, 5)), [5, 6, 8, 9, 10]);
     }
 
     #[test]

@@ -1,12 +1,13 @@
 //! The dynamic diversity evolutionary algorithms Bi-DDEA and LP-DDEA.
 //!
-//! Partition agents (PAs) divide the box. Each scatters basic agents (BAs), and each BA scatters
-//! creative agents (CAs), the best of which become the next BAs. Fit agents scatter closely, and
-//! improving agents scatter many. Each round lays new partitions and adds one at the best point.
+//! Partition agents (PAs) divide the box into cells. Each PA scatters basic agents (BAs) around
+//! itself, and each BA scatters creative agents (CAs). The best CAs become the next BAs. Fitter
+//! agents keep their children closer, and improving agents have more children. Each round makes new
+//! partitions, and adds ("promotes") one more PA at the best point so far.
 //!
 //! Gao, Shao and An, "Bidirectional Dynamic Diversity Evolutionary Algorithm for Constrained
 //! Optimization", 2013, <https://doi.org/10.1155/2013/762372>.
-//! It is at its best in up to five dimensions.
+//! It works best in up to five dimensions.
 //!
 //! ```
 //! use evo_ddea::{Ddea, Options, Problem, Run};
@@ -29,8 +30,9 @@
 //!   [`Ddea::resets_promoted_range`] is set.
 //! - BAs are chosen feasible first and then by value, unless [`Ddea::by_superiority`] is set.
 //!
-//! In every reading, a PA's own fitness is taken at a random point of its cell. The centre of an odd
-//! grid is the optimum of most test functions, and would solve them at once.
+//! In every preset, a PA's own fitness is evaluated at a random point of its cell. The centre of a
+//! grid with an odd number of cells is the optimum of most test functions, so evaluating cell
+//! centres would solve them at once.
 //!
 //! All equations are computed, but some have no effect as printed. The condition of eq. 20 cannot
 //! hold. Step 5 overwrites the results of eqs. 14, 16, 18 and the second line of 19, unless

@@ -12,21 +12,23 @@ use crate::search::Search;
 pub struct Ddea {
     /// How constraints are handled.
     pub handling: Handling,
-    /// The learning factor α: how strongly ranges and scales follow the factors.
+    /// The learning factor α: how strongly an agent's fitness and growth change the spread (range)
+    /// and the number (scale) of its children.
     pub learning_factor: f64,
-    /// The rounds of the outer loop, over which the grid goes from 5 to 10 cells a side.
+    /// The number of rounds in the outer loop. The grid grows from 5 to 10 cells per side over
+    /// them.
     pub rounds: usize,
     /// The iterations of the inner loop.
     pub iterations: usize,
-    /// A grid with more cells than this gives way to this number of random partitions.
+    /// If the grid would have more cells than this, this many random partitions are used instead.
     pub max_partitions: usize,
-    /// Whether the sizes follow the budget.
+    /// Whether the numbers of partitions and children adapt to the budget.
     pub plan: Plan,
     /// Whether each round covers a box four times narrower, around the best point.
     /// It helps where the box is far larger than the optimum's basin.
     pub zoom: bool,
-    /// Whether the next basic agents are chosen by their potential superiority (eq. 11), as the
-    /// paper has it, so that a forbidden agent can outrank a feasible one.
+    /// Whether the next basic agents are chosen by their potential superiority (eq. 11), as in the
+    /// paper. An infeasible agent can then outrank a feasible one.
     pub by_superiority: bool,
     /// Whether the next basic agents are chosen among the creative agents alone, as in step 11.
     /// Otherwise the present basic agents compete with them.
@@ -61,21 +63,22 @@ evo_core::setters!(Ddea {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Handling {
-    /// Bi-DDEA: feasible and forbidden agents are scored apart.
+    /// Bi-DDEA: feasible and infeasible agents are scored separately.
     Bidirectional,
     /// LP-DDEA: a linear penalty of this weight.
     LinearPenalty(f64),
 }
 
-/// Whether the sizes follow the budget.
+/// Whether the numbers of partitions and children adapt to the budget.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Plan {
-    /// An agent has from D to 5 D children, as in the paper, and the run ends after its rounds.
+    /// As in the paper, an agent has n to 5n children for n variables, and the run ends after the
+    /// last round.
     Fixed,
-    /// Partitions and children are cut until the rounds fit in the budget, and the rounds repeat
-    /// until it is spent.
+    /// The numbers of partitions and children are reduced until the rounds fit in the budget. The
+    /// rounds then repeat until the budget is spent.
     Budget,
 }
 
@@ -131,9 +134,9 @@ impl Ddea {
         Self { starts_small: true, ..Self::gao_repaired() }
     }
 
-    /// The same algorithm as LP-DDEA, which the paper names but never defines. This reconstruction
-    /// uses a penalty weight of 10. Applied to [`Self::gao_repaired`], it is the preset
-    /// `gao-reconstructed`, and matches 5 or 6 of the 6 published means.
+    /// Turns these settings into LP-DDEA, which the paper names but never defines. This
+    /// reconstruction uses a penalty weight of 10. Applied to [`Self::gao_repaired`], it is the
+    /// preset `gao-reconstructed`, and matches 5 or 6 of the 6 published means.
     #[must_use]
     pub fn with_linear_penalty(self) -> Self {
         Self { handling: Handling::LinearPenalty(10.0), ..self }

@@ -1,11 +1,11 @@
-//! The steps of section 2.3. A range is the half-side of a cube, as a share of the box.
+//! The steps of section 2.3. A range is half the side of a cube, as a fraction of the box.
 
 use evo_constraints::bidirectional::{Factors, Scorer, reliability};
 use evo_core::parts::Evaluator;
 use evo_core::{Batch, Score, Setup, vector};
 
 use crate::brood::Brood;
-use crate::layout::{Sizes, Window, cells_a_side};
+use crate::layout::{Sizes, Window, cells_per_side};
 use crate::{Ddea, Plan};
 
 #[derive(Clone, Copy)]
@@ -13,11 +13,11 @@ struct Agent {
     partition: usize,
     parent: Score,
     score: Score,
-    /// A newborn agent holds the brood that it came from, until it is given its own.
+    /// A new agent holds its parent's range and scale until its own are computed.
     brood: Brood,
 }
 
-/// Agents and their places.
+/// Agents and their positions.
 struct Agents {
     list: Vec<Agent>,
     points: Batch,
@@ -39,7 +39,7 @@ impl Agents {
     }
 }
 
-/// The best point so far, with the range at which it would scatter.
+/// The best point so far, with the range within which it would scatter children.
 struct Incumbent {
     point: Vec<f64>,
     score: Score,
@@ -57,14 +57,14 @@ pub(crate) struct Search {
     /// The BAs, and after them any CAs.
     agents: Agents,
     spare: Agents,
-    /// For each point that is out for evaluation: its partition, its parent's score and brood.
+    /// For each point that is being evaluated: its partition, and its parent's score and brood.
     births: Vec<(usize, Score, Brood)>,
     /// For each partition, the rank and the index of its best agents, best first.
     leaders: Vec<Vec<(Score, usize)>>,
     incumbent: Incumbent,
 }
 
-/// Puts `entry` in its place among the `most` least entries so far.
+/// Inserts `entry` into the sorted list `least`, which keeps only the `most` smallest entries.
 fn keep_least(least: &mut Vec<(Score, usize)>, most: usize, entry: (Score, usize)) {
     if least.len() < most || least.pop_if(|last| entry.0 < last.0).is_some() {
         let place = least.iter().rposition(|other| other.0 <= entry.0).map_or(0, |at| at + 1);
@@ -72,7 +72,7 @@ fn keep_least(least: &mut Vec<(Score, usize)>, most: usize, entry: (Score, usize
     }
 }
 
-/// Adds a point that is uniform where the cube about `centre` meets the box.
+/// Adds a uniform random point from the part of the cube around `centre` that is inside the box.
 fn scatter(batch: &mut Batch, setup: &mut Setup, centre: &[f64], range: f64) {
     let (domain, draws) = (&setup.domain, setup.rng.uniforms(centre.len()));
     let columns = [centre, domain.lower(), domain.upper(), draws];
@@ -130,13 +130,13 @@ impl Search {
         }
     }
 
-    /// Steps 1, 2 and 13: lays the PAs, promotes the incumbent to one, and draws their BAs.
+    /// Steps 1, 2 and 13: creates the PAs, adds one at the best point so far, and draws their BAs.
     async fn partition(&mut self, round: usize) {
         let known = self.incumbent.score != Score::FAILED;
         let zooms = if self.parameters.zoom && known { round.min(30) as u32 } else { 0 };
         let share = evo_core::math::powi(0.25, zooms);
         let window = Window { domain: &self.setup.domain, around: &self.incumbent.point, share };
-        let side = cells_a_side(round, self.parameters.rounds);
+        let side = cells_per_side(round, self.parameters.rounds);
         let (mut centres, range) = window.divide(side, self.sizes.partitions, &mut self.setup.rng);
         let Sizes { floor, ceiling, .. } = self.sizes;
         let scale = if self.parameters.starts_small { floor } else { ceiling };
@@ -159,7 +159,7 @@ impl Search {
             centres.push(point);
             parents.push(score);
         }
-        (0..self.evaluator.batch().len()).for_each(|probe| self.note(probe, range));
+        (0..self.evaluator.batch().len()).for_each(|probe| self.update_incumbent(probe, range));
 
         let batch = self.evaluator.new_batch();
         for (index, partition) in self.partitions.iter().enumerate() {
@@ -168,7 +168,7 @@ impl Search {
                 self.births.push((index, parents[index], *partition));
             }
         }
-        self.bear().await;
+        self.evaluate_children().await;
     }
 
     /// Steps 3 to 6: each BA gets its range and scale (eqs. 13 and 17), and draws its CAs.
@@ -185,16 +185,17 @@ impl Search {
                 scatter(batch, &mut self.setup, &self.agents.points[index], agent.brood.range);
                 self.births.push((agent.partition, agent.score, agent.brood));
             }
-            // A BA that is carried over has stopped growing.
+            // A BA that survives into the next iteration counts as having zero growth.
             agent.parent = agent.score;
         }
         if self.parameters.replaces_basic_agents {
             self.agents.clear();
         }
-        self.bear().await;
+        self.evaluate_children().await;
     }
 
-    /// Steps 7 to 11: each PA follows its best agent, and keeps its next BAs (eqs. 14-16, 18-21).
+    /// Steps 7 to 11: each PA adapts to its best agent and selects its next BAs (eqs. 14-16,
+    /// 18-21).
     fn select(&mut self, reliability: f64) {
         self.score_agents();
         let (alpha, pool) = (self.parameters.learning_factor, &self.agents.list);
@@ -236,20 +237,20 @@ impl Search {
     }
 
     /// Evaluates the scattered points, and adds them to the agents.
-    async fn bear(&mut self) {
+    async fn evaluate_children(&mut self) {
         self.evaluator.evaluate().await;
         for index in 0..self.births.len() {
             let ((partition, parent, brood), score) =
                 (self.births[index], self.evaluator.scores()[index]);
             self.agents
                 .push(Agent { partition, parent, score, brood }, &self.evaluator.batch()[index]);
-            self.note(index, brood.range);
+            self.update_incumbent(index, brood.range);
         }
         self.births.clear();
     }
 
     /// Makes point `index` of the last batch the incumbent, if it is better.
-    fn note(&mut self, index: usize, range: f64) {
+    fn update_incumbent(&mut self, index: usize, range: f64) {
         let score = self.evaluator.scores()[index];
         if score < self.incumbent.score {
             self.incumbent.point.copy_from_slice(&self.evaluator.batch()[index]);
