@@ -1,7 +1,8 @@
 //! The descent-scale evolutionary algorithm.
 //!
-//! Its crossover mixes two parents, and then follows the secant from the better parent through
-//! each mix to where the value would be a little below the best one known.
+//! The crossover first makes two random convex combinations ("mixes") of two parents. It then
+//! extrapolates along the secant from the better parent through each mix, to the point where the
+//! value is predicted to be slightly below the best one known.
 //!
 //! Zhao, Wang and Wang, "A novel evolutionary algorithm for global numerical optimization with
 //! continuous variables", 2008, <https://doi.org/10.1016/j.pnsc.2007.11.008>.
@@ -16,15 +17,16 @@
 //! ```
 //!
 //! # What is the paper's, and what is ours
-//! The text that we have ends inside section 2.3. It gives the initial population, the crossover,
-//! and the non-uniform mutation that the authors start from. **Ours** are: mutating one coordinate,
-//! keeping the best of parents and children, and every parameter but λ.
+//! Our copy of the paper ends partway through section 2.3. It gives the initial population, the
+//! crossover, and the non-uniform mutation that the authors start from. **We chose the rest:**
+//! mutating one coordinate, keeping the best of parents and children, and every parameter but λ.
 //!
 //! # Departures from the paper
-//! - Algorithm 1 counts from 0, or its last point would lie outside the box, and both algorithms
-//!   draw anew for each point, or all points would be the same.
-//! - The mixes are convex. Otherwise the crossover pulls toward the origin.
-//! - Among infeasible points the secant follows the violation, down to 0.
+//! - Algorithm 1 counts from 0, because its last point would otherwise lie outside the box.
+//! - Algorithms 1 and 2 draw new random numbers for each point, because the points would otherwise
+//!   all be the same.
+//! - The mixes are convex combinations. Otherwise the crossover pulls toward the origin.
+//! - For infeasible points, the secant extrapolates the violation to 0 instead of using the value.
 //!
 //! [`Descent::zhao_all_coordinates`] and [`Descent::zhao_literal`] stay closer to the printed
 //! operators. Both still rest on our reconstruction of the selection and the parameters.

@@ -1,6 +1,6 @@
 use evo_core::{Batch, Domain, Rng, Score};
 
-/// Algorithm 1: a point in cube `k`, from 0, of `cubes` along the main diagonal.
+/// Algorithm 1: a point in cube `k` (from 0) of the `cubes` that lie along the box's main diagonal.
 pub(crate) fn on_diagonal(
     point: &mut [f64],
     k: usize,
@@ -13,7 +13,7 @@ pub(crate) fn on_diagonal(
     }
 }
 
-/// Algorithms 1 and 2 to the letter: k counts from 1, and each draws its random vector once.
+/// Algorithms 1 and 2 as printed: k counts from 1, and each algorithm draws only one random vector.
 pub(crate) fn start_as_printed(
     batch: &mut Batch,
     size: usize,
@@ -27,15 +27,15 @@ pub(crate) fn start_as_printed(
     (cubes..size).for_each(|_| on_diagonal(batch.add(), 0, 1, domain, draws));
 }
 
-/// The point `share` of the way from one to another.
+/// Sets `point` to `from + share * (to - from)`.
 pub(crate) fn along(point: &mut [f64], from: &[f64], to: &[f64], share: f64) {
     for ((x, from), to) in point.iter_mut().zip(from).zip(to) {
         *x = from + share * (to - from);
     }
 }
 
-/// Algorithm 3, step 2: how far from the `parent` toward a `mix` the secant reaches the level that
-/// lies `drop` × |best| under the `best` value. It is 0 where the lines are parallel.
+/// Algorithm 3, step 2: the fraction of the way from `parent` to `mix` at which the secant reaches
+/// the value `best - drop * |best|`. Returns 0 if the secant is horizontal.
 pub(crate) fn secant_share(parent: Score, mix: Score, best: Score, drop: f64) -> f64 {
     let share = if parent.is_feasible() && mix.is_feasible() {
         (best.value() - drop * best.value().abs() - parent.value()) / (mix.value() - parent.value())
@@ -45,7 +45,7 @@ pub(crate) fn secant_share(parent: Score, mix: Score, best: Score, drop: f64) ->
     if share.is_finite() { share } else { 0.0 }
 }
 
-/// Section 2.3: `x` moves toward either bound by the share r × `reach` of the way.
+/// Section 2.3: moves `x` toward a random bound, by the fraction `r * reach` of the distance.
 pub(crate) fn non_uniform(
     x: f64,
     [lower, upper]: [f64; 2],

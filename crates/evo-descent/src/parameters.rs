@@ -11,23 +11,23 @@ use crate::search::Search;
 pub struct Descent {
     /// How many individuals there are.
     pub population: usize,
-    /// The share 1/m of them that starts along the box's main diagonal. It is 0 by default,
-    /// because test functions have their optima there and real problems do not.
+    /// The fraction 1/m of the population that starts along the box's main diagonal. It is 0 by
+    /// default, because test functions have their optima there and real problems do not.
     pub diagonal_share: f64,
-    /// The chance of each of a generation's population / 2 crossovers.
+    /// The probability of crossover. Each generation makes `population / 2` attempts.
     pub crossover_rate: f64,
-    /// The factor λ: each secant step aims this share of the best value lower.
+    /// The factor λ. Each further secant step lowers its target by this fraction of the best value.
     pub descent_scale: f64,
-    /// The most secant steps g0 in a crossover.
+    /// The maximum number g0 of secant steps in a crossover.
     pub secant_steps: u32,
     /// The chance that an individual yields a mutant.
     pub mutation_rate: f64,
     /// Which coordinates of a mutant move.
     pub mutation: Mutation,
-    /// The exponent b, by which mutations shrink over the budget.
+    /// The exponent b, which sets how fast mutations shrink as the budget is spent.
     pub mutation_shape: f64,
     /// Whether Algorithms 1 and 2 run as printed. Each then draws only one random vector, so all
-    /// points off the diagonal coincide, and the last one on it is clamped to the box's corner.
+    /// points off the diagonal coincide, and the last point on the diagonal is clamped to a corner.
     pub printed_start: bool,
 }
 
@@ -48,9 +48,9 @@ evo_core::setters!(Descent {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Mutation {
-    /// One, chosen at random.
+    /// One coordinate, chosen at random.
     OneCoordinate,
-    /// All, as the paper prints the rule.
+    /// All coordinates, as the rule is printed in the paper.
     AllCoordinates,
 }
 

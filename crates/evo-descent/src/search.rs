@@ -4,13 +4,13 @@ use evo_core::{Setup, math};
 use crate::operators::{along, non_uniform, on_diagonal, secant_share, start_as_printed};
 use crate::{Descent, Mutation};
 
-/// One crossover under way. Its points are named by their place in the pool.
+/// One crossover in progress. Its fields are indices into the pool.
 struct Mating {
     /// V, the better parent.
     parent: usize,
-    /// Z1 and Z2.
+    /// Z1 and Z2, the two convex combinations of the parents.
     mixes: [usize; 2],
-    /// The best two of its temporary offspring, the parents among them.
+    /// The best two points of this crossover so far, which may be the parents.
     offspring: [usize; 2],
 }
 
@@ -21,7 +21,7 @@ pub(crate) struct Search {
     /// The population, best first, and after it all points of the current generation.
     pool: Population,
     spare: Population,
-    /// Those of the pool that compete for the next generation.
+    /// The indices of the points in the pool that compete for the next generation.
     candidates: Vec<usize>,
     matings: Vec<Mating>,
 }
@@ -49,7 +49,7 @@ impl Search {
         }
     }
 
-    /// Evaluates the batch into the pool, and returns the place of its first point.
+    /// Evaluates the batch and adds it to the pool. Returns the pool index of its first point.
     async fn evaluate(&mut self) -> usize {
         let first = self.pool.len();
         self.evaluator.evaluate().await;
@@ -83,7 +83,7 @@ impl Search {
         self.candidates.extend(0..size);
     }
 
-    /// Algorithm 3, for all of a generation's matings in step.
+    /// Algorithm 3. All crossovers of a generation advance together, so that they share batches.
     async fn cross(&mut self) {
         let Descent { population: size, crossover_rate, descent_scale, secant_steps, .. } =
             self.parameters;
@@ -123,7 +123,7 @@ impl Search {
         self.candidates.extend(self.matings.drain(..).flat_map(|mating| mating.offspring));
     }
 
-    /// Evaluates two points for each mating, which keeps its best two.
+    /// Evaluates two new points per crossover. Each crossover then keeps its best two points.
     async fn evaluate_offspring(&mut self) {
         let first = self.evaluate().await;
         for (index, mating) in self.matings.iter_mut().enumerate() {
