@@ -7,8 +7,8 @@ use crate::power_law_search::PowerLawSearch;
 
 /// The parameters of IRPEO, the improved real-coded population-based EO.
 ///
-/// A member is drawn by a power law over the ranks, worst first, and is mutated; the result is
-/// always accepted. The paper's I_max is set through the budget.
+/// Each step picks a member by a power law over the ranks, which favours the worst, and mutates it.
+/// The result is always accepted. The budget takes the place of the paper's I_max.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -17,7 +17,7 @@ pub struct Irpeo {
     pub population: usize,
     /// The exponent τ of the power law.
     pub tau: f64,
-    /// The printed steps, or one of our readings.
+    /// Whether to follow the printed steps or one of our other readings of the paper.
     pub variant: Variant,
     /// When the ranks are brought up to date.
     pub update: Update,
@@ -31,8 +31,8 @@ evo_core::setters!(Irpeo { population: usize, tau: f64, variant: Variant, update
 #[non_exhaustive]
 pub enum Variant {
     /// As printed, with the P of eq. 6 read as the cumulative power law. Nothing protects a good
-    /// member, so it is a random walk, and it draws from the central half of the box only. It is
-    /// here to be replicated, not to be used.
+    /// member, so the search is a random walk, and it only samples the central half of the box.
+    /// This variant exists to replicate the paper, and is not meant for real use.
     Printed,
     /// **Fitted** to the paper's tables: one uniformly chosen coordinate is redrawn over its whole
     /// interval, and after each evaluation the best point so far overwrites the worst member.
@@ -41,8 +41,8 @@ pub enum Variant {
     /// redrawn. As in eq. 6, the power law picks the coordinate, and the new value lies in the
     /// central half of its interval.
     PowerLaw,
-    /// Eq. 6 to the letter, with the P of eq. 2. Its condition P(j) < r ≤ P(j + 1) never holds,
-    /// because P falls, so no coordinate ever changes.
+    /// Eq. 6 taken literally, with the P of eq. 2. Its condition P(j) < r ≤ P(j + 1) never holds,
+    /// because P is decreasing, so no coordinate ever changes.
     Literal,
 }
 
@@ -62,8 +62,8 @@ impl Irpeo {
         Self { population: 50, tau: 1.05, variant: Variant::Printed, update: Update::Immediate }
     }
 
-    /// The replication's "literal" reading, which takes eq. 6 to the letter. It never improves on
-    /// its first population, and so matches none of the 12 published means.
+    /// The replication's "literal" reading, which takes eq. 6 exactly as written. It never improves
+    /// on its initial population, and so matches none of the 12 published means.
     pub fn zeng_literal() -> Self {
         Self { variant: Variant::Literal, ..Self::zeng_printed() }
     }
@@ -77,8 +77,8 @@ impl Irpeo {
         Self { variant: Variant::Repaired, ..Self::zeng_printed() }
     }
 
-    /// The replication's "fitted, power law" reading, in which τ acts. An iteration is one batch
-    /// of SP evaluations.
+    /// The replication's "fitted, power law" reading, in which τ has an effect. An iteration is one
+    /// batch of SP evaluations.
     ///
     /// It departs from the paper by mutating the best point and not a bad one, and by changing
     /// exactly one coordinate. It matches 6 or 7 of the 12 published means. It cannot reach an
@@ -134,10 +134,10 @@ struct Search {
     order: Vec<usize>,
     /// The best point so far, as a population of one.
     best: Population,
-    /// At least this many members are copies of it.
+    /// At least this many members are copies of the best point.
     copies: usize,
     sweep: Sweep,
-    /// The members whose mutants are out for evaluation.
+    /// The members whose mutants are being evaluated.
     drawn: Vec<usize>,
 }
 
@@ -155,7 +155,7 @@ fn thresholds(variant: Variant, dimension: usize, tau: f64) -> Vec<f64> {
 fn mutate_as_printed(x: &mut [f64], thresholds: &[f64], domain: &Domain, rng: &mut Rng) {
     for (j, limits) in thresholds.windows(2).enumerate() {
         let draw = rng.uniform();
-        // One branch that is rarely taken costs less than two, of which the first is a coin toss.
+        // `&` gives one branch that is rarely taken. `&&` would add an unpredictable one.
         if (limits[0] < draw) & (draw <= limits[1]) {
             x[j] = domain.lower()[j] + domain.span(j) * rng.between(0.25, 0.75);
         }
@@ -182,7 +182,7 @@ impl Search {
     fn count_copies(&self, worst: usize) -> usize {
         let is_copy =
             |&member: &usize| member == worst || self.members[member] == *self.best.best_point();
-        // The second worst is the last to become one.
+        // The second worst member is the last to become a copy, so counting starts from the worst.
         self.order.iter().rev().take_while(|member| is_copy(member)).count()
     }
 
@@ -202,7 +202,7 @@ impl Optimizer for Search {
         self.drawn.clear();
         for _ in self.sweep.members() {
             let from_worst = match self.copies >= self.order.len() {
-                // Whichever is drawn, it is the same point.
+                // All members are the same point, so there is no need to search the distribution.
                 true => rng.weighted_index(&self.rank_law[..1]),
                 false => rng.weighted_index(&self.rank_law),
             };
@@ -227,8 +227,8 @@ impl Optimizer for Search {
         }
         for (index, (point, &score)) in batch.iter().zip(outcomes.scores()).enumerate() {
             let member = self.drawn[index];
-            // In the repair, all members are soon copies of the best, and a worse mutant is
-            // overwritten at once. Their order then means nothing, and nothing changes.
+            // In `Variant::Repaired`, all members soon become copies of the best point. A worse
+            // mutant would then be overwritten at once, so it can be skipped.
             if self.copies >= self.order.len() && self.best.best_score() < score {
                 continue;
             }
@@ -275,7 +275,7 @@ mod tests {
         assert!(seen.len() == 500 && seen[50..].iter().all(|x| seen[..50].contains(x)));
     }
 
-    /// With two members and a steep law, the worst is always drawn.
+    /// With two members and a steep power law, the worst member is always drawn.
     #[test]
     fn only_the_repair_returns_to_the_best() {
         for (variant, returns) in [(Variant::Repaired, true), (Variant::Printed, false)] {

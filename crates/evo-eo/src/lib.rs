@@ -4,8 +4,9 @@
 //!   for Continuous Unconstrained Optimization Problems", Mathematical Problems in Engineering,
 //!   2014, article 420652. As printed it is a random walk, so the default is a reading that we
 //!   **fitted** to the paper's tables.
-//! - [`TauEo`]: Boettcher and Percus's τ-EO, 2000, carried over to real variables.
-//! - [`Peo`] and [`PsoEo`]: two rivals in Zeng's tables, **reconstructed** from outlines.
+//! - [`TauEo`]: Boettcher and Percus's τ-EO, 2000, adapted to real variables.
+//! - [`Peo`] and [`PsoEo`]: two algorithms that Zeng et al. compare with, **reconstructed** from
+//!   short descriptions.
 //!
 //! All of them change one coordinate at a time, so they suit problems that are nearly separable.
 //!

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 const EXPONENTS: [f64; 4] = [1.0, 1.3, 1.7, 2.0];
 
-/// The parameters of population-based EO, **reconstructed** from an outline of Chen and Lu's.
+/// The parameters of Chen and Lu's population-based EO, **reconstructed** from a short description.
 ///
-/// Each member tries four Lévy steps, from Cauchy to Gaussian, on each coordinate alone, and moves
-/// to the best of those trials whether or not it is an improvement.
+/// Each member tries four Lévy steps, from Cauchy to Gaussian, on each coordinate separately. It
+/// moves to the best of those trials, whether or not that is an improvement.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -27,8 +27,8 @@ impl Default for Peo {
 }
 
 impl Peo {
-    /// The replication's "reconstructed" PEO: our settings for the tables of Zeng et al. (2014),
-    /// which gives none. It matches one or two of the five published means.
+    /// The replication's "reconstructed" PEO. Zeng et al. (2014) give no settings for it, so these
+    /// are ours. It matches one or two of the five published means.
     pub fn zeng() -> Self {
         Self { population: 10, step: Length::Absolute(1.0) }
     }

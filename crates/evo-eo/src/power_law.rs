@@ -15,7 +15,8 @@ pub(crate) fn cumulative(ranks: usize, tau: f64) -> Vec<f64> {
 /// A power of two, so that a draw is placed in its bucket without rounding.
 const BUCKETS: usize = 1024;
 
-/// Inverts the cumulative law. A table of where to start makes that one comparison, as a rule.
+/// Samples the power law by inverting its cumulative distribution. A lookup table of starting ranks
+/// usually reduces the search to one comparison.
 pub(crate) struct Sampler {
     sums: Vec<f64>,
     starts: Vec<usize>,

@@ -1,4 +1,5 @@
-//! The reading of IRPEO in which τ acts: the power law picks a coordinate of the best point.
+//! The variant of IRPEO in which τ has an effect: the power law picks which coordinate of the best
+//! point to mutate.
 
 use evo_core::parts::{Population, Sweep, best_of};
 use evo_core::{Batch, Optimizer, Outcomes, Setup};

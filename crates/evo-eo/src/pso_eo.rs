@@ -7,17 +7,18 @@ use serde::{Deserialize, Serialize};
 
 const TRIES: usize = 3;
 
-/// The parameters of the hybrid PSO-EO, **reconstructed** from an outline of Chen et al.'s.
+/// The parameters of Chen et al.'s hybrid PSO-EO, **reconstructed** from a short description.
 ///
-/// It is global-best PSO, with the inertia falling from 0.9 to 0.4 and pulls of 2. Now and then
-/// each particle tries a step on each coordinate alone, and takes the best if it is an improvement.
+/// It is global-best PSO, with an inertia weight that falls from 0.9 to 0.4 and both acceleration
+/// coefficients set to 2. At regular intervals, each particle tries a step on each coordinate
+/// separately, and takes the best step if it is an improvement.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PsoEo {
     /// How many particles there are.
     pub population: usize,
-    /// The generations from one round of trials to the next: INV.
+    /// The number of generations from one round of trials to the next (the paper's INV).
     pub interval: u64,
     /// The scale of a trial step.
     pub step: Length,
@@ -32,8 +33,8 @@ impl Default for PsoEo {
 }
 
 impl PsoEo {
-    /// The replication's "reconstructed" PSO-EO: our settings for the tables of Zeng et al. (2014),
-    /// which gives none. It matches one of the two published means.
+    /// The replication's "reconstructed" PSO-EO. Zeng et al. (2014) give no settings for it, so
+    /// these are ours. It matches one of the two published means.
     pub fn zeng() -> Self {
         Self { step: Length::Absolute(1.0), ..Self::default() }
     }
@@ -54,7 +55,8 @@ impl Algorithm for PsoEo {
     }
 }
 
-/// The swarm is told each particle's place after its trials, as if it had flown there.
+/// The swarm receives each particle's position after the trials, as if the particle had flown
+/// there.
 async fn run(
     mut swarm: Box<dyn Optimizer>,
     interval: u64,
@@ -95,7 +97,8 @@ async fn run(
     }
 }
 
-/// The first of three Cauchy steps and three Gaussian ones that stays inside, or else the last.
+/// Tries three Cauchy steps and then three Gaussian ones. Returns the first result that is within
+/// the bounds, or else the last.
 fn cauchy_then_gaussian(x: f64, step: f64, inside: RangeInclusive<f64>, rng: &mut Rng) -> f64 {
     let mut moved = x;
     for attempt in 0..2 * TRIES {

@@ -6,17 +6,17 @@ use crate::power_law::cumulative;
 
 /// The parameters of τ-EO.
 ///
-/// A black box gives no fitness for a single variable, so each is judged by moving it alone, both
-/// ways: the variable whose move helps most is the worst adapted. One trial is drawn by the power
-/// law over those ranks, and always accepted. The trials are our choice: Cauchy steps whose scale
-/// falls by five decades over the budget.
+/// A black-box objective gives no fitness for a single variable, so each variable is judged by a
+/// trial move in both directions. The variable whose move helps most counts as the worst adapted.
+/// One trial is picked by a power law over the ranks, and is always accepted. The trial moves are
+/// our choice: Cauchy steps whose scale falls by five orders of magnitude over the budget.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TauEo {
-    /// The exponent τ of the power law. More is greedier.
+    /// The exponent τ of the power law. A larger value makes the search greedier.
     pub tau: f64,
-    /// The first scale of a step, as a share of the box.
+    /// The initial scale of a step, as a fraction of each coordinate's range.
     pub step: f64,
 }
 
