@@ -1,12 +1,11 @@
 //! A **reconstruction** of the fast evolutionary algorithm with search preference (FEA).
 //!
-//! The formulas of the paper (Gu, Liu and Li, <https://doi.org/10.1504/IJCSE.2016.074563>)
-//! were not available.
-//! Its abstract says that the best individual takes part in every crossover and mutation, and that
-//! both are annealed. The operators here are those of a relative, MOEA/D-M2M (Liu, Gu and Zhang, 2014),
-//! two of whose authors wrote FEA; but ours clamp at a wall, where theirs step back toward the
-//! parent. The rest is our guess, so its results say little about the original.
-//! It is not Yao's fast evolutionary programming.
+//! The formulas of the paper (Gu, Liu and Li, <https://doi.org/10.1504/IJCSE.2016.074563>) were not
+//! available. Its abstract says that the best individual takes part in every crossover and
+//! mutation, and that both are annealed. We took the operators from a related algorithm, MOEA/D-M2M
+//! (Liu, Gu and Zhang, 2014), two of whose authors wrote FEA. Ours clamp at the bounds, whereas
+//! theirs step back toward the parent. The rest is our guess, so results from this crate say little
+//! about the original. FEA is not Yao's fast evolutionary programming.
 //!
 //! A child lies on the line through the best and one other individual, has on average one
 //! coordinate mutated, and replaces that other individual if it is better. Both steps are

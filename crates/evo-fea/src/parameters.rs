@@ -11,11 +11,12 @@ use crate::search::Search;
 pub struct Fea {
     /// How many individuals there are.
     pub population: usize,
-    /// The power of the remaining budget that cools both steps.
+    /// The annealing exponent. The temperature of both steps is the remaining fraction of the
+    /// budget, raised to this power.
     pub cooling: f64,
-    /// The unit of a mutation step, as a share of the box.
+    /// The scale of a mutation step, as a fraction of each coordinate's range.
     pub mutation_step: f64,
-    /// When a new best starts to mate.
+    /// How soon a new best individual is used as a parent.
     pub update: Update,
 }
 

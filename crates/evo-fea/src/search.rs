@@ -8,7 +8,7 @@ pub(crate) struct Search {
     setup: Setup,
     population: Population,
     sweep: Sweep,
-    /// Falls from 1 to 0 over the run.
+    /// The annealing temperature, which falls from 1 to 0 over the run.
     heat: f64,
     /// The coordinates that the current child mutates.
     mutated: Vec<usize>,
@@ -27,7 +27,7 @@ fn annealed_step(heat: f64, draws: &[f64]) -> f64 {
     (1.0 - math::exp_moderate(-heat * math::ln_positive(draws[0]))) * (2.0 * draws[1] - 1.0)
 }
 
-/// The point `step` of the way from the best to its mate.
+/// Sets `child` to `best + step * (mate - best)`.
 fn cross(child: &mut [f64], best: &[f64], mate: &[f64], step: f64) {
     vector::dispatch(
         #[inline(always)]
