@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Crossover {
-    /// A point on the line between them.
+    /// A random point on the line between the parents.
     Arithmetic,
-    /// Each gene from either.
+    /// Each gene comes from either parent, with equal probability.
     Uniform,
-    /// BLX-α: each gene uniform between them, and this share of their distance beyond either.
+    /// BLX-α: each gene is uniform on the interval between the parents' genes, extended at both
+    /// ends by this fraction of its length.
     Blend(f64),
 }
 

@@ -1,5 +1,6 @@
-//! Adaptive directed mutation, reconstructed. The outline gives the four kinds of step and what
-//! chooses among them; the exact choice and the step lengths are ours.
+//! A reconstruction of adaptive directed mutation. The description that we have gives the four
+//! kinds of step and what the choice among them depends on. The exact rule and the step lengths are
+//! ours.
 
 use std::cmp::Ordering;
 
@@ -71,7 +72,7 @@ fn step(changes: [Ordering; 2], [last, before]: [f64; 2], span: f64, u: f64) -> 
     }
 }
 
-/// Fills `rates`: 0.5 for the worse half of the population, falling to 0 for the best.
+/// Fills `rates` with 0.5 for individuals of average fitness or worse, falling to 0 for the best.
 pub(crate) fn rates(population: &Population, rates: &mut Vec<f64>) {
     goodness(population.scores(), rates);
     let mean = rates.iter().sum::<f64>() / rates.len() as f64;

@@ -7,19 +7,22 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Mutation {
-    /// RM: one gene is drawn anew.
+    /// RM, random mutation: one gene gets a new uniform random value.
     Random,
-    /// NUM, with the exponent b: one gene moves (u s)^b of the way to either bound.
+    /// NUM, non-uniform mutation with the exponent b: one gene moves the fraction (u s)^b of the
+    /// way to a randomly chosen bound.
     NonUniform(u32),
-    /// MNUM, with the exponent b: the same on every gene.
+    /// MNUM, multi-non-uniform mutation with the exponent b: like NUM, but on every gene.
     MultiNonUniform(u32),
     /// PLM, with the index η: Deb's bounded polynomial mutation of one gene.
     Polynomial(f64),
-    /// PM, with the exponent p: one gene moves u^p of the way to a bound, more often the nearer
-    /// one. After Deep and Thakur; sources disagree on the direction.
+    /// PM, power mutation with the exponent p: one gene moves the fraction u^p of the way to a
+    /// bound, more often the nearer one. It follows Deep and Thakur, but sources disagree on the
+    /// direction.
     Power(f64),
-    /// ADM: every gene moves as its lineage's last two steps suggest. A **reconstruction** from
-    /// an outline of Tang and Tseng's adaptive directed mutation (2013).
+    /// ADM: every gene takes a step that depends on the last two steps of the individual's
+    /// ancestors. It is **reconstructed** from a short description of Tang and Tseng's adaptive
+    /// directed mutation (2013).
     AdaptiveDirected,
 }
 

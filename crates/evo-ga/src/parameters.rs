@@ -10,13 +10,13 @@ use crate::{Crossover, Mutation, Selection, search::Search};
 pub struct Ga {
     /// How many individuals there are.
     pub population: usize,
-    /// How children replace their elders.
+    /// How children replace the current population.
     pub scheme: Scheme,
     /// How parents are chosen.
     pub selection: Selection,
     /// How two parents make a child.
     pub crossover: Crossover,
-    /// The chance that a child has two parents, and is not a copy of one.
+    /// The probability that a child comes from crossover instead of being a copy of one parent.
     pub crossover_rate: f64,
     /// How a child is changed.
     pub mutation: Mutation,
@@ -34,14 +34,14 @@ evo_core::setters!(Ga {
     mutation_rate: f64,
 });
 
-/// How children replace their elders.
+/// How children replace the current population.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Scheme {
-    /// All at once.
+    /// Each generation replaces the whole population, except for the elites.
     Generational {
-        /// How many of the best live on.
+        /// How many of the best individuals survive unchanged.
         elites: usize,
     },
     /// One by one: a child replaces the worst individual if it is better.
@@ -64,10 +64,10 @@ impl Default for Ga {
 }
 
 impl Ga {
-    /// The population and mutation rate of Gao, Shao and An (2013), completed with textbook
-    /// operators, as they name none. It comes within a factor of 10 of 3 to 5 of their 6 mean
-    /// errors, but its population collapses, whereas theirs explores the whole box. Its preset is
-    /// also named `gao-completed`.
+    /// The population size and mutation rate of Gao, Shao and An (2013). They name no operators, so
+    /// we use textbook ones. For 3 to 5 of their 6 problems, the mean error is within a factor of
+    /// 10 of theirs. However, this population collapses, whereas theirs explores the whole box. The
+    /// preset is also named `gao-completed`.
     pub fn gao() -> Self {
         Self {
             population: 100,
@@ -93,9 +93,9 @@ impl Ga {
         }
     }
 
-    /// Appendix B of Saxena, Soni and Gupta, read as a simple generational GA. Their mutation
-    /// probability of 0.001 is taken to be for each of their 27 genes. It varies less than
-    /// half as much as the published GA. Its preset is also named `saxena-appendix-b`.
+    /// Appendix B of Saxena, Soni and Gupta, read as a simple generational GA. We take their
+    /// mutation probability of 0.001 to apply to each of the 27 genes. The results vary less than
+    /// half as much as those of the published GA. The preset is also named `saxena-appendix-b`.
     pub fn saxena_generational() -> Self {
         Self {
             scheme: Scheme::Generational { elites: 0 },
@@ -105,9 +105,9 @@ impl Ga {
         }
     }
 
-    /// Appendix A of Saxena, Soni and Gupta: one child an iteration, by crossover or by mutation in
-    /// the ratio of their 0.8 and 0.001. They name no operators, so we take textbook ones. It varies
-    /// less than half as much as the published GA.
+    /// Appendix A of Saxena, Soni and Gupta: one child per iteration, made by crossover or by
+    /// mutation in their ratio of 0.8 to 0.001. They name no operators, so we use textbook ones.
+    /// The results vary less than half as much as those of the published GA.
     pub fn saxena_appendix_a() -> Self {
         Self { crossover_rate: 0.8 / 0.801, ..Self::saxena() }
     }

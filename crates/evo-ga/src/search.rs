@@ -8,9 +8,9 @@ pub(crate) struct Search {
     parameters: Ga,
     setup: Setup,
     population: Population,
-    /// The generation before, kept for its memory.
+    /// The previous generation, kept so that its allocation can be reused.
     spare: Population,
-    /// The first parent of each child that is out for evaluation.
+    /// The first parent of each child that is being evaluated.
     parents: Vec<usize>,
     wheel: Vec<f64>,
     order: Vec<usize>,

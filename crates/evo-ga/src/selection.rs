@@ -7,14 +7,16 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Selection {
-    /// Each as likely as the next.
+    /// Every individual is equally likely.
     Uniform,
-    /// The best of this many.
+    /// Tournament selection: the best of this many random individuals.
     Tournament(usize),
-    /// In proportion to how much better than the worst each is.
+    /// Roulette-wheel selection, in proportion to how much better each individual is than the
+    /// worst.
     Roulette,
-    /// In proportion to the value itself, when a positive one is maximized; else as `Roulette`.
-    /// A large constant in the objective leaves it almost blind.
+    /// Roulette-wheel selection in proportion to the value itself, if the problem is maximized and
+    /// all individuals are feasible with positive values. Otherwise it is the same as `Roulette`. A
+    /// large constant term in the objective makes this selection almost uniform.
     RawRoulette,
 }
 
