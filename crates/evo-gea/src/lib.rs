@@ -1,7 +1,8 @@
 //! The Guiding Evolutionary Algorithm (GEA).
 //!
-//! Every individual steps along the line to the best one. Mutation and a local search about the
-//! best grow likelier as the run goes on, and a child replaces its parent only if it is better.
+//! Every individual steps along the line toward the best one. Mutation and a local search around
+//! the best point become more likely as the run goes on. A child replaces its parent only if it is
+//! better.
 //!
 //! Cao, Xu and Goodman, "A Guiding Evolutionary Algorithm with Greedy Strategy for Global
 //! Optimization Problems", 2016, <https://doi.org/10.1155/2016/2565809>.
@@ -17,9 +18,10 @@
 //! ```
 //!
 //! # Readings of the paper
-//! The paper has 18 results for GEA: six functions in 10, 20 and 30 dimensions. A reading matches
-//! one if the median of its runs lies between the published best and worst run. **GEA as the paper
-//! describes it misses about half of them.** The counts vary with the seeds.
+//! The paper can be read in several ways. It has 18 results for GEA: six functions in 10, 20 and 30
+//! dimensions. A reading matches a result if the median of its runs lies between the published best
+//! and worst run. **GEA as the paper describes it misses about half of them.** The counts vary with
+//! the seeds.
 //!
 //! | preset | steps | results matched |
 //! | --- | --- | --- |

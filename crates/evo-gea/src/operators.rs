@@ -2,7 +2,7 @@
 
 use evo_core::{Domain, vector};
 
-/// Eq. 3: `beta` times the way to the best, but no more than `limits` along any coordinate.
+/// Eq. 3: a step of `beta * (best - parent)`, clipped to `limits` along each coordinate.
 #[inline(always)]
 pub(crate) fn cross(child: &mut [f64], parent: &[f64], best: &[f64], beta: f64, limits: &[f64]) {
     vector::update(child, [parent, best, limits], |_, [x, best, limit]| {
@@ -10,7 +10,7 @@ pub(crate) fn cross(child: &mut [f64], parent: &[f64], best: &[f64], beta: f64, 
     });
 }
 
-/// Eqs. 5 and 6: a step of up to the distance to the farther wall.
+/// Eqs. 5 and 6: a random step that is at most the distance to the farther bound.
 #[inline(always)]
 pub(crate) fn mutate(child: &mut [f64], domain: &Domain, draws: &[f64]) {
     vector::update(child, [draws, domain.lower(), domain.upper()], |x, [u, lower, upper]| {
@@ -18,7 +18,8 @@ pub(crate) fn mutate(child: &mut [f64], domain: &Domain, draws: &[f64]) {
     });
 }
 
-/// Eqs. 5 and 6 to the letter: the step is sized from the child, but starts from the parent.
+/// Eqs. 5 and 6 taken literally: the step size comes from the child, but the step starts from the
+/// parent.
 #[inline(always)]
 pub(crate) fn mutate_parent(child: &mut [f64], parent: &[f64], domain: &Domain, draw: f64) {
     vector::update(child, [parent, domain.lower(), domain.upper()], |x, [from, lower, upper]| {

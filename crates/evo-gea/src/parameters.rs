@@ -11,15 +11,17 @@ use crate::search::Search;
 pub struct Gea {
     /// How many individuals there are.
     pub population: usize,
-    /// The paper's Tmax, after which the run ends. Without it, eq. 4 follows the budget.
+    /// The paper's Tmax: the number of generations after which the run ends. If it is `None`, eq. 4
+    /// uses the fraction of the budget spent instead of t / Tmax.
     pub generations: Option<u64>,
     /// The factor c of eq. 4, which sets how often mutation and local search happen.
     pub mutation_scale: f64,
-    /// The reach of local search as a share of the box (eq. 8).
+    /// The radius of the local search, as a fraction of each coordinate's range (eq. 8).
     pub local_reach: f64,
     /// Which reading of the paper's steps to follow.
     pub variant: Variant,
-    /// When a new best starts to guide. Once a generation converges far more slowly.
+    /// How soon a new best individual guides the others. Updating only once per generation
+    /// converges far more slowly.
     pub update: Update,
 }
 
@@ -40,14 +42,15 @@ pub enum Variant {
     /// Crossover, mutation, local search, and then one evaluation. The child replaces its parent
     /// if it is better than that parent, as the paper's text says.
     Printed,
-    /// **Fitted** to the paper's tables, out of about 100 variants, and fragile: the crossover
-    /// child is evaluated before mutation and local search too, its step is clipped to 0.55 of
-    /// the box, and the last generation is left out.
+    /// **Fitted** to the paper's tables: we picked it from about 100 variants, and the match is
+    /// fragile. The child of the crossover is also evaluated before mutation and local search, the
+    /// crossover step is clipped to 0.55 of each range, and the last generation is left out.
     Fitted,
-    /// As Algorithm 1 has it: a child replaces its parent only if it beats the best individual.
+    /// As in the paper's Algorithm 1: a child replaces its parent only if it beats the best
+    /// individual.
     Pseudocode,
-    /// [`Pseudocode`](Self::Pseudocode) with eqs. 5 and 7 taken to the letter: all coordinates
-    /// share one random number ε, and a mutation starts from the parent.
+    /// [`Pseudocode`](Self::Pseudocode) with eqs. 5 and 7 taken literally: all coordinates share
+    /// one random number ε, and a mutation starts from the parent.
     Literal,
 }
 

@@ -15,9 +15,10 @@ pub(crate) struct Search {
     step_limits: Vec<f64>,
     local_reach: Vec<f64>,
     probability: f64,
-    /// The parent of each point that is out for evaluation.
+    /// The parent of each point that is being evaluated.
     parents: Vec<usize>,
-    /// Fitted variant: crossover children that were disturbed, and await a second evaluation.
+    /// For the fitted variant: children that mutation or local search has changed, and that need a
+    /// second evaluation.
     disturbed: Batch,
     /// Literal variant: one random number, repeated for each coordinate.
     shared: Vec<f64>,
@@ -41,7 +42,8 @@ impl Search {
         }
     }
 
-    /// Sets the generation's probability, unless the generations are over.
+    /// Sets the mutation probability for a new generation. Returns `false` if no generation is
+    /// left.
     fn open_generation(&mut self, progress: f64) -> bool {
         let Gea { generations, variant, .. } = self.parameters;
         let t = self.sweep.generation();
@@ -64,7 +66,8 @@ impl Search {
         }
     }
 
-    /// Mutation and local search, each by chance. Says whether either happened.
+    /// Applies mutation and local search, each with the current probability. Returns whether either
+    /// was applied.
     #[inline(always)]
     fn disturb(&mut self, child: &mut [f64], parent: usize) -> bool {
         let Setup { domain, rng, .. } = &mut self.setup;
@@ -89,7 +92,7 @@ impl Search {
         true
     }
 
-    /// Keeps the crossover children that get disturbed, with their parents.
+    /// Applies `disturb` to the evaluated children, and queues the changed ones with their parents.
     fn disturb_again(&mut self, children: &Batch) {
         let mut disturbed = std::mem::replace(&mut self.disturbed, Batch::new(0));
         for (index, child) in children.iter().enumerate() {
