@@ -1,6 +1,7 @@
 //! The gravitational search algorithm (GSA).
 //!
-//! Agents are masses, heavier when fitter, that pull on each other under a fading gravity.
+//! Agents are masses that attract each other. Fitter agents are heavier, and gravity weakens as the
+//! run goes on.
 //!
 //! Rashedi, Nezamabadi-pour and Saryazdi, "GSA: A Gravitational Search Algorithm", 2009,
 //! <https://doi.org/10.1016/j.ins.2009.03.004>.
@@ -15,8 +16,9 @@
 //! # Ok::<(), evo_gsa::Error>(())
 //! ```
 //!
-//! The force falls with the distance, as eq. 6 has it, not with its square, as the prose says.
-//! Gravity is a [`Length`], so that it can follow the box.
+//! The force is inversely proportional to the distance, as in eq. 6, although the text says that it
+//! falls with the square of the distance. Gravity is a [`Length`], so that it can scale with the
+//! bounds.
 
 mod parameters;
 mod system;

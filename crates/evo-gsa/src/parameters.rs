@@ -9,15 +9,16 @@ use crate::system::System;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Gsa {
-    /// How many agents there are. A generation costs its square.
+    /// The number of agents. The time per generation grows with the square of this number.
     pub population: usize,
-    /// The first gravity G0: the most that a velocity changes in a generation.
+    /// The initial gravitational constant G0, which limits the acceleration in one generation.
     pub gravity: Length,
-    /// Gravity falls by the factor exp(-α) over the budget.
+    /// The decay rate α. Gravity falls by the factor exp(-α) over the budget.
     pub decay: f64,
-    /// Which agents pull.
+    /// Which agents attract the others.
     pub attractors: Attractors,
-    /// What happens at a wall. It decides the result when the optimum lies on one.
+    /// What happens to an agent that leaves the box. This choice decides the result when the
+    /// optimum lies on a bound.
     pub walls: Walls,
 }
 
@@ -29,14 +30,14 @@ evo_core::setters!(Gsa {
     walls: Walls,
 });
 
-/// Which agents pull.
+/// Which agents attract the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Attractors {
     /// All of them.
     All,
-    /// Rashedi's Kbest: all at first, and the best 2% at the end.
+    /// Rashedi's Kbest: all agents at first, shrinking to the best 2% at the end.
     Shrinking,
 }
 
@@ -53,9 +54,9 @@ impl Default for Gsa {
 }
 
 impl Gsa {
-    /// The equations and settings of Saxena, Soni and Gupta, with Rashedi's rule at the walls.
-    /// This reading is fitted: we chose that rule because the last generation then matches the
-    /// published standard deviation within a factor of 2. Its preset is also named `saxena-fitted`.
+    /// The equations and settings of Saxena, Soni and Gupta, with Rashedi's boundary handling. This
+    /// reading is fitted: we chose that rule because the last generation then matches the published
+    /// standard deviation within a factor of 2. The preset is also named `saxena-fitted`.
     pub fn saxena() -> Self {
         Self {
             population: 50,
@@ -66,8 +67,8 @@ impl Gsa {
         }
     }
 
-    /// [`Self::saxena`], repaired by clamping at the walls, where most of their optimum's
-    /// coordinates lie. It varies far less than the published GSA.
+    /// [`Self::saxena`], repaired by clamping at the bounds, where most coordinates of their
+    /// optimum lie. The results vary far less than those of the published GSA.
     pub fn saxena_clamped() -> Self {
         Self { walls: Walls::Clamp, ..Self::saxena() }
     }

@@ -7,14 +7,14 @@ use crate::{Attractors, Gsa};
 pub(crate) struct System {
     parameters: Gsa,
     setup: Setup,
-    /// 1 / G0 along each coordinate. Distances are measured in G0, which folds it into the force.
+    /// 1 / G0 along each coordinate. Measuring distances in units of G0 builds G0 into the force.
     per_gravity: Vec<f64>,
     positions: Batch,
     velocities: Batch,
     masses: Vec<f64>,
     /// The agents, best first.
     order: Vec<usize>,
-    /// For one agent: the factor on the way to each attractor.
+    /// For the current agent: the factor by which the vector to each attractor is multiplied.
     pulls: Vec<f64>,
 }
 
@@ -33,14 +33,14 @@ fn squared_distance(a: &[f64], b: &[f64], per_gravity: &[f64]) -> f64 {
     vector::sum([a, b, per_gravity], |[a, b, unit]| square((a - b) * unit))
 }
 
-/// Eqs. 6, 8 and 9: the acceleration toward another agent, for each unit of the way there.
+/// Eqs. 6, 8 and 9: the factor that turns the vector to another agent into an acceleration.
 #[inline(always)]
 fn pull(fade: f64, mass: f64, squared_distance: f64, draw: f64) -> f64 {
     draw * fade * mass / (squared_distance.sqrt() + 1e-100)
 }
 
-/// Adds the `pulls`, each a factor and a position, to whole blocks of `velocity` from `start` on,
-/// and returns where the blocks end. A block stays in registers while it takes all the pulls.
+/// Adds the `pulls`, each a factor and a position, to `velocity` in full blocks from `start` on.
+/// Returns the index after the last block. Each block stays in registers while all pulls are added.
 #[inline(always)]
 fn attract<'a, const WIDTH: usize>(
     velocity: &mut [f64],
