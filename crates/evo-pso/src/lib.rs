@@ -1,7 +1,7 @@
 //! Particle swarm optimization (PSO).
 //!
-//! Each particle keeps some of its velocity, and is pulled toward the best place that it has seen
-//! and the best that its neighbours have seen.
+//! Each particle keeps some of its velocity, and is pulled toward the best point that it has found
+//! and toward the best point that its neighbours have found.
 //!
 //! Kennedy and Eberhart, "Particle swarm optimization", 1995,
 //! <https://doi.org/10.1109/ICNN.1995.488968>, with the inertia weight of Shi and Eberhart, 1998.

@@ -13,19 +13,19 @@ pub struct Pso {
     pub population: usize,
     /// How much of its velocity a particle keeps.
     pub inertia: Inertia,
-    /// The pull c1 toward a particle's own best.
+    /// The acceleration coefficient c1, toward a particle's own best point.
     pub cognitive: f64,
-    /// The pull c2 toward its neighbours' best.
+    /// The acceleration coefficient c2, toward the best point of a particle's neighbours.
     pub social: f64,
     /// Who a particle's neighbours are.
     pub neighbourhood: Neighbourhood,
-    /// How often the two pulls are drawn.
+    /// How often the random factors r1 and r2 are drawn.
     pub draws: Draws,
-    /// The limit of each velocity component. The first velocities are uniform within it.
+    /// The limit on each velocity component. Initial velocities are uniform within this limit.
     pub max_velocity: Length,
-    /// What happens at a wall.
+    /// What happens to a particle that leaves the box.
     pub walls: Walls,
-    /// When a new best starts to pull.
+    /// How soon a new best point attracts the other particles.
     pub update: Update,
 }
 
@@ -48,7 +48,7 @@ evo_core::setters!(Pso {
 pub enum Inertia {
     /// The same throughout.
     Constant(f64),
-    /// Linear over the budget.
+    /// A weight that changes linearly as the budget is spent.
     Falling {
         /// The weight at the start.
         from: f64,
@@ -66,14 +66,15 @@ impl Inertia {
     }
 }
 
-/// Whose best pulls a particle.
+/// The topology of the swarm: which particles share their best points.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Neighbourhood {
-    /// The whole swarm's.
+    /// Every particle follows the best point of the whole swarm.
     Global,
-    /// Its own and that of the particle on either side: slower, and harder to trap.
+    /// A particle follows the best point among itself and its two neighbours on a ring. This
+    /// converges more slowly, but is less easily trapped in a local optimum.
     Ring,
 }
 
@@ -84,7 +85,7 @@ pub enum Neighbourhood {
 pub enum Draws {
     /// Anew for each coordinate, as in the textbooks.
     PerCoordinate,
-    /// Once for each particle, which makes a move indifferent to rotation.
+    /// Once per particle, which makes the move rotation-invariant.
     PerParticle,
 }
 
@@ -125,14 +126,14 @@ impl Pso {
         }
     }
 
-    /// The settings of Gao, Shao and An (2013). They give no pulls, so we take the usual 2.
-    /// It matches 3 to 6 of their 6 means. Its preset is also named `gao-completed`.
+    /// The settings of Gao, Shao and An (2013). They give no acceleration coefficients, so we use
+    /// the usual 2. It matches 3 to 6 of their 6 means. The preset is also named `gao-completed`.
     pub fn gao() -> Self {
         Self { population: 40, inertia: Inertia::Falling { from: 1.0, to: 0.1 }, ..Self::saxena() }
     }
 
-    /// The settings of Saxena, Soni and Gupta, completed by clamping at the walls. Their text has
-    /// no result to match. Its preset is also named `saxena-completed`.
+    /// The settings of Saxena, Soni and Gupta, completed by clamping at the bounds. Their text has
+    /// no result to match. The preset is also named `saxena-completed`.
     pub fn saxena() -> Self {
         Self {
             population: 50,
@@ -145,7 +146,8 @@ impl Pso {
         }
     }
 
-    /// [`Self::saxena`], repaired so that particles bounce off the walls instead of sticking.
+    /// [`Self::saxena`], repaired so that particles bounce off the bounds instead of sticking to
+    /// them.
     pub fn saxena_bouncing() -> Self {
         Self { walls: Walls::Bounce, ..Self::saxena() }
     }

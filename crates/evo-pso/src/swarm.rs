@@ -8,7 +8,7 @@ pub(crate) struct Swarm {
     setup: Setup,
     positions: Batch,
     velocities: Batch,
-    /// The best place that each particle has seen.
+    /// The best point that each particle has found.
     memory: Population,
     sweep: Sweep,
     limits: Vec<f64>,
@@ -62,7 +62,7 @@ impl Swarm {
     }
 }
 
-/// What decides one particle's move.
+/// The inputs to one particle's move.
 struct Flight<'a> {
     /// w, c1 and c2.
     weights: [f64; 3],
