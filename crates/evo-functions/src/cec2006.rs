@@ -12,7 +12,8 @@ use crate::Function;
 pub(crate) const ALL: [fn() -> Function; 13] =
     [g01, g02, g03, g04, g05, g06, g07, g08, g09, g10, g11, g12, g13];
 
-/// A problem with inequalities and then equalities, whose formula returns the value and them.
+/// Builds a constrained function. `formula` returns the value and the constraints, with the
+/// inequalities before the equalities.
 pub(crate) fn constrained<const N: usize, const M: usize>(
     name: &str,
     problem: Problem,

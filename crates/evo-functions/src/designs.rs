@@ -9,8 +9,8 @@ use evo_core::{Problem, Variable};
 use crate::Function;
 use crate::cec2006::constrained;
 
-/// The cost of a pressure vessel. The two thicknesses are whole sixteenths of an inch, and the
-/// radius and the length are at most 200. The optimum is 6059.714335.
+/// The cost of a pressure vessel. The two thicknesses are multiples of 1/16 inch, and the radius
+/// and the length are at most 200. The optimum is 6059.714335.
 pub fn pressure_vessel() -> Function {
     let (plate, size) = (Variable::integer(1.0, 99.0), Variable::real(10.0, 200.0));
     let problem = Problem::new([plate.clone(), plate, size.clone(), size]);
@@ -56,7 +56,7 @@ pub fn welded_beam() -> Function {
     })
 }
 
-/// The weight of a tension spring, with a real number of coils. The optimum is 0.012665233.
+/// The weight of a tension spring, with a continuous number of coils. The optimum is 0.012665233.
 pub fn spring() -> Function {
     let problem = Problem::new([(0.05, 2.0), (0.25, 1.3), (2.0, 15.0)]);
     let best = (0.012665232788319, [0.051689061082763, 0.356717739799441, 11.288965751613334]);
@@ -72,8 +72,8 @@ pub fn spring() -> Function {
     })
 }
 
-/// The weight of Golinski's speed reducer, with a whole number of teeth and both shafts from 7.3
-/// to 8.3 long. The optimum is 2994.471066.
+/// The weight of Golinski's speed reducer, with an integer number of teeth and both shaft lengths
+/// between 7.3 and 8.3. The optimum is 2994.471066.
 #[expect(clippy::approx_constant, reason = "the published problem has 0.7854, not π/4")]
 pub fn speed_reducer() -> Function {
     let mut problem = Problem::new([

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, PI};
 use evo_core::math::{cos, exp, powi, sin, sin_pi, square};
 use evo_core::{Problem, vector::sum};
 
-use crate::{Function, unimodal::counting};
+use crate::{Function, unimodal::one_to_n};
 
 /// Michalewicz's function with m = 10, on [0, π]¹⁰.
 pub fn michalewicz() -> Function {
@@ -14,7 +14,7 @@ pub fn michalewicz() -> Function {
         2.20290552017, FRAC_PI_2, 1.28499157055, 1.92305846987, 1.72046977257,
         FRAC_PI_2, 1.45441397136, 1.75608652095, 1.65571741682, FRAC_PI_2,
     ];
-    let index = counting(10);
+    let index = one_to_n(10);
     Function::on_cube(
         "michalewicz",
         (0.0, PI),

@@ -6,7 +6,7 @@ use crate::placement::Placement;
 
 type Formula = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
 
-/// A test problem whose answer is known.
+/// A test problem with a known optimum.
 #[derive(Clone)]
 pub struct Function {
     pub(crate) name: String,
@@ -14,7 +14,7 @@ pub struct Function {
     optimum: f64,
     optimal_point: Vec<f64>,
     formula: Arc<Formula>,
-    /// Whether the formula has better values, or none, outside the box.
+    /// Whether the formula is undefined outside the box, or has values there that beat the optimum.
     confined: bool,
     placement: Option<Arc<Placement>>,
 }
@@ -55,7 +55,7 @@ impl Function {
         self
     }
 
-    /// The same formula on the cube ±`half_width`, which has to hold the same optimum.
+    /// The same formula on the cube ±`half_width`, which must contain the same optimum.
     pub(crate) fn within(mut self, half_width: f64) -> Self {
         self.problem.variables.fill(Variable::real(-half_width, half_width));
         self
@@ -81,7 +81,7 @@ impl Function {
         self.optimum
     }
 
-    /// A place where the optimum is reached.
+    /// A point at which the optimum is reached.
     pub fn optimal_point(&self) -> &[f64] {
         &self.optimal_point
     }
@@ -104,7 +104,7 @@ impl Function {
         }
     }
 
-    /// The value at `x`, whatever the constraints say.
+    /// The value at `x`, ignoring the constraints.
     #[inline]
     pub fn value(&self, x: &[f64]) -> f64 {
         match self.problem.constraints.count() {
@@ -118,24 +118,25 @@ impl Function {
         Ok(Run::new(&self.problem, algorithm, options)?.solve(|x, g| self.evaluate(x, g), ()))
     }
 
-    /// A copy whose optimum lies at a seeded place in the inner 80% of the same box.
+    /// A copy whose optimum is moved to a random point in the inner 80% of the same box.
     ///
-    /// Constraints move along, and integer variables stay. A formula that holds only inside its
-    /// box is mirrored at the old walls, so the optimal value never changes.
+    /// The constraints move with the function, and integer variables are not shifted. A formula
+    /// that is only valid inside its box is mirrored at the original bounds, so the optimal value
+    /// never changes.
     #[must_use]
     pub fn shifted(self, seed: u64) -> Self {
         self.placed(|placement| placement.shift(seed))
     }
 
-    /// A copy whose optimum has moved up by this share of the box, in every real variable.
-    /// The optimum has to stay in the box.
+    /// A copy whose optimum is moved up by the fraction `share` of the range of every real
+    /// variable. The optimum must stay inside the box.
     #[must_use]
     pub fn shifted_by(self, share: f64) -> Self {
         self.placed(|placement| placement.shift_by(share))
     }
 
-    /// A copy that is turned about its optimum by a seeded, uniformly random orthogonal map,
-    /// measured in lengths of the box. An evaluation then costs the square of the dimension.
+    /// A copy that is rotated about its optimum by a uniformly random orthogonal matrix, after
+    /// scaling each variable by its range. An evaluation then takes O(n²) time for n variables.
     #[must_use]
     pub fn rotated(self, seed: u64) -> Self {
         self.placed(|placement| placement.rotate(seed))

@@ -1,7 +1,7 @@
-//! Test functions, each with its box, its optimum and a place where that is reached.
+//! Test functions for optimizers, each with its bounds, its optimal value and an optimal point.
 //!
-//! Most classic functions have their optimum at the centre of the box, which flatters any
-//! algorithm that drifts there. Judge algorithms on [`Function::shifted`] copies.
+//! Most classic functions have their optimum at the centre of the box, which favours any algorithm
+//! that drifts toward the centre. Compare algorithms on [`Function::shifted`] copies instead.
 //!
 //! ```
 //! use evo_core::{Options, RandomSearch};

@@ -6,7 +6,7 @@ use evo_core::math::{cos_2pi, exp_moderate, sin_pi, square};
 use evo_core::vector::{product, sum};
 
 use crate::Function;
-use crate::unimodal::{counting, neighbours, zero_at_origin};
+use crate::unimodal::{neighbours, one_to_n, zero_at_origin};
 
 /// Rastrigin's function: Σ x² + 10 - 10 cos 2πx, on ±5.12.
 pub fn rastrigin(dimension: usize) -> Function {
@@ -58,7 +58,7 @@ fn ackley_with(name: &str, decay: f64, dimension: usize) -> Function {
 
 /// Griewank's function: 1 + Σ x² / 4000 - Π cos(xᵢ / √i), on ±600.
 pub fn griewank(dimension: usize) -> Function {
-    let turns: Vec<f64> = counting(dimension).iter().map(|i| 1.0 / (TAU * i.sqrt())).collect();
+    let turns: Vec<f64> = one_to_n(dimension).iter().map(|i| 1.0 / (TAU * i.sqrt())).collect();
     Function::on_cube(
         "griewank",
         (-600.0, 600.0),
@@ -115,7 +115,7 @@ pub fn schwefel_2_26(dimension: usize) -> Function {
 
 /// The penalty u(x, a, 100, 4) of the two penalized functions.
 #[inline(always)]
-fn fence(x: &[f64], a: f64) -> f64 {
+fn penalty(x: &[f64], a: f64) -> f64 {
     100.0 * sum([x], |[x]| square(square((x.abs() - a).max(0.0))))
 }
 
@@ -127,7 +127,7 @@ pub fn penalized_1(dimension: usize) -> Function {
         (0.0, vec![-1.0; dimension]),
         #[inline(always)]
         |x| {
-            // The usual y, less 1.
+            // z = y - 1, for the y of the usual definition.
             let z = |x: f64| (x + 1.0) / 4.0;
             let (Some(&first), Some(&last)) = (x.first(), x.last()) else { return 0.0 };
             let chain = sum(
@@ -136,7 +136,7 @@ pub fn penalized_1(dimension: usize) -> Function {
                 |[a, b]| square(z(a)) * (1.0 + 10.0 * square(sin_pi(z(b)))),
             );
             let ends = 10.0 * square(sin_pi(z(first))) + square(z(last));
-            PI / x.len() as f64 * (ends + chain) + fence(x, 10.0)
+            PI / x.len() as f64 * (ends + chain) + penalty(x, 10.0)
         },
     )
 }
@@ -156,7 +156,7 @@ pub fn penalized_2(dimension: usize) -> Function {
                 |[a, b]| square(a - 1.0) * (1.0 + square(sin_pi(3.0 * b))),
             );
             let end = square(last - 1.0) * (1.0 + square(sin_pi(2.0 * last)));
-            0.1 * (square(sin_pi(3.0 * first)) + chain + end) + fence(x, 5.0)
+            0.1 * (square(sin_pi(3.0 * first)) + chain + end) + penalty(x, 5.0)
         },
     )
 }

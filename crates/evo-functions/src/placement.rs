@@ -3,7 +3,8 @@ use std::cell::Cell;
 use evo_core::{Rng, Variable, vector};
 use nalgebra::DMatrix;
 
-// These keep an instance apart from a run that has the same seed.
+// These are mixed into the seed, so that a shift or a rotation does not use the same random numbers
+// as a run with that seed.
 pub(crate) const SHIFT_STREAM: u64 = 0x5348_4946_5400_0000;
 const ROTATION_STREAM: u64 = 0x5455_524e_0000_0000;
 
@@ -11,21 +12,21 @@ thread_local! {
     static SCRATCH: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
-/// Where a function has been moved: `x` stands for `origin + turn (x - centre)`.
+/// The shift and rotation of a function: `x` stands for `origin + rotation * (x - centre)`.
 #[derive(Clone)]
 pub(crate) struct Placement {
     variables: Vec<Variable>,
     origin: Vec<f64>,
     pub(crate) centre: Vec<f64>,
-    /// Column after column.
-    turn: Option<Vec<f64>>,
+    /// The matrix in column-major order.
+    rotation: Option<Vec<f64>>,
     mirrored: bool,
 }
 
 impl Placement {
     pub(crate) fn new(variables: &[Variable], optimal_point: &[f64], mirrored: bool) -> Self {
         let (origin, centre) = (optimal_point.to_vec(), optimal_point.to_vec());
-        Self { variables: variables.to_vec(), origin, centre, turn: None, mirrored }
+        Self { variables: variables.to_vec(), origin, centre, rotation: None, mirrored }
     }
 
     pub(crate) fn shift(&mut self, seed: u64) {
@@ -52,13 +53,13 @@ impl Placement {
         let mut rng = Rng::new(seed ^ ROTATION_STREAM);
         let q = DMatrix::from_column_slice(m, m, rng.normals(m * m)).qr().q();
         let span = |j: usize| self.variables[j].upper - self.variables[j].lower;
-        let mut turn = DMatrix::identity(n, n);
+        let mut rotation = DMatrix::identity(n, n);
         for (row, &i) in reals.iter().enumerate() {
             for (column, &j) in reals.iter().enumerate() {
-                turn[(i, j)] = q[(row, column)] * (span(i) / span(j));
+                rotation[(i, j)] = q[(row, column)] * (span(i) / span(j));
             }
         }
-        self.turn = Some(turn.as_slice().to_vec());
+        self.rotation = Some(rotation.as_slice().to_vec());
     }
 
     /// Calls `formula` with the point of the original function that `x` stands for.
@@ -81,10 +82,10 @@ impl Placement {
 
     #[inline(always)]
     fn undo(&self, x: &[f64], original: &mut [f64]) {
-        if let Some(turn) = &self.turn {
+        if let Some(rotation) = &self.rotation {
             let offsets = x.iter().zip(&self.centre).map(|(x, centre)| x - centre);
             original.fill(0.0);
-            for (offset, column) in offsets.zip(turn.chunks_exact(x.len())) {
+            for (offset, column) in offsets.zip(rotation.chunks_exact(x.len())) {
                 vector::add_scaled(original, offset, column);
             }
             vector::add_scaled(original, 1.0, &self.origin);

@@ -44,13 +44,13 @@ const FIXED: [fn() -> Function; 19] = [
     speed_reducer,
 ];
 
-/// Every function. One that has a dimension of its own ignores `dimension`.
+/// Every function. Functions with a fixed dimension ignore `dimension`.
 pub fn all(dimension: usize) -> Vec<Function> {
     let fixed = FIXED.iter().chain(&cec2006::ALL).map(|new| new());
     SCALABLE.iter().map(|new| new(dimension)).chain(fixed).collect()
 }
 
-/// The function of this name. One that has a dimension of its own ignores `dimension`.
+/// The function with this name. Functions with a fixed dimension ignore `dimension`.
 pub fn by_name(name: &str, dimension: usize) -> Option<Function> {
     all(dimension).into_iter().find(|function| function.name == name)
 }

@@ -8,7 +8,8 @@ use crate::Function;
 /// The 27-variable function of Saxena, Soni and Gupta: Σ a sin(x - π) + b (x - 10)² + c,
 /// maximized on [0, 1]²⁷.
 ///
-/// It is separable, which gives the exact optimum. 22 of the optimal coordinates lie on a wall.
+/// The function is separable, so its exact optimum is known. 22 of the 27 optimal coordinates lie
+/// on a bound.
 pub fn saxena() -> Function {
     let mut at = vec![0.0; 27];
     let inner = [

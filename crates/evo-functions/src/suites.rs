@@ -1,4 +1,4 @@
-//! The functions of a paper, on that paper's boxes and under its labels.
+//! The sets of test functions that papers use, with each paper's bounds and labels.
 
 use evo_core::vector::sum;
 
@@ -78,8 +78,9 @@ pub fn yao(dimension: usize) -> Vec<Function> {
 
 /// The six problems of Gao, Shao and An (2013), in two variables.
 ///
-/// Each forbids the open disc about (20, 20) whose rim passes through the origin. The paper gives
-/// no boxes: ±10 for Griewank and Schaffer is our choice, and the others are the usual ones.
+/// In each problem, the open disc that is centred on (20, 20) and touches the origin is infeasible.
+/// The paper gives no bounds: ±10 for Griewank and Schaffer is our choice, and the others are the
+/// usual ones.
 pub fn gao() -> Vec<Function> {
     let on_the_rim = (0.990276882424632, vec![0.009637301218593, -0.009632659575961]);
     vec![
@@ -105,7 +106,7 @@ pub fn designs() -> Vec<Function> {
 /// The names that [`by_name`] knows.
 pub const NAMES: [&str; 6] = ["cao", "zeng", "yao", "gao", "cec2006", "designs"];
 
-/// The suite of this name. Functions that have a dimension of their own ignore `dimension`.
+/// The suite with this name. Functions with a fixed dimension ignore `dimension`.
 pub fn by_name(name: &str, dimension: usize) -> Option<Vec<Function>> {
     Some(match name {
         "cao" => cao(dimension),

@@ -11,11 +11,11 @@ pub(crate) fn zero_at_origin(dimension: usize) -> (f64, Vec<f64>) {
 }
 
 /// 1, 2, ..., `dimension`.
-pub(crate) fn counting(dimension: usize) -> Vec<f64> {
+pub(crate) fn one_to_n(dimension: usize) -> Vec<f64> {
     (1..=dimension).map(|i| i as f64).collect()
 }
 
-/// Each coordinate but the last, and each but the first.
+/// Two views of `x`, offset by one, whose rows are the pairs of neighbouring coordinates.
 #[inline(always)]
 pub(crate) fn neighbours(x: &[f64]) -> [&[f64]; 2] {
     [&x[..x.len().saturating_sub(1)], x.get(1..).unwrap_or(&[])]
@@ -50,7 +50,7 @@ pub fn ellipsoid(dimension: usize) -> Function {
 
 /// Σ i xᵢ², on ±5.12.
 pub fn sum_of_squares(dimension: usize) -> Function {
-    weighted_squares("sum-of-squares", (-5.12, 5.12), counting(dimension))
+    weighted_squares("sum-of-squares", (-5.12, 5.12), one_to_n(dimension))
 }
 
 /// Schwefel's problem 1.2: the sum of the squared partial sums, on ±100.
@@ -63,7 +63,7 @@ pub fn schwefel_1_2(dimension: usize) -> Function {
 
 /// Schwefel's problem 2.21: max |x|, on ±100.
 pub fn schwefel_2_21(dimension: usize) -> Function {
-    // Floats without a sign are ordered like their bits, and integer maxima vectorize.
+    // Non-negative floats are ordered like their bits, and an integer maximum vectorizes.
     Function::on_cube(
         "schwefel-2.21",
         (-100.0, 100.0),
@@ -97,7 +97,7 @@ pub fn rosenbrock(dimension: usize) -> Function {
 
 /// Zakharov's function: Σ x² + s² + s⁴ with s = Σ i xᵢ / 2, on ±5.12.
 pub fn zakharov(dimension: usize) -> Function {
-    let index = counting(dimension);
+    let index = one_to_n(dimension);
     Function::on_cube(
         "zakharov",
         (-5.12, 5.12),
@@ -110,7 +110,7 @@ pub fn zakharov(dimension: usize) -> Function {
     )
 }
 
-/// Σ ⌊x + ½⌋², on ±100: all plateaus.
+/// The step function Σ ⌊x + ½⌋², on ±100. It consists entirely of plateaus.
 pub fn step(dimension: usize) -> Function {
     Function::on_cube(
         "step",
@@ -125,7 +125,7 @@ pub fn step(dimension: usize) -> Function {
 ///
 /// The noise is a hash of the point, so that runs can be repeated.
 pub fn noisy_quartic(dimension: usize) -> Function {
-    let index = counting(dimension);
+    let index = one_to_n(dimension);
     Function::on_cube(
         "noisy-quartic",
         (-1.28, 1.28),

@@ -1,4 +1,4 @@
-//! Each function against values computed apart from it, and against its own stated optimum.
+//! Tests each function against independently computed values, and against its stated optimum.
 
 use evo_core::{Options, RandomSearch, Rng, Status};
 use evo_functions::{Function, all, by_name, suites};

@@ -2,7 +2,8 @@ use evo_core::math::{cos_2pi, pow, powi, sin_pi, square};
 
 use super::{FrontFunction, mean};
 
-/// The greatest value of DTLZ7's first objectives on its front, and what each takes off the last.
+/// On DTLZ7's front: the largest value of each objective but the last, and how much each of them
+/// then subtracts from the last objective.
 const DTLZ7_END: (f64, f64) = (0.859_401, 1.692_996);
 
 fn bowl(x: &[f64]) -> f64 {
@@ -13,7 +14,8 @@ fn ripples(x: &[f64]) -> f64 {
     100.0 * x.iter().map(|x| 1.0 + square(x - 0.5) - cos_2pi(10.0 * (x - 0.5))).sum::<f64>()
 }
 
-/// Each pair of factors splits what is left of `size` between the earlier objectives and one more.
+/// Fills `values` from last to first. In each pair of factors, the second gives the next objective
+/// from `size`, and the first scales `size` for the remaining objectives.
 fn split(mut size: f64, factors: impl Iterator<Item = (f64, f64)>, values: &mut [f64]) {
     for (value, (left, taken)) in values.iter_mut().rev().zip(factors.chain([(0.0, 1.0)])) {
         (*value, size) = (size * taken, size * left);

@@ -1,8 +1,9 @@
 //! Test functions with several objectives: ZDT (Zitzler, Deb and Thiele, 2000) and DTLZ (Deb,
 //! Thiele, Laumanns and Zitzler, 2002).
 //!
-//! The first variables say where on the front a point is, and the others how far from it. Those are
-//! best on a wall or at the centre, so judge algorithms on [shifted](FrontFunction::shifted) copies.
+//! The first variables set a point's position along the Pareto front, and the others set its
+//! distance from the front. The distance variables are optimal on a bound or at the centre, which
+//! favours some algorithms, so compare algorithms on [shifted](FrontFunction::shifted) copies.
 
 mod dtlz;
 mod zdt;
@@ -16,7 +17,7 @@ pub use zdt::zdt;
 /// The names of the suites.
 pub const SUITES: [&str; 2] = ["zdt", "dtlz"];
 
-/// ZDT, or DTLZ with three objectives.
+/// The suite with this name: `zdt`, or `dtlz` with three objectives.
 pub fn suite(name: &str, dimension: usize) -> Option<Vec<FrontFunction>> {
     match name {
         "zdt" => Some(zdt(dimension)),
@@ -25,7 +26,7 @@ pub fn suite(name: &str, dimension: usize) -> Option<Vec<FrontFunction>> {
     }
 }
 
-/// It gets the position on the front and the other variables, and writes the values.
+/// Takes the position variables and the distance variables, and writes the objective values.
 type Formula = fn(&[f64], &[f64], &mut [f64]);
 
 /// A test problem with several objectives, all minimized.
@@ -36,7 +37,7 @@ pub struct FrontFunction {
     formula: Formula,
     /// The least and the greatest value of each objective on the front.
     ranges: Vec<(f64, f64)>,
-    /// The value at which the variables after the position are best, and where each has been moved.
+    /// The optimal value of the distance variables, and where a shift has moved each one's optimum.
     best: f64,
     centres: Vec<f64>,
 }
@@ -64,7 +65,8 @@ impl FrontFunction {
         &self.problem
     }
 
-    /// A point for the hypervolume: a tenth of each objective's range behind the true front.
+    /// A reference point for the hypervolume. It is worse than the true front by a tenth of each
+    /// objective's range.
     pub fn reference(&self) -> Vec<f64> {
         self.ranges.iter().map(|(least, most)| most + 0.1 * (most - least)).collect()
     }
@@ -87,8 +89,9 @@ impl FrontFunction {
         );
     }
 
-    /// A copy with the same front, whose variables after the position are best at seeded places in
-    /// the inner 80% of the box. The formula is mirrored at its old walls.
+    /// A copy with the same front, in which the optimum of each distance variable is moved to a
+    /// random position in the inner 80% of its range. The formula is mirrored at its original
+    /// bounds.
     #[must_use]
     pub fn shifted(mut self, seed: u64) -> Self {
         let (mut rng, moved) =

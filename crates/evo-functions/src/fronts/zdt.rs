@@ -11,7 +11,8 @@ fn concave(first: f64, g: f64, values: &mut [f64]) {
     values.copy_from_slice(&[first, g * (1.0 - square(first / g))]);
 }
 
-/// ZDT1 to ZDT4, and ZDT6, with at least two variables. The paper has 30, and 10 for the last two.
+/// ZDT1 to ZDT4, and ZDT6, with at least two variables. The paper uses 30 variables for ZDT1 to
+/// ZDT3, and 10 for ZDT4 and ZDT6.
 pub fn zdt(dimension: usize) -> Vec<FrontFunction> {
     let new = |name, ranges: [(f64, f64); 2], formula| {
         FrontFunction::new(name, dimension, ranges.into(), 0.0, formula)
