@@ -4,8 +4,8 @@ use crate::{Rounding, math};
 const LARGEST_BOUND: f64 = 1e150;
 /// Half-way points between integers are exact below this.
 const LARGEST_INTEGER: f64 = 1e15;
-/// The last step may overshoot the upper bound by this fraction of a step, because of rounding: 0.1
-/// + 0.2 is slightly more than 0.3.
+/// The last step may overshoot the upper bound by this fraction of a step, because of rounding:
+/// 0.1 + 0.2 is slightly more than 0.3.
 const STEP_ROUNDING: f64 = 1e-9;
 
 /// One variable of a [`Problem`](crate::Problem). A pair `(lower, upper)` converts into a real one.
