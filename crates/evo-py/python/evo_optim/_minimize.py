@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from datetime import timedelta
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Literal, ParamSpec
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from ._settings import Path, Seed
 from ._solve import solve
 from ._space import Kind
 from ._workers import Workers
+
+P = ParamSpec("P")
 
 
 @also_as_method
@@ -152,6 +155,23 @@ def minimize(
     return solve(count=1, **locals())
 
 
+def _explain_scipy_call(function: Callable[P, Result]) -> Callable[P, Result]:
+    """For SciPy's call, Python would only say "got multiple values for argument 'bounds'"."""
+
+    @wraps(function)
+    def checked(*args: P.args, **named: P.kwargs) -> Result:
+        if len(args) >= 2 and "bounds" in named:
+            raise TypeError(
+                "the second argument of evo_optim.least_squares is bounds, not x0 as in SciPy."
+                " Call least_squares(residuals, [(lower, upper), ...], x0=x0),"
+                " with a finite pair for each variable"
+            )
+        return function(*args, **named)
+
+    return checked
+
+
+@_explain_scipy_call
 def least_squares(
     residuals: Callable[..., Any],
     bounds: Any,
@@ -217,7 +237,7 @@ def _check_form_of_bounds(bounds: Any) -> None:
         warnings.warn(
             f"bounds is read as the ranges {ends.tolist()}, but SciPy would read it as (lower ends,"
             f" upper ends), which are the ranges {ends.T.tolist()}. {advice}",
-            stacklevel=3,
+            stacklevel=4,
         )
 
 

@@ -64,7 +64,10 @@ def solve(
     vectorized = read_flag("vectorized", vectorized) and workers == 1 and executor is None
     space = read_space(bounds, integrality, x0)
     check_variables(space.variables)
-    slots = count_slots(workers, executor, settings.asynchronous or settings.width is not None)
+    # The decorator of `least_squares` adds a frame between a warning and the user's code.
+    stacklevel = 5 if count is None else 4
+    has_width = settings.asynchronous or settings.width is not None
+    slots = count_slots(workers, executor, has_width, stacklevel)
     settings = replace(settings, slots=_vectorized_width(space, settings) if vectorized else slots)
     constraint_set = Constraints(constraints, space, vectorized)
     is_recorded = settings.journal is not None or bool(settings.earlier)
@@ -111,7 +114,7 @@ def solve(
                 run.set_workers(1)
             _answer_early(run, early)
             run.backdate(spent)
-            return finish(run, space, evaluator, callback, progress)
+            return finish(run, space, evaluator, callback, progress, stacklevel=stacklevel)
 
 
 def _vectorized_width(space: Space, settings: Settings) -> int:
@@ -129,10 +132,11 @@ def finish(
     callback: Callable[..., Any] | None,
     progress: bool,
     poll: Callable[[], None] = lambda: None,
+    stacklevel: int = 4,
 ) -> Result:
     """Runs `run` to its end and returns the result. `poll` is called periodically."""
     for note in run.take_notes():
-        warnings.warn(note, stacklevel=4)
+        warnings.warn(note, stacklevel=stacklevel)
     result = partial(result_of, run, space)
 
     def wants_stop() -> bool:
@@ -143,7 +147,7 @@ def finish(
         drive(run, evaluator, wants_stop, by_rounds=callback is not None)
     best = result()
     if best.stop in ("outage", "error", "unmet"):
-        warnings.warn(best.message, RuntimeWarning, stacklevel=4)
+        warnings.warn(best.message, RuntimeWarning, stacklevel=stacklevel)
     return best
 
 

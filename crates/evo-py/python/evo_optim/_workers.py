@@ -25,7 +25,9 @@ _EMPTY_CLUSTER_WIDTH = 8
 """The default width if the cluster has no workers yet."""
 
 
-def count_slots(workers: Workers, executor: Executor | None, has_width: bool) -> int:
+def count_slots(
+    workers: Workers, executor: Executor | None, has_width: bool, stacklevel: int = 4
+) -> int:
     """Estimates how many evaluations can run in parallel. This number becomes the width unless the
     run `has_width` already, so a cluster without workers then gives a warning."""
     if callable(workers) or workers == -1:
@@ -40,7 +42,7 @@ def count_slots(workers: Workers, executor: Executor | None, has_width: bool) ->
             f"the cluster has no workers yet, so the run uses a width of {_EMPTY_CLUSTER_WIDTH};"
             " pass width= to choose another, or asynchronous=True to adapt to the cluster's size"
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
+        warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
     return threads or _EMPTY_CLUSTER_WIDTH
 
 
