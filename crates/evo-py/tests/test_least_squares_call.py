@@ -3,7 +3,7 @@
 import inspect
 
 import pytest
-from evo_optim import least_squares
+from evo_optim import least_squares, minimize
 
 
 def residuals(p):
@@ -23,8 +23,8 @@ def test_bounds_may_be_passed_by_place_or_by_name():
     assert list(inspect.signature(least_squares).parameters)[:2] == ["residuals", "bounds"]
 
 
-def test_warnings_point_at_the_caller():
-    with pytest.warns(UserWarning) as caught:
-        # The bounds are ambiguous, and the budget is too small for both starting points.
-        least_squares(residuals, ((0, 1), (2, 3)), budget=1, x0=[[0, 2], [1, 3]])
-    assert [warning.filename for warning in caught] == [__file__] * 2
+def test_warnings_point_at_the_caller(recwarn):
+    # The bounds are ambiguous, and the budget is too small for both starting points.
+    least_squares(residuals, ((0, 1), (2, 3)), budget=1, x0=[[0, 2], [1, 3]])
+    minimize(sum, [(0, 1)], budget=1, x0=[[0], [1]])
+    assert [warning.filename for warning in recwarn] == [__file__] * 3

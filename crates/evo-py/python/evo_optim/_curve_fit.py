@@ -1,7 +1,6 @@
 """A `curve_fit` with SciPy's arguments, results and exception types."""
 
 import inspect
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._fit_search import Model, search
 from ._numbers import Array, plural, read_int
 from ._settings import Seed, read_seed
+from ._warnings import warn
 
 _TUNING = {
     *("ftol", "xtol", "gtol", "epsfcn", "factor", "diag", "col_deriv", "Dfun", "x_scale"),
@@ -93,7 +93,7 @@ def _warn(text: str) -> None:
         from scipy.optimize import OptimizeWarning as category
     except ImportError:
         category = UserWarning
-    warnings.warn(text, category, stacklevel=3)
+    warn(text, category)
 
 
 def _read_start(f: Callable[..., Any], p0: Any, bounds: Any) -> tuple[Array, Array, Array]:

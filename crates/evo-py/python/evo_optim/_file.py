@@ -1,7 +1,6 @@
 """`run_file`, which optimizes a TOML problem file locally or on an executor."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -17,6 +16,7 @@ from ._result import Result
 from ._settings import Path, Seed, read_settings
 from ._solve import finish
 from ._space import Space, Variable
+from ._warnings import warn
 from ._workers import SerialEvaluator, cleanup_on_sigterm, count_slots, evaluator_for
 
 
@@ -64,7 +64,7 @@ def run_file(
         raise ValueError("run_file takes no timeout; set `timeout` under [program] in the file")
     file = ProblemFile.read(os.fspath(path))
     for warning in file.warnings():
-        warnings.warn(warning, stacklevel=2)
+        warn(warning)
     settings = read_settings(algorithm, options, budget, seed, width, journal, **others)
     slots = count_slots(workers, executor, settings.asynchronous or width is not None)
     file.check_workers(1 if executor else slots)
@@ -72,7 +72,7 @@ def run_file(
 
     def poll() -> None:
         for text in filter(None, [*run.take_doubts(), run.take_warning(), file.take_hint()]):
-            warnings.warn(text, RuntimeWarning, stacklevel=2)
+            warn(text, RuntimeWarning)
 
     with cleanup_on_sigterm(), ExitStack() as stack:
         run = stack.enter_context(closing(registered(file.start(replace(settings, slots=slots)))))

@@ -1,6 +1,5 @@
 """The public functions `minimize`, `least_squares` and `pareto`."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from datetime import timedelta
@@ -16,6 +15,7 @@ from ._result import Result
 from ._settings import Path, Seed
 from ._solve import solve
 from ._space import Kind
+from ._warnings import warn
 from ._workers import Workers
 
 P = ParamSpec("P")
@@ -234,10 +234,9 @@ def _check_form_of_bounds(bounds: Any) -> None:
         raise refusal
     is_ours = isinstance(bounds, list) and all(isinstance(it, tuple) for it in bounds)
     if not is_ours and ends[0, 1] != ends[1, 0]:
-        warnings.warn(
+        warn(
             f"bounds is read as the ranges {ends.tolist()}, but SciPy would read it as (lower ends,"
-            f" upper ends), which are the ranges {ends.T.tolist()}. {advice}",
-            stacklevel=4,
+            f" upper ends), which are the ranges {ends.T.tolist()}. {advice}"
         )
 
 

@@ -1,6 +1,5 @@
 """The ask-and-tell interface."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,6 +13,7 @@ from ._numbers import Array, plural, read_array, read_int, read_number
 from ._result import Result, result_of
 from ._settings import Path, Seed, read_settings
 from ._space import read_space
+from ._warnings import warn
 
 
 class Optimizer:
@@ -70,7 +70,7 @@ class Optimizer:
             settings = replace(settings, fingerprints=self._space.fingerprints())
         self._run = registered(Run(self._space.variables, shape, settings))
         for note in self._run.take_notes():
-            warnings.warn(note, stacklevel=2)
+            warn(note)
         self._constraints = sum(counts)
         self._asked: list[int] = []
 

@@ -1,6 +1,5 @@
 """SciPy's ``differential_evolution`` interface on top of the `auto` algorithm."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -17,6 +16,7 @@ from ._numbers import Array, WrongCount, plural, read_array, read_int, read_numb
 from ._objective import Objective, Outcome
 from ._settings import Seed, Settings, read_settings
 from ._space import Space, read_space
+from ._warnings import warn
 from ._watch import asks_to_stop, parameters_of
 from ._workers import SerialEvaluator, Workers, count_slots, open_evaluator
 
@@ -177,14 +177,9 @@ def _use_vectorized(vectorized: bool, workers: Workers, updating: str) -> bool:
     """Whether to call the function vectorized. The warnings start with the same words as SciPy's,
     because scripts filter warnings by their start."""
     if vectorized and workers != 1:
-        warnings.warn(
-            "differential_evolution: the 'workers' keyword overrides 'vectorized'", stacklevel=3
-        )
+        warn("differential_evolution: the 'workers' keyword overrides 'vectorized'")
     elif vectorized and updating == "immediate":
-        warnings.warn(
-            "differential_evolution: the 'vectorized' keyword makes updating 'deferred'",
-            stacklevel=3,
-        )
+        warn("differential_evolution: the 'vectorized' keyword makes updating 'deferred'")
     return bool(vectorized) and workers == 1
 
 

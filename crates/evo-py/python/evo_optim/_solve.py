@@ -2,7 +2,6 @@
 
 import os
 import time
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
@@ -20,6 +19,7 @@ from ._objective import Objective, Outcome
 from ._result import Result, result_of
 from ._settings import Seed, Settings, read_settings, read_timeout
 from ._space import Space, read_space
+from ._warnings import warn
 from ._watch import Watcher
 from ._workers import Workers, count_slots, open_evaluator
 
@@ -64,10 +64,8 @@ def solve(
     vectorized = read_flag("vectorized", vectorized) and workers == 1 and executor is None
     space = read_space(bounds, integrality, x0)
     check_variables(space.variables)
-    # The decorator of `least_squares` adds a frame between a warning and the user's code.
-    stacklevel = 5 if count is None else 4
     has_width = settings.asynchronous or settings.width is not None
-    slots = count_slots(workers, executor, has_width, stacklevel)
+    slots = count_slots(workers, executor, has_width)
     settings = replace(settings, slots=_vectorized_width(space, settings) if vectorized else slots)
     constraint_set = Constraints(constraints, space, vectorized)
     is_recorded = settings.journal is not None or bool(settings.earlier)
@@ -114,7 +112,7 @@ def solve(
                 run.set_workers(1)
             _answer_early(run, early)
             run.backdate(spent)
-            return finish(run, space, evaluator, callback, progress, stacklevel=stacklevel)
+            return finish(run, space, evaluator, callback, progress)
 
 
 def _vectorized_width(space: Space, settings: Settings) -> int:
@@ -132,11 +130,10 @@ def finish(
     callback: Callable[..., Any] | None,
     progress: bool,
     poll: Callable[[], None] = lambda: None,
-    stacklevel: int = 4,
 ) -> Result:
     """Runs `run` to its end and returns the result. `poll` is called periodically."""
     for note in run.take_notes():
-        warnings.warn(note, stacklevel=stacklevel)
+        warn(note)
     result = partial(result_of, run, space)
 
     def wants_stop() -> bool:
@@ -147,7 +144,7 @@ def finish(
         drive(run, evaluator, wants_stop, by_rounds=callback is not None)
     best = result()
     if best.stop in ("outage", "error", "unmet"):
-        warnings.warn(best.message, RuntimeWarning, stacklevel=stacklevel)
+        warn(best.message, RuntimeWarning)
     return best
 
 

@@ -4,7 +4,6 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager, nullcontext
@@ -18,6 +17,7 @@ from ._numbers import Array, read_int
 from ._objective import Objective, Outcome
 from ._processes import ProcessEvaluator
 from ._task_cache import Task
+from ._warnings import warn
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
@@ -25,9 +25,7 @@ _EMPTY_CLUSTER_WIDTH = 8
 """The default width if the cluster has no workers yet."""
 
 
-def count_slots(
-    workers: Workers, executor: Executor | None, has_width: bool, stacklevel: int = 4
-) -> int:
+def count_slots(workers: Workers, executor: Executor | None, has_width: bool) -> int:
     """Estimates how many evaluations can run in parallel. This number becomes the width unless the
     run `has_width` already, so a cluster without workers then gives a warning."""
     if callable(workers) or workers == -1:
@@ -42,7 +40,7 @@ def count_slots(
             f"the cluster has no workers yet, so the run uses a width of {_EMPTY_CLUSTER_WIDTH};"
             " pass width= to choose another, or asynchronous=True to adapt to the cluster's size"
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
+        warn(message, RuntimeWarning)
     return threads or _EMPTY_CLUSTER_WIDTH
 
 
