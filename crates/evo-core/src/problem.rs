@@ -61,7 +61,8 @@ impl Problem {
         }
     }
 
-    /// Maximizes the objective instead of minimizing it.
+    /// Maximizes the objective instead of minimizing it. This applies only to a single objective;
+    /// [`objectives`](Self::objectives) sets the directions of several.
     #[must_use]
     pub fn maximize(self) -> Self {
         Self { maximize: true, ..self }
@@ -129,7 +130,8 @@ impl Problem {
         vector::dot(residuals, residuals)
     }
 
-    /// Declares from two to ten objectives, for a [`FrontRun`](crate::FrontRun).
+    /// Declares from two to ten objectives, for a [`FrontRun`](crate::FrontRun). The objective
+    /// function reports the `minimized` ones first, and then the `maximized` ones.
     #[must_use]
     pub fn objectives(self, minimized: usize, maximized: usize) -> Self {
         Self { objectives: Some(Objectives { minimized, maximized }), ..self }

@@ -110,7 +110,8 @@ impl fmt::Display for Stop {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Evaluation<'a> {
-    /// The number of the evaluation in the run, from 1.
+    /// How many evaluations the run has made, including this one. A point that was
+    /// [skipped](crate::Problem::require) does not add to the count.
     pub number: u64,
     /// The point.
     pub x: &'a [f64],
