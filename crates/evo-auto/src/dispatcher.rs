@@ -1,5 +1,5 @@
-//! Stands between the portfolio and the driver. A point that has been asked for before is answered
-//! from memory, at no cost.
+//! Passes points from the portfolio to the driver, and outcomes back. A point that was requested
+//! before is answered from the memo, without an evaluation.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,8 @@ use crate::Auto;
 use crate::portfolio::Portfolio;
 use crate::round::{Owner, Requests};
 
-/// Each evaluation pays for 20 answers from memory, and 2,000 can be saved up. Beyond that
-/// the search is going in circles, and gets a new point whether it asks for one or not.
+/// Each evaluation earns 20 answers from the memo, and up to 2,000 can be saved. When they run out,
+/// the search is going in circles, so a new point is forced on it.
 const FREE_ANSWERS: (u32, u32) = (20, 2000);
 
 /// A point that is being evaluated.
@@ -29,14 +29,14 @@ pub(crate) struct Dispatcher {
     rng: Rng,
     start: Option<Vec<f64>>,
     memo: Memo,
-    /// For each slot of the memo: the score once it is in, and the constraints.
+    /// For each slot of the memo: the score once it has arrived, and the constraint values.
     scores: Vec<Option<Score>>,
     constraints: Batch,
-    /// Further owners of points that are being evaluated, by their slots.
+    /// Owners who asked for a point that was already being evaluated, each with that point's slot.
     waiting: Vec<(usize, Owner)>,
     credit: u32,
     requests: Requests,
-    /// The points of the batch, and those of an asynchronous run by their tickets.
+    /// The pending points: those of the batch in order, and those of an asynchronous run by ticket.
     orders: Vec<Order>,
     tickets: BTreeMap<u64, Order>,
 }
@@ -44,12 +44,13 @@ pub(crate) struct Dispatcher {
 impl Dispatcher {
     pub(crate) fn new(auto: &Auto, mut setup: Setup) -> Self {
         let (n, count) = (setup.domain.dimension(), setup.constraints.count());
-        // Skipped points cost no budget, so any number of them may come.
+        // Skipped points cost no budget, so there is no limit to their number.
         let free =
             if setup.required.is_empty() { setup.known.scores().len() as u64 } else { u64::MAX };
         let points = setup.budget.saturating_add(free);
         let mut memo = Memo::new(&setup.domain, points, count);
-        // An answer from memory has no residuals, which a fit needs from each of its small steps.
+        // An answer from the memo has no residuals, and a fit needs them for each of its small
+        // steps.
         if setup.residuals == 0 {
             memo = memo.with_rounding();
         }
@@ -76,11 +77,11 @@ impl Dispatcher {
         }
     }
 
-    /// Adds points to `batch`, as far as there are any: as many as are `wanted`, or a whole round.
-    /// Says whether asking again may give more.
+    /// Adds up to `wanted` points to `batch`, or a whole round if `wanted` is `None`. Returns
+    /// whether another call may add more.
     fn fetch(&mut self, batch: &mut Batch, wanted: Option<usize>) -> bool {
         if let Some(start) = self.start.take() {
-            // The driver puts the start first, whether it is known or not.
+            // The driver evaluates the start first, even if the memo knows it.
             let (slot, is_new) = self.memo.show(&start);
             self.order(batch, &start, Owner::Nobody, is_new.then_some(slot));
             return true;
@@ -112,14 +113,15 @@ impl Dispatcher {
         self.credit += 1;
         if self.memo.unseen(&mut point, &mut self.rng) {
             match self.memo.find(&point) {
-                // Rounding has left no new point in sight, and the budget is still to be spent.
+                // After rounding, no new point could be found, but the budget still has to be
+                // spent.
                 Some(_) => self.order(batch, &point, Owner::Nobody, None),
                 None => self.screen(batch, &point, Owner::Nobody),
             }
         }
     }
 
-    /// Orders a point, unless it is known or on its way.
+    /// Sends a point for evaluation, unless its outcome is known or pending.
     fn screen(&mut self, batch: &mut Batch, point: &[f64], owner: Owner) {
         if self.portfolio.is_noisy() || owner.wants_a_repeat() {
             return self.order(batch, point, owner, None);
@@ -186,7 +188,7 @@ impl Optimizer for Dispatcher {
     }
 
     fn tell(&mut self, batch: &Batch, outcomes: &Outcomes) {
-        // An episode is judged against the record, so that has to be up to date first.
+        // Episodes are judged against the run's best score, so update that score first.
         (0..batch.len()).for_each(|index| self.portfolio.note(&batch[index], outcomes.at(index)));
         (0..batch.len()).for_each(|index| self.settle(self.orders[index], outcomes.at(index)));
     }

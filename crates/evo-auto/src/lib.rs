@@ -1,9 +1,9 @@
 //! The default solver. It needs bounds and a budget, and has nothing to tune.
 //!
-//! No one method wins everywhere, so it runs several in turn, and moves the budget to those that
-//! make progress. It also measures whether the objective is rough, noisy or separable. Its decisions
-//! rest on the order of values or on ratios of their differences, so the objective's scale does not
-//! matter.
+//! No single method is best on every problem, so `auto` runs several in turn, and gives more of the
+//! budget to those that make progress. It also tests whether the objective is rough, noisy or
+//! separable. Its decisions depend on the order of values or on ratios of their differences, so the
+//! objective's scale does not matter.
 //!
 //! ```
 //! use evo_auto::{Auto, Options, minimize};

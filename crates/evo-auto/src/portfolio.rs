@@ -1,11 +1,11 @@
-//! Takes points from the probes and the episodes, in the scheduler's order, and brings back their
-//! outcomes.
+//! Collects points from the probes and the episodes, in the scheduler's order, and returns each
+//! outcome to whichever asked for it.
 
 use evo_core::parts::Archive;
 use evo_core::{Outcome, Score, Setup};
 
 use crate::Auto;
-use crate::episode::{End, Episode, Standard};
+use crate::episode::{Baseline, End, Episode};
 use crate::incumbent::Incumbent;
 use crate::methods::{self, Event, Launch, Need, Role};
 use crate::probes::{Finding, Probes};
@@ -23,9 +23,9 @@ pub(crate) struct Portfolio {
     archive: Archive,
     /// At most one episode of each method.
     episodes: Vec<Option<Episode>>,
-    /// The descent that found the best point and has settled. It goes on at the end of the run.
+    /// The descent that found the best point and then settled. It resumes at the end of the run.
     paused: Option<(usize, Episode)>,
-    /// The last best score at which a descent converged.
+    /// The run's best score when a descent last converged on the best point.
     polished: Score,
     /// Whether any two evaluations have differed.
     has_varied: bool,
@@ -34,7 +34,7 @@ pub(crate) struct Portfolio {
     pub(crate) is_asynchronous: bool,
     launches: u64,
     order: Vec<usize>,
-    /// The points that have been sent for evaluation, and the outcomes that have been seen.
+    /// The number of points sent for evaluation, and the number of outcomes seen.
     pub(crate) spent: u64,
     seen: u64,
 }
@@ -43,7 +43,8 @@ impl Portfolio {
     pub(crate) fn new(auto: &Auto, mut setup: Setup, is_exhaustible: bool) -> Self {
         let (mut profile, n) = (Profile::new(&setup), setup.domain.dimension());
         let known = std::mem::replace(&mut setup.known, Archive::new(n, 0, 0));
-        profile.has_descended = known.scores().len() as u64 >= budget::ONE_DESCENT * n as u64;
+        profile.has_descended =
+            known.scores().len() as u64 >= budget::KNOWN_FOR_DESCENDED * n as u64;
         let (left_out, used): (Vec<_>, Vec<_>) =
             methods::ALL.iter().copied().partition(|it| auto.without.contains(&it.0));
         left_out.iter().for_each(|it| it.1.withdraw(&mut profile));
@@ -74,8 +75,8 @@ impl Portfolio {
         self.scheduler.profile.is_noisy
     }
 
-    /// Adds the next points to the empty `requests`: as many as are `wanted`, or a round that fills
-    /// the width. Once the domain `is_exhausted`, only probes are left.
+    /// Adds the next points to the empty `requests`: `wanted` of them, or else a round that fills
+    /// the width. Once every point of the domain has been tried, only the probes add any.
     pub(crate) fn ask(
         &mut self,
         requests: &mut Requests,
@@ -84,7 +85,8 @@ impl Portfolio {
     ) {
         let profile = &self.scheduler.profile;
         let is_flat = !self.has_varied && self.seen > profile.dimension + budget::FLAT_POINTS;
-        // Without a start, a fit begins at the best of a few points, where the model responds.
+        // Without a start, a fit begins at the best of a few random points, where the model is
+        // likely to respond to its parameters.
         let is_scouting =
             profile.is_fit && self.space.setup.start.is_none() && self.spent < profile.dimension;
         if !self.is_finishing && self.spent >= profile.budget - profile.evaluations(budget::RESERVE)
@@ -92,8 +94,8 @@ impl Portfolio {
             self.finish();
         }
         self.close_episodes();
-        // A search needs a value or known constraints to start from, and a plateau is left soonest
-        // by chance.
+        // A search needs a value or known constraints to start from. On a plateau, random points
+        // find a different value soonest.
         let can_search = self.incumbent.best.score != Score::FAILED && !is_flat && !is_scouting;
         if can_search {
             let finding = self.probes.begin(&mut self.incumbent, &mut self.space, self.spent);
@@ -109,7 +111,7 @@ impl Portfolio {
         }
     }
 
-    /// Learns from an evaluation, whoever asked for it.
+    /// Records an evaluation, whoever asked for it.
     pub(crate) fn note(&mut self, point: &[f64], outcome: Outcome) {
         self.has_varied |= self.seen > 0 && outcome.score != self.incumbent.best.score;
         self.seen += 1;
@@ -129,11 +131,11 @@ impl Portfolio {
                 self.act_on(finding);
             }
             Owner::Episode(serial, place) => {
-                let standard = self.standard();
+                let baseline = self.baseline();
                 if let Some(episode) =
                     self.episodes.iter_mut().flatten().find(|it| it.serial == serial)
                 {
-                    episode.receive(place, outcome, standard);
+                    episode.receive(place, outcome, baseline);
                 }
             }
         }
@@ -150,9 +152,9 @@ impl Portfolio {
         }
     }
 
-    fn standard(&self) -> Standard {
+    fn baseline(&self) -> Baseline {
         let (record, negligible) = (self.incumbent.best.score, self.scheduler.negligible());
-        Standard { record, negligible, is_noisy: self.is_noisy() }
+        Baseline { record, negligible, is_noisy: self.is_noisy() }
     }
 
     fn close_episodes(&mut self) {
@@ -172,7 +174,8 @@ impl Portfolio {
             let Some(end) = episode.end else { continue };
             let ending = Ending { end, best: episode.best };
             self.scheduler.ended(method, ending, record);
-            let is_first = profile.saves_digits() && self.scheduler.accounts[method].episodes == 1;
+            let is_first =
+                profile.defers_refinement() && self.scheduler.accounts[method].episodes == 1;
             let is_final = !profile.is_fit || (role == Role::Local && !is_first);
             match slot.take().filter(|_| leads && role.is_descent()) {
                 Some(episode)
@@ -192,13 +195,13 @@ impl Portfolio {
         let record = self.incumbent.best.score;
         if let Some((method, mut episode)) = self.paused.take().filter(|it| it.1.best <= record) {
             episode.end = None;
-            episode.rule.see_through();
+            episode.rule.disable_pausing();
             self.episodes[method] = Some(episode);
             self.scheduler.hand_to(Some(method), self.spent);
         }
     }
 
-    /// Gives the last evaluations to a descent from the best point, unless that is polished.
+    /// Gives the last evaluations to a descent from the best point, unless one has converged there.
     fn finish(&mut self) {
         self.is_finishing = true;
         let (record, profile) = (self.incumbent.best.score, self.scheduler.profile);
@@ -212,7 +215,7 @@ impl Portfolio {
                 .as_ref()
                 .is_some_and(|it| it.best <= record && (is_descent || it.rule.can_finish))
         });
-        self.scheduler.hand_to(leader.or(self.scheduler.server(Need::Polish)), self.spent);
+        self.scheduler.hand_to(leader.or(self.scheduler.method_for(Need::Polish)), self.spent);
     }
 
     fn launch(&mut self, method: usize) -> Option<Episode> {
@@ -241,7 +244,7 @@ impl Portfolio {
         if self.is_asynchronous {
             episode.stream();
         }
-        // A local search begins by asking for its start, whose outcome is known.
+        // A local search first asks for its start, whose outcome is already known.
         let Setup { domain, residuals, .. } = &self.space.setup;
         if episode.prepare(domain)
             && episode.asks_only_for(&best.point)
@@ -249,13 +252,13 @@ impl Portfolio {
         {
             let mut outcome = Outcome::new(best.score, &best.constraints);
             outcome.residuals = &best.residuals;
-            episode.receive(0, outcome, self.standard());
+            episode.receive(0, outcome, self.baseline());
             episode.prepare(domain);
         }
         Some(episode)
     }
 
-    /// How many more points are `wanted`, or else how many would fill the width.
+    /// The number of points still missing to reach `wanted`, or else to fill the width.
     fn room(&self, requests: &Requests, wanted: Option<usize>) -> usize {
         let count = requests.owners.len();
         wanted
@@ -263,7 +266,8 @@ impl Portfolio {
             .saturating_sub(count)
     }
 
-    /// In a round, the first method gives all the points that it has, and the others top those up.
+    /// Adds the episodes' points. In a round, the first method adds all that it has, and the others
+    /// fill the rest of the width.
     fn fill(&mut self, requests: &mut Requests, wanted: Option<usize>) {
         let record = self.incumbent.best.score;
         let leader = self
@@ -285,7 +289,7 @@ impl Portfolio {
             }
             if let Some(episode) = &mut self.episodes[method] {
                 if self.is_finishing {
-                    episode.rule.see_through();
+                    episode.rule.disable_pausing();
                 }
                 self.scheduler.charge(method, episode.hand_out(room, requests));
             }

@@ -1,4 +1,4 @@
-//! What is known of the problem: what the user gave, and what the evaluations have shown.
+//! What is known about the problem: what the user gave, and what the evaluations have shown.
 
 use evo_core::{Setup, parts::Budget};
 
@@ -13,18 +13,18 @@ pub(crate) struct Profile {
     pub(crate) is_tiny: bool,
     pub(crate) has_reals: bool,
     pub(crate) has_known_points: bool,
-    // Leaving a method out clears the one of these five that it depends on.
+    // If the user leaves a method out, the flag that it depends on among these five is cleared.
     pub(crate) has_discrete: bool,
     pub(crate) is_fit: bool,
     pub(crate) affords_models: bool,
     pub(crate) affords_surrogate: bool,
     pub(crate) affords_bayes: bool,
 
-    /// A point has given different values or constraints.
+    /// Repeating a point has given a different value or different constraint values.
     pub(crate) is_noisy: bool,
-    /// The noise is more than a blur of the value's last digits.
+    /// The noise affects more than the last digits of the value.
     pub(crate) is_loud: bool,
-    /// The objective is a sum over its variables.
+    /// The objective is a sum of terms in one variable each.
     pub(crate) is_separable: bool,
     /// Many pairs of variables do not interact.
     pub(crate) is_loosely_coupled: bool,
@@ -72,8 +72,8 @@ impl Profile {
         self.is_constrained || self.has_discrete || self.dimension <= descent::MOST_FOR_MODELS
     }
 
-    /// Whether the last digits of a fit wait for the end of the run.
-    pub(crate) fn saves_digits(&self) -> bool {
+    /// Whether a fit postpones refining its last digits until the end of the run.
+    pub(crate) fn defers_refinement(&self) -> bool {
         self.is_fit && self.is_tiny
     }
 

@@ -1,4 +1,5 @@
-//! Points that belong together. They are handed out a few at a time, and answered in any order.
+//! A group of points that belong together. They are handed out a few at a time, and their outcomes
+//! may arrive in any order.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -29,14 +30,14 @@ impl Round {
         !self.points.is_empty()
     }
 
-    /// The places of the next points, up to the `most`.
+    /// The indices of the next points, at most `most` of them.
     pub(crate) fn hand_out(&mut self, most: usize) -> Range<usize> {
         let first = self.handed_out;
         self.handed_out += most.min(self.points.len() - first);
         first..self.handed_out
     }
 
-    /// Takes an outcome, and says whether it was the last.
+    /// Takes an outcome, and returns whether the round is now complete.
     pub(crate) fn receive(&mut self, place: usize, outcome: Outcome) -> bool {
         if place > self.outcomes.scores().len() {
             self.early.entry(place).or_default().add(outcome);
@@ -59,11 +60,11 @@ impl Round {
 /// Who has asked for a point.
 #[derive(Clone, Copy)]
 pub(crate) enum Owner {
-    /// It is the start, or a random point.
+    /// The point is the start, or a random point.
     Nobody,
-    /// A probe, and the point's place in its round.
+    /// A probe, and the point's index in its round.
     Probe(Probe, usize),
-    /// The episode with a serial number, and the point's place or ticket there.
+    /// An episode's serial number, and the point's index or ticket in that episode.
     Episode(u64, usize),
 }
 

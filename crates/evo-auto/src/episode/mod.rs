@@ -1,4 +1,4 @@
-//! One search of one method, from its start until it converges or proves hopeless.
+//! One search by one method, from its start until it converges or is abandoned.
 
 mod centre;
 mod stop_rule;
@@ -8,36 +8,36 @@ use std::collections::BTreeMap;
 use centre::Centre;
 use evo_core::{Algorithm, Domain, Optimizer, Outcome, Score, Setup};
 use stop_rule::Review;
-pub(crate) use stop_rule::{End, Standard, StopRule};
+pub(crate) use stop_rule::{Baseline, End, StopRule};
 
 use crate::round::{Owner, Requests, Round};
 use crate::scaling::Warp;
 
-/// Without batches, the median is that of this many recent outcomes.
+/// An asynchronous episode takes its median over this many recent outcomes.
 const RECENT: usize = 32;
 
 pub(crate) struct Episode {
     pub(crate) serial: u64,
-    /// How many residuals its optimizer is to see.
+    /// How many residuals the optimizer receives.
     residuals: usize,
     optimizer: Box<dyn Optimizer>,
     warp: Warp,
-    /// The evaluations that its optimizer plans for.
+    /// The number of evaluations that the optimizer plans for.
     budget: u64,
     pub(crate) rule: StopRule,
     round: Round,
-    /// If it takes no batches: how many points it has given, and those that are out.
+    /// In an asynchronous episode: the number of points proposed, and the pending ones by ticket.
     stream: Option<(usize, BTreeMap<usize, Vec<f64>>)>,
     recent: Vec<Score>,
     spent: u64,
     pub(crate) best: Score,
     best_point: Vec<f64>,
     centre: Centre,
-    /// Its evaluations, its best score and that point at the last review.
+    /// The evaluation count, the best score and the best point at the last review.
     reviewed: (u64, Score, Vec<f64>),
-    /// Its failures since then.
+    /// The unexplained failures since the last review.
     failures: u64,
-    /// The reviews in a row that have found no gain.
+    /// The number of consecutive reviews without an improvement.
     idle: u32,
     spans: Vec<f64>,
     pub(crate) end: Option<End>,
@@ -73,12 +73,12 @@ impl Episode {
         })
     }
 
-    /// Lets it give points without waiting for a batch, if its optimizer can.
+    /// Switches to proposing one point at a time, if the optimizer supports that.
     pub(crate) fn stream(&mut self) {
         self.stream = self.optimizer.stream().map(|_| Default::default());
     }
 
-    /// Whether its last review found a gain.
+    /// Whether the last review found an improvement.
     pub(crate) fn is_gaining(&self) -> bool {
         self.idle == 0
     }
@@ -87,7 +87,7 @@ impl Episode {
         self.spent as f64 / self.budget as f64
     }
 
-    /// Makes sure that it has points to hand out or to wait for, unless it is over.
+    /// Asks the optimizer for points if none are outstanding. Returns false if the episode is over.
     pub(crate) fn prepare(&mut self, domain: &Domain) -> bool {
         if !self.round.is_open() && self.end.is_none() {
             if self.spent < self.budget && self.stream.is_none() {
@@ -101,8 +101,8 @@ impl Episode {
         self.end.is_none()
     }
 
-    /// The points that it would bet on under noise: the centre of its population, if it has one,
-    /// and its best draw.
+    /// The episode's candidates for the best point under noise: the mean of its population, if it
+    /// has one, and its best evaluated point.
     pub(crate) fn entrants(&self) -> Vec<Vec<f64>> {
         let mut points = vec![self.centre.point.clone(), self.best_point.clone()];
         points.retain(|point| !point.is_empty());
@@ -118,7 +118,7 @@ impl Episode {
         }
     }
 
-    /// Adds its points to `requests`, up to the `most`, and returns how many it added.
+    /// Adds at most `most` points to `requests`, and returns how many it added.
     pub(crate) fn hand_out(&mut self, most: usize, requests: &mut Requests) -> usize {
         let progress = self.progress();
         let Some((given, out)) = &mut self.stream else {
@@ -145,9 +145,9 @@ impl Episode {
         1
     }
 
-    /// Takes the outcome of its point with that `place` or ticket.
-    pub(crate) fn receive(&mut self, place: usize, given: Outcome, standard: Standard) {
-        // An answer from memory has no residuals.
+    /// Takes the outcome of a point. `place` is the point's index in the round, or its ticket.
+    pub(crate) fn receive(&mut self, place: usize, given: Outcome, baseline: Baseline) {
+        // An answer from the memo has no residuals.
         let (mut outcome, unknown) =
             (given, vec![f64::NAN; self.residuals.saturating_sub(given.residuals.len())]);
         outcome.residuals = given.residuals.get(..self.residuals).unwrap_or(&unknown);
@@ -161,7 +161,7 @@ impl Episode {
                 .clone_into(&mut self.best_point);
         }
         self.spent += 1;
-        // A broken constraint explains a failure, and a descent can steer by it.
+        // A violated constraint explains a failure, and a descent can steer by that constraint.
         let is_explained =
             (f64::EPSILON * f64::EPSILON..f64::INFINITY).contains(&score.guide().violation());
         self.failures += u64::from(score.is_failed() && !is_explained);
@@ -170,23 +170,23 @@ impl Episode {
             self.recent.resize(RECENT, score);
             self.recent[self.spent as usize % RECENT] = score;
         } else if self.round.receive(place, outcome) {
-            self.end_round(standard);
+            self.end_round(baseline);
         } else {
             return;
         }
         if self.spent - self.reviewed.0 >= self.rule.window && self.end.is_none() {
-            self.review(standard);
+            self.review(baseline);
         }
     }
 
-    fn end_round(&mut self, standard: Standard) {
+    fn end_round(&mut self, baseline: Baseline) {
         self.optimizer.tell(&self.round.points, &self.round.outcomes);
         self.round.outcomes.scores().clone_into(&mut self.recent);
         if self.spent == 1 {
             (self.reviewed.1, self.reviewed.2) = (self.best, self.best_point.clone());
         }
-        // A search that can finish a run has no population to take the mean of.
-        if standard.is_noisy && !self.rule.is_descent && !self.rule.can_finish {
+        // Descents and the searches marked `can_finish` have no population to average.
+        if baseline.is_noisy && !self.rule.is_descent && !self.rule.can_finish {
             let median = self.median();
             let best = self.recent.iter().fold(median, |a, &b| a.min(b));
             self.centre.follow(&self.round.points, best, median);
@@ -199,7 +199,7 @@ impl Episode {
         *self.recent.select_nth_unstable(middle).1
     }
 
-    fn review(&mut self, standard: Standard) {
+    fn review(&mut self, baseline: Baseline) {
         let (median, (spent, best, point)) = (self.median(), &mut self.reviewed);
         let ways = self.best_point.iter().zip(&*point).zip(&self.spans);
         self.idle = if self.best < *best { 0 } else { self.idle + 1 };
@@ -211,7 +211,7 @@ impl Episode {
             failing: std::mem::take(&mut self.failures) as f64 / (self.spent - *spent) as f64,
             idle: self.idle,
         };
-        self.end = self.rule.judge(&review, standard);
+        self.end = self.rule.judge(&review, baseline);
         (*spent, *best) = (self.spent, self.best);
         point.clone_from(&self.best_point);
     }

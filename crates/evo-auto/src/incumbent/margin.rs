@@ -1,9 +1,10 @@
-//! Under noisy constraints, a search ends on their edge, where none of its points surely holds.
+//! Finds a point with a safety margin inside noisy constraints. A search ends on their boundary,
+//! where none of its points is feasible with confidence.
 
 use evo_core::math::square;
 use evo_core::{Estimate, Outcome};
 
-use crate::tuning::noise::{MARGIN, MEMORY, SURELY};
+use crate::tuning::noise::{MARGIN, MEMORY, SURE_DEVIATIONS};
 
 struct Inside {
     point: Vec<f64>,
@@ -11,13 +12,13 @@ struct Inside {
     inequalities: Vec<f64>,
 }
 
-/// The noise of each inequality, and the best point that is far inside them all.
+/// The noise of each inequality, and the best point that is well inside all of them.
 pub(super) struct Margin {
-    /// Two draws say little of the noise, so those of all entrants are pooled.
+    /// Sums of squares, pooled over all entrants, because two repeats say little about the noise.
     squares: Vec<f64>,
     freedom: f64,
     best: Option<Inside>,
-    /// The best entrant of a contest that may be inside.
+    /// The best entrant so far that may be feasible, with its value.
     edge: Option<(f64, Estimate)>,
 }
 
@@ -47,7 +48,7 @@ impl Margin {
     }
 
     fn is_sure(&self, inequalities: &[f64]) -> bool {
-        inequalities.iter().zip(self.deviations()).all(|(g, sd)| g + SURELY * sd <= 0.0)
+        inequalities.iter().zip(self.deviations()).all(|(g, sd)| g + SURE_DEVIATIONS * sd <= 0.0)
     }
 
     pub(super) fn offer(&mut self, point: &[f64], Outcome { score, constraints, .. }: Outcome) {
@@ -62,11 +63,11 @@ impl Margin {
         }
     }
 
-    /// The point on the way here from the edge that this many `draws` should show to be inside.
+    /// The point between `edge` and the safe point that `draws` repeats should show to be feasible.
     pub(super) fn retreat(&self, draws: u64) -> Option<Vec<f64>> {
         let (Inside { point, inequalities, .. }, (_, edge)) =
             (self.best.as_ref()?, self.edge.as_ref()?);
-        // The mean at the edge is in doubt too.
+        // The mean at `edge` is uncertain too.
         let errors = MARGIN / (draws as f64).sqrt() + 1.0 / (edge.count() as f64).sqrt();
         let needed = |((g, sd), inside): ((&f64, f64), &f64)| {
             let excess = g + errors * sd;

@@ -1,4 +1,5 @@
-//! Keeps the best point. Under noise, contests of repeated evaluations decide which point that is.
+//! Keeps the best point. Under noise, a *contest* decides which point that is: the current best
+//! point and its challengers, the *entrants*, are each evaluated several times.
 
 mod margin;
 
@@ -22,16 +23,16 @@ pub(crate) struct Incumbent {
     pub(crate) best: Best,
     constraints: Constraints,
     budget: u64,
-    /// `None` while the objective seems exact.
+    /// The estimate at the best point. It is `None` until noise has been found.
     belief: Option<Estimate>,
     challengers: Vec<Estimate>,
     margin: Margin,
-    /// The mean of a population. It wins unless another point is clearly better, because a contest
-    /// cannot resolve what many generations have.
+    /// The challenger that is the mean of a population. It wins unless another point is clearly
+    /// better, because it averages far more evaluations than a contest can afford.
     favourite: Option<usize>,
     /// Whether any point has yet been shown to be better than another.
     has_seen_a_difference: bool,
-    /// The entrants of the contest under way, and its favourite.
+    /// The challengers in the current contest, and the index of the favourite.
     contest: Option<(Vec<Estimate>, Option<usize>)>,
     next_contest: u64,
 }
@@ -81,7 +82,7 @@ impl Incumbent {
         self.belief.as_ref().map_or(0.0, deviation)
     }
 
-    /// Takes an evaluation that the search asked for.
+    /// Records an evaluation that a search asked for.
     pub(crate) fn offer(&mut self, point: &[f64], outcome: Outcome) {
         if self.belief.is_some() {
             self.margin.offer(point, outcome);
@@ -97,13 +98,13 @@ impl Incumbent {
         }
     }
 
-    /// Takes the repeats that showed noise at a point, whose `first` score was the best.
+    /// Records the repeats that revealed noise at the best point, whose first score was `first`.
     pub(crate) fn found_noise(&mut self, estimate: Estimate, first: Score) {
         self.margin.pool(&estimate, first.value());
         self.believe(estimate);
     }
 
-    /// The last evaluation at which a test for noise leaves room for an estimate.
+    /// The last evaluation at which a test for noise still leaves room for the final estimate.
     pub(crate) fn last_test(&self, width: usize) -> u64 {
         self.budget.saturating_sub(self.final_draws() + width as u64)
     }
@@ -118,7 +119,8 @@ impl Incumbent {
     }
 
     fn draws(&self, spent: u64) -> u64 {
-        // The last contest has to be sure of the constraints, and to find a difference if there is one.
+        // The last contest needs more repeats if it must verify constraints, or if no contest has
+        // yet found a difference.
         let is_last = spent >= self.budget || self.next_contest == u64::MAX;
         let least = if is_last && (self.constraints.count() > 0 || !self.has_seen_a_difference) {
             self.final_draws()
@@ -132,8 +134,8 @@ impl Incumbent {
         (self.budget.isqrt() / 2).clamp(3, MOST_FINAL_DRAWS)
     }
 
-    /// The evaluations that are left for the search. Under noise, the last contest and the final
-    /// estimate need some.
+    /// The evaluations that are left for the search. Under noise, some are reserved for the last
+    /// contest and the final estimate.
     pub(crate) fn allowance(&self, spent: u64) -> u64 {
         let entrants = if self.constraints.count() > 0 { 6 } else { 3 };
         let kept = if self.belief.is_some() {
@@ -144,8 +146,8 @@ impl Incumbent {
         self.budget.saturating_sub(spent + kept)
     }
 
-    /// Whether the searches under way should enter their favourites. The belief is then never far
-    /// out of date, whenever the run is stopped.
+    /// Whether the running episodes should now enter their candidates in a contest. Regular
+    /// contests keep the best point up to date, in case the run is stopped early.
     pub(crate) fn calls_for_entries(&mut self, spent: u64) -> bool {
         let is_due = self.belief.is_some()
             && self.next_contest < u64::MAX
@@ -161,7 +163,7 @@ impl Incumbent {
         is_due
     }
 
-    /// Adds the evaluations that it needs to the empty `batch`. They fill the `width`.
+    /// Adds the repeats that are due to the empty `batch`. A contest fills a multiple of `width`.
     pub(crate) fn ask(&mut self, spent: u64, width: usize, batch: &mut Batch) {
         let left = self.budget.saturating_sub(spent).max(1);
         let entrants = 1 + self.challengers.len() as u64;
@@ -172,12 +174,13 @@ impl Incumbent {
             points.cycle().take(count).for_each(|point| _ = batch.push(point));
             self.contest = Some((std::mem::take(&mut self.challengers), self.favourite.take()));
         } else if self.allowance(spent) == 0 {
-            // The final estimate is fresh, because the draws that made the point win flatter it.
+            // The final estimate uses new evaluations, because those that made the point win are
+            // biased in its favour.
             (0..left).for_each(|_| _ = batch.push(&self.best.point));
         }
     }
 
-    /// Takes the outcomes of those evaluations.
+    /// Takes the outcomes of the points from `ask`.
     pub(crate) fn tell(&mut self, outcomes: &Outcomes) {
         let outcomes = (0..outcomes.scores().len()).map(|index| outcomes.at(index));
         if let Some(((mut entrants, favourite), belief)) =
@@ -200,12 +203,13 @@ impl Incumbent {
         }
     }
 
-    /// Ends a contest, whose last entrant is the believed point.
+    /// Ends a contest. The last entrant is the current best point.
     fn decide(&mut self, mut entrants: Vec<Estimate>, favourite: Option<usize>) {
         let rank = |(index, entrant)| self.rank(entrant, favourite == Some(index));
         let ranks: Vec<Score> = entrants.iter().enumerate().map(rank).collect();
         let (winner, holder) = (evo_core::parts::best_of(&ranks), entrants.len() - 1);
-        // Where all is noise, means would drift to the middle of the box, and be believed.
+        // Require a clear lead once. Otherwise, on pure noise, a population's mean would drift to
+        // the middle of the box and win.
         let lead = ranks[holder].gap_to(self.rank(&entrants[winner], false));
         let is_by_value = ranks[holder].is_feasible();
         self.has_seen_a_difference |=

@@ -1,9 +1,9 @@
-//! Bayesian optimization, which opens a run of few evaluations.
+//! Bayesian optimization, which starts a run with a small budget.
 
 use super::{Claim, Launch, Need, Role, Search, Strategy};
 use crate::episode::StopRule;
 use crate::profile::Profile;
-use crate::tuning::bayes::{FOR_A_VALLEY, LEAST_REST, LENGTH, PLAIN_LENGTH};
+use crate::tuning::bayes::{BUDGET_FOR_HANDOVER, LEAST_REST, LENGTH, PLAIN_LENGTH};
 
 pub(super) struct Bayes;
 
@@ -18,14 +18,16 @@ impl Strategy for Bayes {
 
     fn start(&self, launch: &mut Launch) -> Option<Search> {
         let Profile { dimension: n, is_constrained, has_discrete, is_noisy, .. } = launch.profile;
-        // On a plain problem, a descent gains digits much faster once the basin is found.
+        // Without constraints, discrete variables or noise, a descent converges much faster once
+        // the basin is found.
         let is_plain = !(is_constrained || has_discrete || is_noisy);
         let length = if is_plain { LENGTH.min(PLAIN_LENGTH * n.max(2) * n) } else { LENGTH };
         if launch.setup.budget > length + LEAST_REST * (n + 1) {
             launch.setup.budget = length;
         }
-        let hands_over = is_plain && launch.number == 0 && launch.setup.budget >= FOR_A_VALLEY * n;
-        launch.recall();
+        let hands_over =
+            is_plain && launch.number == 0 && launch.setup.budget >= BUDGET_FOR_HANDOVER * n;
+        launch.share_archive();
         let search = evo_bayes::Bayes::default().ends_at_a_bowl(hands_over);
         Some((Box::new(search), StopRule { can_finish: true, ..StopRule::NONE }))
     }

@@ -23,7 +23,7 @@ impl Strategy for Cmaes {
         let (mut search, n) = (evo_cmaes::Cmaes::default(), launch.best.len());
         let (first, step, pace) = if launch.profile.is_noisy { NOISY } else { EXACT };
         let usual = evo_cmaes::Cmaes::usual_population(n) as f64;
-        // Large populations see through ripples, but need their generations to converge.
+        // A large population smooths over local optima, but needs enough generations to converge.
         let affordable = launch.setup.budget as f64 / (GENERATIONS.0 + GENERATIONS.1 * n as f64);
         let wanted = usual * (first * math::pow(GROWTH, f64::from(launch.number))).min(MOST_GROWTH);
         let size = launch.population(wanted.min(affordable).max(usual) as usize);

@@ -8,7 +8,7 @@ use crate::profile::Profile;
 use crate::tuning::budget;
 use crate::tuning::coordinates::{CLAIMS, EARLIEST, ROUNDS};
 
-/// A round takes the square of this in memory.
+/// The memory for a round grows with the square of the number of variables.
 const MOST_VARIABLES: u64 = 1500;
 
 pub(super) struct Coordinates;
@@ -34,7 +34,7 @@ impl Strategy for Coordinates {
         if !launch.profile.is_separable {
             search.rounds = ROUNDS;
             launch.setup.budget = launch.setup.budget.min(2 * (ROUNDS as u64 * (n + 1) + n));
-            // At the best point, one variable may have switched another off.
+            // At the best point, one variable may cancel the effect of another.
             if launch.number % 2 == 1 {
                 launch.perturb();
             }

@@ -1,6 +1,6 @@
-//! L-SRTDE, for a loosely coupled objective. Crossover pays there, because it can exchange one group
-//! of variables and keep the others. The population shrinks over the episode, which therefore has to
-//! know its length in advance, and must not be interrupted.
+//! L-SRTDE, for an objective in which many pairs of variables do not interact. Crossover works well
+//! there, because it can replace one group of variables and keep the others. The population shrinks
+//! on a schedule, so the episode must know its length in advance, and must not be interrupted.
 
 use evo_de::De;
 

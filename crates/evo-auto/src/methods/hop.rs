@@ -43,7 +43,8 @@ impl Strategy for Hop {
     }
 }
 
-/// Moves a few discrete variables of the start: a choice anywhere, and an integer by a few places.
+/// Perturbs a few discrete variables of the start: a choice takes any other level, and an integer
+/// moves by a few values.
 fn kick(setup: &mut Setup) {
     let Setup { domain, rng, start: Some(start), .. } = setup else { return };
     let mut discrete: Vec<usize> = (0..start.len()).filter(|&j| domain.is_integer(j)).collect();

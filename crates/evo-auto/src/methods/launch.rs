@@ -11,7 +11,7 @@ use crate::profile::Profile;
 use crate::scaling::{Anchors, Warp};
 use crate::tuning::{descent, fit, restart};
 
-/// A population holds at most this many coordinates and residuals, unless the width asks for more.
+/// Limits on the coordinates and residuals in a population, unless the width needs more members.
 const MOST_COORDINATES: usize = 1 << 18;
 const MOST_RESIDUALS: usize = 1 << 21;
 
@@ -23,7 +23,7 @@ pub(crate) struct Launch<'a> {
     pub(crate) profile: Profile,
     pub(crate) archive: &'a Archive,
     pub(crate) best: &'a [f64],
-    /// How many episodes the method has had.
+    /// The number of earlier episodes of this method.
     pub(crate) number: u32,
     pub(crate) warp: Warp,
     pub(crate) uses_residuals: bool,
@@ -31,7 +31,8 @@ pub(crate) struct Launch<'a> {
 
 impl Launch<'_> {
     pub(crate) fn run(mut self, method: &dyn Strategy, anchors: &Anchors) -> Option<Episode> {
-        // Every third episode sees the box as it is, in case the rescaling misleads.
+        // In case the rescaling misleads, every third episode uses the bounds as given. A descent
+        // from the best point still gets the focus.
         let is_plain = self.number % 3 == 1;
         if !is_plain || method.role() == Role::Local {
             anchors.focus(&mut self.setup.domain, Some(self.best));
@@ -43,13 +44,13 @@ impl Launch<'_> {
         self.warp.invert(start);
         self.setup.domain.clamp(start);
         let (algorithm, mut rule) = method.start(&mut self)?;
-        rule.may_return = rule.is_descent && method.role() == Role::Multistart;
+        rule.ends_at_known_optimum = rule.is_descent && method.role() == Role::Multistart;
         self.setup.residuals *= usize::from(self.uses_residuals);
         Episode::new(&algorithm, self.setup, self.warp, rule)
     }
 
-    /// Hands the recent evaluations to the episode.
-    pub(super) fn recall(&mut self) {
+    /// Gives the recent evaluations to the episode as known points.
+    pub(super) fn share_archive(&mut self) {
         self.setup.known =
             Archive::new(self.best.len(), self.setup.constraints.count(), usize::MAX);
         for (point, score, constraints) in self.archive.iter() {
@@ -59,7 +60,8 @@ impl Launch<'_> {
         }
     }
 
-    /// Moves the start far along up to three neighbouring coordinates, or less far along all.
+    /// Perturbs the start: by a long step in up to three adjacent variables, or a shorter one in
+    /// all.
     pub(super) fn perturb(&mut self) {
         let Setup { domain, rng, start: Some(start), .. } = &mut self.setup else { return };
         let (n, few) = (start.len(), rng.chance(0.5));
@@ -83,18 +85,20 @@ impl Launch<'_> {
         wanted.min(most).max(6).next_multiple_of(self.setup.width)
     }
 
-    /// The opening descent is far from an optimum, and takes a longer step than a later one.
+    /// The first descent starts far from an optimum, so it takes a longer step than later ones.
     pub(super) fn step_from_best(&self) -> f64 {
         if self.profile.has_descended { descent::POLISH_STEP } else { descent::WIDE_STEP }
     }
 
-    /// In a fit with discrete variables, every other local search is Gauss-Newton.
+    /// Whether this local search is Gauss-Newton: always in a fit, but only every other time if the
+    /// fit has discrete variables.
     pub(super) fn is_fit_turn(&self) -> bool {
         self.profile.is_fit && !(self.profile.has_discrete && self.number % 2 == 1)
     }
 
-    /// In a scarce budget, the descents numbered 0, 2, 6, 14 and so on use models. Those take a
-    /// hundred times as long as finite differences, and if they help, they do so early.
+    /// Picks the trust-region or the quasi-Newton method. In a scarce budget, descents 0, 2, 6, 14
+    /// and so on use the trust region. Its models take a hundred times as long to compute as finite
+    /// differences, and if they help at all, they help early.
     pub(super) fn either_descent(&self, step: f64) -> Search {
         let Profile { affords_models, is_scarce, .. } = self.profile;
         let is_due = (u64::from(self.number) + 2).is_power_of_two();

@@ -15,7 +15,7 @@ impl Strategy for LeastSquares {
     }
 
     fn start(&self, launch: &mut Launch) -> Option<Search> {
-        Some(launch.gauss_newton(launch.profile.saves_digits() && launch.number == 0))
+        Some(launch.gauss_newton(launch.profile.defers_refinement() && launch.number == 0))
     }
 
     fn serves(&self, need: Need, profile: &Profile) -> bool {

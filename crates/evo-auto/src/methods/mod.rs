@@ -1,4 +1,5 @@
-//! The methods of the portfolio. Each has a file, implements [`Strategy`], and knows no other.
+//! The methods of the portfolio. Each has its own file, implements [`Strategy`], and does not refer
+//! to the others.
 
 mod bayes;
 mod cmaes;
@@ -30,7 +31,7 @@ macro_rules! methods {
     };
 }
 
-// Where several methods serve a need, the last one gets the call.
+// If several methods serve a need, the scheduler calls the last one in this list.
 methods! {
     /// Quasi-Newton descent, or SQP, from the best point.
     Polish in polish,
@@ -46,12 +47,12 @@ methods! {
     Evolution in evolution,
     /// A trust-region search with quadratic models, from the best point.
     Model in model,
-    /// CMA-ES that ranks most of its samples by a model. It stands in for `Cmaes` in a small budget.
+    /// CMA-ES that ranks most of its samples by a model. It replaces `Cmaes` in a small budget.
     Surrogate in surrogate,
     /// A local search over the discrete variables, from the best point.
     Moves in moves,
-    /// For a fit, Gauss-Newton from the best point. Restarts and hops then descend by it too.
+    /// For a fit, Gauss-Newton from the best point. `Restart` and `Hop` then use Gauss-Newton too.
     LeastSquares in least_squares,
-    /// Bayesian optimization, which opens a run of few evaluations.
+    /// Bayesian optimization, which starts a run with a small budget.
     Bayes in bayes,
 }

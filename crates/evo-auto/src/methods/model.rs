@@ -15,7 +15,7 @@ impl Strategy for Model {
     }
 
     fn start(&self, launch: &mut Launch) -> Option<Search> {
-        launch.recall();
+        launch.share_archive();
         Some(launch.trust_region(launch.step_from_best()))
     }
 

@@ -32,7 +32,7 @@ impl Strategy for Restart {
 
     fn react(&self, event: Event, claim: &mut Claim, _: &Profile) -> Call {
         if event == Event::LoudNoise {
-            claim.share *= schedule::SIDELINED;
+            claim.share *= schedule::NOISY_RESTART_FACTOR;
         }
         Call::No
     }

@@ -1,4 +1,4 @@
-//! What the scheduler knows of a method.
+//! What the scheduler knows about a method.
 
 use super::{Launch, Search};
 use crate::profile::Profile;
@@ -6,32 +6,32 @@ use crate::profile::Profile;
 pub(crate) trait Strategy: Sync {
     fn role(&self) -> Role;
 
-    /// Its claim at the start of the run. A share of 0 means that it does not apply.
+    /// The method's initial claim on the budget. A share of 0 means that the method does not apply.
     fn claim(&self, profile: &Profile) -> Claim;
 
-    /// Sets up an episode, unless it cannot take a problem of this size.
+    /// Sets up an episode. Returns `None` if the problem or the remaining budget does not suit it.
     fn start(&self, launch: &mut Launch) -> Option<Search>;
 
     fn serves(&self, _need: Need, _profile: &Profile) -> bool {
         false
     }
 
-    /// Which other kind of descent should check its result.
+    /// The other kind of descent that should check this method's result.
     fn checked_by(&self, _profile: &Profile) -> Option<Need> {
         None
     }
 
-    /// Whether its episode is worthless unless it runs to its end, and so must not be interrupted.
+    /// Whether an episode is only useful if it runs to its end, and so must not be interrupted.
     fn keeps_its_turn(&self) -> bool {
         false
     }
 
-    /// Changes its claim after an `event`, and says whether it wants a turn.
+    /// Updates the method's claim after an `event`, and returns whether the method wants a turn.
     fn react(&self, _event: Event, _claim: &mut Claim, _profile: &Profile) -> Call {
         Call::No
     }
 
-    /// When the user leaves it out, this keeps the others from using its technique.
+    /// Called if the user leaves the method out, so that other methods do not use its technique.
     fn withdraw(&self, _profile: &mut Profile) {}
 }
 
@@ -57,8 +57,9 @@ pub(crate) enum Need {
     Opening,
     Polish,
     DiscreteMoves,
-    /// A descent by finite differences, or by models.
+    /// A descent by finite differences.
     Differences,
+    /// A descent by quadratic models.
     Models,
     /// A search that averages out noise and follows the edge of a failing region.
     Robustness,
@@ -71,18 +72,21 @@ pub(crate) enum Event {
     LoudNoise,
 }
 
+/// Whether and when a method wants a turn.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Call {
     No,
-    /// After the methods that have been called already, or before them.
+    /// After the methods that are already queued.
     Last,
+    /// Before the methods that are already queued.
     First,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub(crate) share: f64,
-    /// The evaluation from which it claims that share. `None` if it runs only when called.
+    /// The evaluation from which the share applies. It is `None` if the method runs only when
+    /// called.
     pub(crate) opens_at: Option<u64>,
 }
 

@@ -29,9 +29,9 @@ impl Strategy for Surrogate {
 
         let mut rule = StopRule::new(cmaes::SURROGATE_WINDOW * profile.dimension, cmaes::EXACT.2);
         if !profile.is_noisy && !profile.is_blocked {
-            rule.leads_by = (cmaes::SURROGATE_TRIAL * profile.budget as f64) as u64;
+            rule.must_lead_by = (cmaes::SURROGATE_TRIAL * profile.budget as f64) as u64;
         }
-        launch.recall();
+        launch.share_archive();
         Some((Box::new(search), rule))
     }
 

@@ -1,5 +1,5 @@
-//! A test for a single basin: on the way from the best point to a random one, a bowl or a cone
-//! rises no faster at first than it does on the whole. Ripples and pits do.
+//! A test for a single basin. On the line from the best point to a random one, a bowl or a cone is
+//! no steeper near the best point than it is on average. Ripples and narrow pits are.
 
 use evo_core::{Batch, Score, Setup};
 
@@ -14,7 +14,7 @@ pub(super) fn ask(best: &[f64], setup: &mut Setup, batch: &mut Batch) {
     }
 }
 
-/// Whether the scores of those points show a single basin around `record`.
+/// Whether the scores of the points from `ask` show a single basin. `record` is the best score.
 pub(super) fn is_single_basin(record: Score, scores: &[Score]) -> bool {
     let slope = |k: usize| scores[k].gap_to(record) / PLACES[k];
     (1..PLACES.len()).all(|k| slope(k).is_finite() && slope(k) <= LEEWAY * slope(k - 1).max(0.0))

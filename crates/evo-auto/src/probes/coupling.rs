@@ -9,7 +9,7 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|a| (0..a).map(move |b| (a, b)))
 }
 
-/// Adds the `best` point with each of a few variables moved, and then with each pair of those.
+/// Adds copies of `best` with each of a few variables moved, and then with each pair moved.
 pub(super) fn ask(best: &[f64], setup: &mut Setup, batch: &mut Batch) {
     let mut variables: Vec<usize> = (0..best.len()).collect();
     setup.rng.shuffle(&mut variables);
@@ -21,8 +21,8 @@ pub(super) fn ask(best: &[f64], setup: &mut Setup, batch: &mut Batch) {
     }
 }
 
-/// Whether the scores of those points show that many pairs do not interact. `base` is the score
-/// of the point that they were moved from.
+/// Whether the scores of the points from `ask` show that many pairs do not interact. `base` is the
+/// score of the unmoved point.
 pub(super) fn is_loose(base: Score, scores: &[Score]) -> bool {
     let (singles, doubles) = scores.split_at((2 * scores.len()).isqrt());
     let adds_up = |((a, b), both): &((usize, usize), &Score)| {

@@ -15,7 +15,7 @@ use crate::tuning;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Probe {
-    /// The test for noise, and the contests that follow if there is any.
+    /// The test for noise, and the contests that follow if noise is found.
     Repeats,
     Separability,
     Basin,
@@ -36,10 +36,10 @@ pub(crate) struct Probes {
     swaps: Option<separability::SwapTest>,
     is_separability_due: bool,
     pub(crate) is_basin_due: bool,
-    /// When the test for coupling is due, and then the score of the point that it started from.
+    /// When the test for coupling is due, and the score of the point that it starts from.
     coupling_due: Option<u64>,
     coupling_base: Score,
-    /// Whether the budget can pay for every point of the domain.
+    /// Whether the budget is enough to evaluate every point of the domain.
     is_exhaustible: bool,
 }
 
@@ -77,7 +77,7 @@ impl Probes {
                 _ => self.swaps = Some(separability::SwapTest::new(&best.point, best.score)),
             }
         }
-        // In a small domain, a passed test for separability saves the repeats.
+        // In a small domain, test separability first: if it passes, no test for noise is needed.
         if !(repeats.is_open() || (self.is_exhaustible && self.swaps.is_some())) {
             let width = space.setup.width;
             match incumbent.belief() {
@@ -108,7 +108,7 @@ impl Probes {
         finding
     }
 
-    /// Adds their points to `requests`, until that has the `most`.
+    /// Adds the probes' points to `requests`, until it holds `most` points.
     pub(crate) fn hand_out(&mut self, most: usize, requests: &mut Requests) {
         for probe in [Probe::Repeats, Probe::Separability, Probe::Basin, Probe::Coupling] {
             let round = &mut self.rounds[probe as usize];
@@ -118,7 +118,7 @@ impl Probes {
         }
     }
 
-    /// Whether a result is awaited that should decide what comes next.
+    /// Whether a probe is pending whose result should decide what runs next.
     pub(crate) fn is_measuring(&self, is_noisy: bool) -> bool {
         let [repeats, swaps, basin, _] = self.rounds.each_ref().map(Round::is_open);
         swaps || basin || (repeats && is_noisy)
@@ -159,7 +159,7 @@ impl Probes {
             Probe::Separability => {
                 let is_separable = self.swaps.as_mut()?.tell(outcomes.scores())?;
                 self.swaps = None;
-                // Sums that agree to six digits leave no room for noise.
+                // Sums that agree to six digits rule out noise.
                 if is_separable && self.is_exhaustible {
                     self.noise.next = u64::MAX;
                 }

@@ -6,7 +6,7 @@ use crate::incumbent::Best;
 use crate::profile::Profile;
 use crate::tuning::noise::{BUDGET_PER_TEST, TEST_SPACING};
 
-/// Values that differ by less than this fraction are the same but for the order of a sum.
+/// A smaller relative difference is rounding, such as from summing in another order.
 const ROUNDING: f64 = 1e-13;
 
 pub(super) struct NoiseTest {
@@ -18,12 +18,13 @@ pub(super) struct NoiseTest {
 
 impl NoiseTest {
     pub(super) fn new(profile: &Profile) -> Self {
-        // Earlier results are worth nothing if the objective has changed, so they get one test.
+        // Earlier results are useless if the objective has changed, so always test them once.
         let tests_left = (profile.budget / BUDGET_PER_TEST).max(profile.has_known_points.into());
         Self { next: 0, under_test: None, tests_left }
     }
 
-    /// Adds the `best` point if a test is due. No test comes after the `last` evaluation.
+    /// Adds the `best` point to `batch` if a test is due. No test is scheduled after evaluation
+    /// `last`.
     pub(super) fn ask(&mut self, best: &Best, spent: u64, last: u64, batch: &mut Batch) {
         if spent >= self.next && !best.score.is_failed() && self.tests_left > 0 {
             self.tests_left -= 1;

@@ -1,5 +1,5 @@
-//! A test for separability: if f is a sum over its variables, swapping some coordinates between
-//! two points leaves the sum of their values as it was.
+//! A test for separability. If f is a sum of terms in one variable each, swapping some coordinates
+//! between two points does not change the sum of their two values.
 
 use evo_core::{Batch, Score, Setup};
 
@@ -9,7 +9,8 @@ pub(super) struct SwapTest {
     pair: [Vec<f64>; 2],
     /// The values of the pair, and then of the points that swaps made.
     values: Vec<f64>,
-    /// Each swap takes the coordinates whose place here has its bit, so that any two are parted once.
+    /// The variables in random order. Swap k exchanges those whose position here has bit k set, so
+    /// any two variables are separated by some swap.
     order: Vec<usize>,
 }
 
@@ -25,7 +26,7 @@ impl SwapTest {
         if self.pair[1].is_empty() {
             setup.domain.sample(1, batch, &mut setup.rng);
             let (domain, last) = (&setup.domain, batch.len() - 1);
-            // A swap of equal values would pass whatever f is.
+            // Swapping equal values would pass the test for any f.
             for (j, x) in batch[last].iter_mut().enumerate().filter(|(j, _)| domain.is_integer(*j))
             {
                 let place = domain.place(j, *x);
@@ -48,7 +49,8 @@ impl SwapTest {
         (self.values.len() / 2).saturating_sub(1)
     }
 
-    /// Takes their scores, and says whether f is a sum once that is settled.
+    /// Takes the scores of a swap. Returns whether f is separable, or `None` if more swaps are
+    /// needed.
     pub(super) fn tell(&mut self, scores: &[Score]) -> Option<bool> {
         self.values.extend(scores.iter().map(|score| score.value()));
         let (value, last) =

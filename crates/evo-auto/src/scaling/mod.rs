@@ -1,5 +1,6 @@
-//! How a search sees the box. Bounds that only stand in for none get a focus, and ranges of many
-//! decades get a [`Warp`].
+//! Rescales the box for a search. A variable whose bounds are so wide that it is effectively
+//! unbounded gets a *focus*, a narrower range to search first. A range that spans many decades gets
+//! a [`Warp`].
 
 mod warp;
 
@@ -9,7 +10,8 @@ pub(crate) use warp::Warp;
 use crate::round::{Owner, Requests};
 use crate::tuning::scaling::{AROUND_A_START, LEAST_REACH, MARGIN, WITHOUT_A_START};
 
-/// No start is so large. It was drawn at random, since only other variables have one.
+/// A start beyond this did not come from the user. It was drawn at random, because only other
+/// variables have a start.
 const LARGEST_START: f64 = 1e12;
 
 pub(crate) struct Space {
@@ -22,14 +24,14 @@ impl Space {
         Self { anchors: Anchors::new(&setup), setup }
     }
 
-    /// A setup with the focus that the `best` point calls for.
+    /// A copy of the setup, with a focus that is wide enough to hold the `best` point.
     pub(crate) fn focused(&mut self, best: Option<&[f64]>) -> Setup {
         let mut setup = self.setup.fork();
         self.anchors.focus(&mut setup.domain, best);
         setup
     }
 
-    /// Adds `count` random points, which take turns in the focused, the plain and the warped box.
+    /// Adds `count` random points, drawn in turn from the warped, the focused and the original box.
     pub(crate) fn add_random(
         &mut self,
         count: usize,
@@ -54,7 +56,7 @@ impl Space {
     }
 }
 
-/// For each variable that is as good as unbounded: its index, and the value that it is sought near.
+/// For each effectively unbounded variable: its index, and the value to search near.
 pub(crate) struct Anchors(Vec<(usize, f64)>);
 
 fn reach(anchor: f64) -> f64 {

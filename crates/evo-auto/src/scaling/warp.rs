@@ -4,7 +4,7 @@ use evo_core::{Domain, math};
 
 use crate::tuning::scaling::{RATIO_FROM_ZERO, WIDE_RATIO};
 
-/// The most decades that a warp spreads out, as a natural logarithm.
+/// The largest ratio that a warp spreads out, as a natural logarithm.
 const MOST_STRETCH: f64 = 30.0;
 
 /// A map of the box onto itself.
@@ -14,53 +14,55 @@ pub(crate) struct Warp(Vec<Axis>);
 #[derive(Clone, Copy)]
 struct Axis {
     j: usize,
-    /// The wall nearer to 0, and the signed way to the other.
+    /// The bound nearer to 0, and the signed distance from it to the other bound.
     near: f64,
-    way: f64,
-    /// The logarithm of the ratio between the coarsest and the finest end.
+    extent: f64,
+    /// The logarithm of the ratio between the scales at the two ends.
     stretch: f64,
 }
 
 impl Warp {
-    /// Warps each real variable of one sign whose bounds are far apart. A bound of 0 says nothing
-    /// of the scale, so those variables are warped once the `best` point has a tiny one.
+    /// Warps each real variable whose bounds have the same sign and a large ratio. A bound of 0
+    /// gives no ratio, so variables with such a bound are warped only once one of them is tiny at
+    /// the `best` point.
     pub(crate) fn new(domain: &Domain, best: Option<&[f64]>) -> Self {
-        let walls = |j: usize| {
+        let ends = |j: usize| {
             let (lower, upper) = (domain.lower()[j], domain.upper()[j]);
             if lower >= 0.0 { (lower, upper) } else { (upper, lower) }
         };
         let smallness = |j: usize| {
-            best.filter(|x| walls(j).0 == 0.0 && x[j] != 0.0).map_or(0.0, |x| walls(j).1 / x[j])
+            best.filter(|x| ends(j).0 == 0.0 && x[j] != 0.0).map_or(0.0, |x| ends(j).1 / x[j])
         };
         // A log-scaled variable is logarithmic already.
         let linear = (0..domain.dimension()).filter(|&j| !domain.is_log(j));
         let has_tiny = linear.clone().any(|j| smallness(j) >= WIDE_RATIO);
         let axis = |j: usize| {
-            let ratio = match walls(j) {
+            let ratio = match ends(j) {
                 (0.0, _) if has_tiny => (WIDE_RATIO * smallness(j)).max(RATIO_FROM_ZERO),
                 (0.0, _) => return None,
                 (near, far) => far / near,
             };
-            let ((near, far), stretch) = (walls(j), math::ln(ratio).min(MOST_STRETCH));
+            let ((near, far), stretch) = (ends(j), math::ln(ratio).min(MOST_STRETCH));
             (ratio >= WIDE_RATIO && !domain.is_integer(j) && domain.span(j) == (far - near).abs())
-                .then_some(Axis { j, near, way: far - near, stretch })
+                .then_some(Axis { j, near, extent: far - near, stretch })
         };
         Self(linear.filter_map(axis).collect())
     }
 
-    /// From an episode's view to the problem's.
+    /// Maps a point from the episode's coordinates to the problem's.
     pub(crate) fn apply(&self, point: &mut [f64]) {
-        for &Axis { j, near, way, stretch } in &self.0 {
+        for &Axis { j, near, extent, stretch } in &self.0 {
             point[j] = near
-                + way * (math::expm1(stretch * ((point[j] - near) / way)) / math::expm1(stretch));
+                + extent
+                    * (math::expm1(stretch * ((point[j] - near) / extent)) / math::expm1(stretch));
         }
     }
 
     pub(crate) fn invert(&self, point: &mut [f64]) {
-        for &Axis { j, near, way, stretch } in &self.0 {
+        for &Axis { j, near, extent, stretch } in &self.0 {
             point[j] = near
-                + way
-                    * (math::ln_1p((point[j] - near) / way * math::expm1(stretch)) / stretch)
+                + extent
+                    * (math::ln_1p((point[j] - near) / extent * math::expm1(stretch)) / stretch)
                         .min(1.0);
         }
     }

@@ -1,4 +1,5 @@
-//! Shares the budget among the methods by their roles and their progress. It knows none by name.
+//! Shares the budget among the methods by their roles and their progress. It refers to no method by
+//! name.
 
 #[cfg(test)]
 mod tests;
@@ -16,11 +17,12 @@ pub(crate) struct Account {
     pub(crate) method: &'static dyn Strategy,
     applies: bool,
     claim: Claim,
-    /// Its evaluations, each divided by its weight at the time. The least charged goes next.
+    /// The method's evaluations, each divided by its weight at the time. The lowest total goes
+    /// next.
     charged: f64,
-    /// From 0 to 1: how recently it found a new best point.
+    /// The fraction of `BOOST` that the method gets. It is 1 for the last to find a new best point.
     credit: f64,
-    /// While an episode of it is under way, the best score when that began.
+    /// While the method has an episode running: the run's best score when that episode began.
     running_since: Option<Score>,
     pub(crate) episodes: u32,
 }
@@ -31,11 +33,11 @@ pub(crate) struct Ending {
     pub(crate) best: Score,
 }
 
-/// It refers to each method by the place of its account.
+/// Methods are identified by their index in `accounts`.
 pub(crate) struct Scheduler {
     pub(crate) profile: Profile,
     pub(crate) accounts: Vec<Account>,
-    /// The methods that have been called, and go before all others.
+    /// The queue of called methods, which go before all others.
     agenda: VecDeque<usize>,
     /// Whose turn it is, and since which evaluation.
     turn: Option<(usize, u64)>,
@@ -61,7 +63,7 @@ impl Scheduler {
         let accounts = methods.map(account).collect();
         let mut new =
             Self { profile, accounts, agenda: VecDeque::new(), turn: None, typical_gap: 0.0 };
-        new.call(new.server(Need::Opening));
+        new.call(new.method_for(Need::Opening));
         new
     }
 
@@ -69,11 +71,11 @@ impl Scheduler {
         self.accounts[method].method.role()
     }
 
-    pub(crate) fn server(&self, need: Need) -> Option<usize> {
+    pub(crate) fn method_for(&self, need: Need) -> Option<usize> {
         self.accounts.iter().rposition(|it| it.applies && it.method.serves(need, &self.profile))
     }
 
-    /// A gap that is too small to tell two optima apart.
+    /// Two optima count as the same if their scores differ by less than this.
     pub(crate) fn negligible(&self) -> f64 {
         schedule::NEGLIGIBLE * self.typical_gap
     }
@@ -96,7 +98,7 @@ impl Scheduler {
         self.turn.take_if(|turn| turn.0 == method);
     }
 
-    /// Adds a finding to the profile, and tells every method if it is new.
+    /// Adds a finding to the profile and, if it is new, tells every method.
     pub(crate) fn announce(&mut self, event: Event) {
         let fact = match event {
             Event::Separable => &mut self.profile.is_separable,
@@ -117,9 +119,9 @@ impl Scheduler {
         }
     }
 
-    /// The methods in the order in which they may fill the next batch: the one whose turn it is,
-    /// the others that are open, and then those that only top up a wide batch. The `leader` is the
-    /// method whose episode holds the record and is still gaining.
+    /// Sets `order` to the methods that may fill the next batch: first the one whose turn it is,
+    /// then the others whose claim is open, and last those that only top up a wide batch. `leader`
+    /// is the method whose episode has the best score and is still improving.
     pub(crate) fn order(
         &mut self,
         spent: u64,
@@ -131,7 +133,7 @@ impl Scheduler {
             it.claim.share > 0.0
                 && it.claim.opens_at.map_or(it.running_since.is_some(), |at| at <= spent)
         };
-        // A method that waits builds up no claim.
+        // A method that opens late does not get to catch up.
         let open = self.accounts.iter().filter(|it| is_open(it));
         let clock = open.map(|it| it.charged).reduce(f64::min).unwrap_or(0.0);
         order.clear();
@@ -148,8 +150,9 @@ impl Scheduler {
 
         let longest = (self.profile.evaluations(schedule::TURN))
             .max(schedule::LEAST_TURN * self.profile.dimension)
-            .max((schedule::TURN_OF_THE_PAST * spent as f64) as u64);
-        // In many real variables a search needs longer than a turn, so the leader is not interrupted.
+            .max((schedule::TURN_FRACTION_OF_SPENT * spent as f64) as u64);
+        // With many real variables a search needs more than one turn, so do not interrupt the
+        // leader.
         let leader = leader.filter(|_| {
             self.profile.dimension > budget::FEW_VARIABLES && !self.profile.has_discrete
         });
@@ -165,7 +168,7 @@ impl Scheduler {
             order.retain(|&method| method != current);
             order.insert(0, current);
         }
-        // A descent has few points at a time and many steps to take, so it is never kept waiting.
+        // A descent takes many steps of a few points each, so it is never kept waiting.
         if is_asynchronous {
             order.sort_by_key(|&method| self.role(method) != Role::Local);
         }
@@ -181,8 +184,8 @@ impl Scheduler {
         *charged += evaluations as f64 / (claim.share * (1.0 + schedule::BOOST * *credit));
     }
 
-    /// Rewards a method for its episode, and calls the methods that should follow it. The `record`
-    /// is the best score of the run.
+    /// Rewards a method for its episode, and calls the methods that should follow it. `record` is
+    /// the best score of the run.
     pub(crate) fn ended(&mut self, method: usize, ending: Ending, record: Score) {
         let (role, account) = (self.role(method), &mut self.accounts[method]);
         let gain = account.running_since.take().unwrap_or(record).gap_to(ending.best);
@@ -197,12 +200,12 @@ impl Scheduler {
             self.accounts.iter_mut().for_each(|account| account.credit = 0.0);
             self.accounts[method].credit = 1.0;
         }
-        // Over discrete variables or in a fit, a restart leaves out the last digits.
+        // With discrete variables or in a fit, a restart stops before it has fully converged.
         let Profile { has_discrete, is_fit, is_tiny, .. } = self.profile;
         let is_polished = role == Role::Local
             || (role == Role::Multistart && !has_discrete && (!is_fit || is_tiny));
         for (need, is_due) in [(Need::Polish, !is_polished), (Need::DiscreteMoves, true)] {
-            self.call(self.server(need).filter(|&next| has_won && is_due && next != method));
+            self.call(self.method_for(need).filter(|&next| has_won && is_due && next != method));
         }
 
         if leads {
@@ -213,14 +216,16 @@ impl Scheduler {
 
     fn follow_the_leader(&mut self, method: usize, end: End) {
         // Models and finite differences are misled by different things, so each checks the other.
-        let checker =
-            self.accounts[method].method.checked_by(&self.profile).and_then(|it| self.server(it));
+        let checker = self.accounts[method]
+            .method
+            .checked_by(&self.profile)
+            .and_then(|it| self.method_for(it));
         match end {
             End::Over if !self.profile.is_loud => {
                 self.call(checker.filter(|&it| self.accounts[it].episodes == 0))
             }
             End::Blocked => {
-                self.call(self.server(Need::Robustness));
+                self.call(self.method_for(Need::Robustness));
                 self.profile.is_blocked = true;
             }
             End::Over | End::Settled => {}
@@ -230,7 +235,7 @@ impl Scheduler {
     fn note_gap(&mut self, gap: f64) {
         self.typical_gap = match self.typical_gap {
             0.0 => gap,
-            // One optimum found again says little of the others.
+            // Finding the same optimum again says little about the gaps to the others.
             typical if gap <= self.negligible() => typical,
             typical => typical * math::pow(gap / typical, schedule::GAP_RATE).min(2.0),
         };

@@ -25,7 +25,8 @@ impl Strategy for Fake {
 const POLISHER: Fake = Fake(Role::Local, 1.0, None, &[Need::Opening, Need::Polish]);
 const GLOBAL: Fake = Fake(Role::Global, 1.0, Some(0), &[]);
 
-/// The method of each of `count` episodes of 100 evaluations. Only the `winner` ever gains.
+/// The method that runs in each of `count` episodes of 100 evaluations. Only `winner` ever
+/// improves.
 fn play(methods: &'static [Fake], count: u64, winner: Option<usize>, end: End) -> Vec<usize> {
     let profile = Profile { budget: 100 * count, dimension: 2, ..Profile::default() };
     let mut scheduler = Scheduler::new(methods.iter().map(|it| it as &dyn Strategy), profile);
