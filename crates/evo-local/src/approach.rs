@@ -1,10 +1,10 @@
-//! A local search from a start at which the objective fails, but the constraints are known.
+//! Lets a local search start where the objective fails, as long as the constraints have values.
 
 use evo_core::parts::best_of;
 use evo_core::{Batch, Optimizer, Outcome, Outcomes, Score, Setup};
 
-/// The search aims inside each inequality by this share of its size at the start. On the very
-/// edge, an objective is often not yet defined.
+/// The search aims inside each inequality by this fraction of its magnitude at the start. An
+/// objective is often undefined on the boundary itself.
 const INSIDE: f64 = 0.1;
 
 /// Makes a local search from a setup with a start.
@@ -12,7 +12,7 @@ pub(crate) trait Search: Fn(Setup) -> Box<dyn Optimizer> + Clone + Send + 'stati
 
 impl<F: Fn(Setup) -> Box<dyn Optimizer> + Clone + Send + 'static> Search for F {}
 
-/// `search`, which first solves the constraints alone if its start has no value.
+/// Wraps `search` so that, if its start has no value, it first solves the constraints alone.
 pub(crate) fn approach(mut setup: Setup, search: impl Search) -> Box<dyn Optimizer> {
     if setup.constraints.count() == 0 {
         return search(setup);
@@ -24,7 +24,7 @@ pub(crate) fn approach(mut setup: Setup, search: impl Search) -> Box<dyn Optimiz
 struct Approach<F> {
     search: F,
     current: Box<dyn Optimizer>,
-    /// For the search that follows, until a point has a value.
+    /// The setup for the main search, kept until a point has a value.
     spare: Option<Setup>,
     margins: Vec<f64>,
 }
@@ -55,7 +55,7 @@ impl<F: Search> Optimizer for Approach<F> {
 }
 
 impl<F> Approach<F> {
-    /// The outcomes of a problem with a level objective, and the constraints that are known.
+    /// The outcomes of a substitute problem, with a constant objective and the known constraints.
     fn guides(
         &mut self,
         Setup { constraints, residuals, .. }: &Setup,

@@ -4,16 +4,17 @@
 //! | --- | --- |
 //! | [`QuasiNewton`] | smooth problems, with or without constraints |
 //! | [`TrustRegion`] | the same, when evaluations are expensive or their last digits are rough |
-//! | [`LeastSquares`] | fits, whose residuals it sees |
-//! | [`NelderMead`] | a few variables, kinks |
-//! | [`Moves`] | whole numbers, sizes and choices, with or without reals |
+//! | [`LeastSquares`] | fits, for which it models each residual |
+//! | [`NelderMead`] | nonsmooth problems in a few variables |
+//! | [`Moves`] | integer and other discrete variables, with or without real ones |
 //! | [`CoordinateSearch`] | variables that hardly interact, however many local minima each has |
 //!
-//! Each begins at the user's start, or else at a random point. With `restarts`, which is the
-//! default, it goes on until the budget is spent.
+//! Each begins at the user's start, or else at a random point. With `restarts`, which is on by
+//! default, it continues until the budget is spent.
 //!
-//! The simplex method is Nelder and Mead's, 1965, <https://doi.org/10.1093/comjnl/7.4.308>. The fits
-//! follow DFO-LS, by Cartis, Fiala, Marteau and Roberts, 2019, <https://doi.org/10.1145/3338517>.
+//! The simplex method is Nelder and Mead's, 1965, <https://doi.org/10.1093/comjnl/7.4.308>.
+//! [`LeastSquares`] follows DFO-LS, by Cartis, Fiala, Marteau and Roberts, 2019,
+//! <https://doi.org/10.1145/3338517>.
 //!
 //! ```
 //! use evo_local::{Options, QuasiNewton, minimize};

@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 use crate::restarts::local;
 
 /// The parameters of Nelder and Mead's simplex method (1965), with Gao and Han's coefficients
-/// (2012), which follow the dimension. It asks for one point at a time.
+/// (2012), which depend on the dimension. It asks for one point at a time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct NelderMead {
-    /// The edge of the first simplex, as a share of the box.
+    /// The edge length of the first simplex, as a fraction of the box.
     pub step: f64,
-    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    /// Whether to restart after converging, alternately near the best point and at a random one.
     pub restarts: bool,
 }
 
@@ -45,7 +45,7 @@ struct Simplex {
     order: Vec<usize>,
 }
 
-/// Adds the point `share` of the way from one to another.
+/// Adds the point at the fraction `share` of the way from `from` to `to`.
 fn along(batch: &mut Batch, from: &[f64], to: &[f64], share: f64) {
     batch.push(from).iter_mut().zip(to).for_each(|(x, to)| *x += share * (to - *x));
 }
@@ -64,7 +64,8 @@ impl Simplex {
         let (n, mut centroid, mut followed) = (start.len(), start, 0);
         rank(self.vertices.scores(), &mut self.order);
         while !self.has_collapsed() {
-            // Following the centroid costs D steps, and summing it anew D². That clears its drift.
+            // Updating the centroid costs O(n) and recomputing it O(n²). Recompute it every n
+            // iterations to clear the rounding errors.
             if followed == 0 {
                 centroid.fill(0.0);
                 for &vertex in &self.order[..n] {
@@ -103,8 +104,8 @@ impl Simplex {
                 .all(near)
     }
 
-    /// Tries the point `share` of the way from the centroid to the worst vertex, which it
-    /// replaces if it is better.
+    /// Tries the point at the fraction `share` of the way from the centroid to the worst vertex. If
+    /// the point is better, it replaces that vertex.
     async fn try_along(&mut self, centroid: &[f64], share: f64) -> Score {
         let worst = self.order[centroid.len()];
         along(self.evaluator.new_batch(), centroid, self.vertices.point(worst), share);
@@ -114,7 +115,7 @@ impl Simplex {
         score
     }
 
-    /// Says whether the simplex has shrunk. If not, only its worst vertex has moved.
+    /// One iteration. Returns whether the simplex shrank; if not, only the worst vertex has moved.
     async fn iterate(&mut self, centroid: &[f64]) -> bool {
         let n = centroid.len();
         let per_dimension = 1.0 / n.max(2) as f64;
@@ -124,7 +125,7 @@ impl Simplex {
         if reflected < best {
             self.try_along(centroid, 1.0 + 2.0 * per_dimension).await;
         } else if reflected >= second_worst {
-            // The contraction is outside if the reflection has become the worst vertex.
+            // This is an outside contraction if the reflected point has replaced the worst vertex.
             if self.try_along(centroid, 0.75 - per_dimension / 2.0).await >= worst.min(reflected) {
                 self.shrink(1.0 - per_dimension).await;
                 return true;

@@ -1,7 +1,8 @@
 //! Convex quadratic programs, by Goldfarb and Idnani's dual method (1983).
 //!
-//! With the Hessian L Lᵀ and p = Lᵀ d, the program is to find the point of a polyhedron nearest to
-//! -L⁻¹ g. From there, the most violated row joins the active ones until none is violated.
+//! With the Hessian L Lᵀ and p = Lᵀ d, the solution is the point of a polyhedron that is nearest to
+//! -L⁻¹ g. The method starts at -L⁻¹ g, and makes the most violated row active until none is
+//! violated.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -12,15 +13,16 @@ pub(crate) struct Program<'a> {
     pub(crate) normals: &'a DMatrix<f64>,
     pub(crate) limits: &'a DVector<f64>,
     pub(crate) room: &'a [DVector<f64>; 2],
-    /// If positive, a row may be broken at a quadratic price; the less this is, the dearer.
-    pub(crate) give: f64,
+    /// If positive, a row may be violated at a quadratic penalty. A smaller value penalizes more.
+    pub(crate) softness: f64,
 }
 
 /// An active row. The rows are the general ones, then the lower bounds, then the upper bounds.
 struct Active {
     row: usize,
     multiplier: f64,
-    /// Its normal among the p, and its columns of the Q and R of all active normals.
+    /// The row's normal in the coordinates p, and its columns in the QR decomposition of all active
+    /// normals.
     normal: DVector<f64>,
     q: DVector<f64>,
     r: Vec<f64>,
@@ -29,7 +31,7 @@ struct Active {
 /// The part of `normal` that is orthogonal to the active rows, and its coordinates along them.
 fn orthogonalize(active: &[Active], normal: &DVector<f64>) -> (DVector<f64>, Vec<f64>) {
     let (mut rest, mut along) = (normal.clone(), vec![0.0; active.len()]);
-    // Twice is enough, and once is not.
+    // One pass of Gram-Schmidt loses orthogonality, and two are enough.
     for _ in 0..2 {
         for (other, along) in active.iter().zip(&mut along) {
             let share = other.q.dot(&rest);
@@ -81,9 +83,9 @@ impl Program<'_> {
         None
     }
 
-    /// L⁻¹ `vector`, followed by a zero for each row that may give.
+    /// L⁻¹ `vector`, followed by a zero for the slack of each soft row.
     fn lift(&self, mut vector: DVector<f64>) -> Option<DVector<f64>> {
-        let slacks = if self.give > 0.0 { self.limits.len() } else { 0 };
+        let slacks = if self.softness > 0.0 { self.limits.len() } else { 0 };
         let size = vector.len() + slacks;
         self.factor
             .solve_lower_triangular_mut(&mut vector)
@@ -108,8 +110,8 @@ impl Program<'_> {
         let n = self.gradient.len();
         let Some(bound) = row.checked_sub(self.limits.len()) else {
             let mut normal = self.lift(self.normals.column(row).into())?;
-            if self.give > 0.0 {
-                normal[n + row] = self.give * normal.norm().max(self.limits[row].abs());
+            if self.softness > 0.0 {
+                normal[n + row] = self.softness * normal.norm().max(self.limits[row].abs());
             }
             return Some(normal);
         };
@@ -157,10 +159,11 @@ impl Program<'_> {
         }
     }
 
-    /// Mends the rounding that a long way from the free minimum leaves in the active rows.
+    /// Corrects the rounding errors in the active rows, which grow with the distance from the
+    /// unconstrained minimum.
     fn finish(&self, p: DVector<f64>, active: &[Active]) -> Option<(DVector<f64>, DVector<f64>)> {
         let mut step = self.step(&p)?;
-        if self.give == 0.0 {
+        if self.softness == 0.0 {
             let (mut correction, mut shares) = (DVector::zeros(p.len()), Vec::new());
             for (k, other) in active.iter().enumerate() {
                 let explained: f64 = shares.iter().zip(&other.r).map(|(share, r)| share * r).sum();
@@ -187,7 +190,7 @@ mod tests {
         normals: &[f64],
         limits: &[f64],
         room: f64,
-        give: f64,
+        softness: f64,
     ) -> Option<(DVector<f64>, DVector<f64>)> {
         let n = gradient.len();
         let (gradient, limits) =
@@ -201,14 +204,14 @@ mod tests {
             normals: &normals,
             limits: &limits,
             room: &room,
-            give,
+            softness,
         }
         .solve()
     }
 
     #[test]
     fn a_row_and_a_bound_match_a_hand_calculation() {
-        // The free minimum (4, 1) is cut to x = 1.5 and x + y = 2.
+        // The unconstrained minimum (4, 1) is cut off by x = 1.5 and x + y = 2.
         let (step, multipliers) = solve(&[-16.0, -4.0], &[1.0, 1.0], &[2.0], 1.5, 0.0).unwrap();
         assert!(
             (step[0] - 1.5).abs() + (step[1] - 0.5).abs() + (multipliers[0] - 2.0).abs() < 1e-14

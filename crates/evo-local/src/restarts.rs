@@ -5,7 +5,7 @@ use evo_core::{Batch, Optimizer, Outcomes, Score, Setup, math};
 
 use crate::approach::{Search, approach};
 
-/// `search`, which gets a setup with a start, once or until the budget is spent.
+/// Runs `search` once or, with `restarts`, until the budget is spent. It always gets a start.
 pub(crate) fn local(mut setup: Setup, restarts: bool, search: impl Search) -> Box<dyn Optimizer> {
     let search = move |setup| approach(setup, search.clone());
     let mut first = setup.fork();
@@ -32,7 +32,7 @@ struct Restarting<F> {
     current: Box<dyn Optimizer>,
     /// The best point so far, as a population of one.
     best: Population,
-    /// Restarts take turns: near the best point, and anywhere.
+    /// Whether the next restart is near the best point. Such restarts alternate with random ones.
     nearby: bool,
 }
 

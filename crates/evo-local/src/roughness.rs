@@ -1,16 +1,17 @@
-//! How far values scatter about a smooth curve, after Moré and Wild's ECnoise (2011).
+//! Estimates the *roughness* of a function: how far its values scatter about a smooth curve. It
+//! follows Moré and Wild's ECnoise (2011).
 
-/// Where a line is sampled, in spacings from its origin. The origin may lie on a kink, so they keep
-/// away from it. They are uneven, so that no regular ripple can hide between them.
+/// Where a line is sampled, in multiples of the spacing. The samples keep away from the origin,
+/// which may lie on a kink. They are uneven, so that a periodic ripple cannot hide between them.
 pub(crate) const PLACES: [f64; 5] = [20.0, 20.83, 22.11, 22.93, 24.29];
 
-/// The standard deviation of the scatter in `values` at [`PLACES`]. It is `None` where values
-/// repeat, as those on one stair do.
+/// The standard deviation of the scatter in `values`, sampled at [`PLACES`]. It is `None` if the
+/// values repeat, as they do on one step of a rounded output.
 pub(crate) fn roughness(values: [f64; 5]) -> Option<f64> {
     if values.windows(2).filter(|pair| pair[0] == pair[1]).count() > 1 {
         return None;
     }
-    // A third divided difference is blind to a parabola.
+    // The third divided difference of a parabola is 0, so only the scatter remains.
     let scatter = |first: usize| {
         let four = first..first + 4;
         let weights = four.clone().map(|k| {

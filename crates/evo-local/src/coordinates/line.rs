@@ -3,13 +3,13 @@
 use evo_core::math::square;
 use evo_core::{Domain, Rng, Score};
 
-/// The first points are spread evenly, before any is refined.
+/// This many points are spread evenly before any is refined.
 const SPREAD: usize = 4;
-/// A parabola gets at most this many turns in a row.
+/// The most consecutive steps of parabolic interpolation.
 const MOST_REFINEMENTS: usize = 6;
 
 pub(super) struct Line {
-    /// In the order of their places.
+    /// The samples, sorted by position.
     samples: Vec<(f64, Score)>,
     best: (f64, Score),
     /// Each sample's height above the best one.
@@ -27,7 +27,7 @@ pub(crate) fn vertex([a, b, c]: [(f64, f64); 3]) -> Option<(f64, f64)> {
 }
 
 impl Line {
-    /// A line with one sample, and room for `more`.
+    /// A line with one sample, and capacity for `more`.
     pub(super) fn new(x: f64, score: Score, more: usize) -> Self {
         let mut samples = Vec::with_capacity(1 + more);
         samples.push((x, score));
@@ -38,7 +38,7 @@ impl Line {
         self.best
     }
 
-    /// Adds a sample, and says whether it is the best.
+    /// Adds a sample, and returns whether it is the new best.
     pub(super) fn insert(&mut self, x: f64, score: Score) -> bool {
         if let Err(place) = self.samples.binary_search_by(|sample| sample.0.total_cmp(&x)) {
             self.samples.insert(place, (x, score));
@@ -50,7 +50,7 @@ impl Line {
         better
     }
 
-    /// The next place to try along coordinate `j`, unless nothing is left to learn.
+    /// The next value to try for coordinate `j`, or `None` if nothing is left to learn.
     pub(super) fn propose(&mut self, domain: &Domain, j: usize, rng: &mut Rng) -> Option<f64> {
         let snap = |x: f64| if domain.is_integer(j) { domain.integer_step(j, x, 0.0) } else { x };
         if domain.is_choice(j) {
@@ -65,10 +65,11 @@ impl Line {
         let typical = self.measure();
         let is_new = |x: &f64| self.samples.iter().all(|sample| snap(sample.0) != *x);
         let refining = self.samples.len() >= SPREAD && self.refinements < MOST_REFINEMENTS;
-        let refined = refining.then(|| self.refine(typical).or_else(|| self.wall(domain, j)));
+        let refined =
+            refining.then(|| self.refine(typical).or_else(|| self.downhill_bound(domain, j)));
         let refined = refined.flatten().map(snap).filter(is_new);
         self.refinements = if refined.is_some() { self.refinements + 1 } else { 0 };
-        // Off the middle, so that no round number is hit by construction.
+        // Split a gap off its middle, so that round numbers are not favoured.
         let share = rng.between(0.45, 0.55);
         refined.or_else(|| {
             let (lower, upper) = domain.focused(j);
@@ -82,8 +83,8 @@ impl Line {
         })
     }
 
-    /// Sets the heights, and returns a typical one. A sample of a worse kind than the best, such
-    /// as a failure, counts as high.
+    /// Sets `heights`, and returns a typical height. A sample that cannot be compared with the best
+    /// by value, such as a failure, gets the greatest height.
     fn measure(&mut self) -> f64 {
         self.heights.clear();
         self.heights.extend(self.samples.iter().map(|sample| sample.1.gap_to(self.best.1)));
@@ -98,8 +99,8 @@ impl Line {
         if typical > 0.0 { typical } else { 1.0 }
     }
 
-    /// The lowest vertex of a parabola through a local minimum and its neighbours, if it
-    /// promises a gain.
+    /// The lowest vertex of the parabolas through each local minimum and its neighbours, if that
+    /// vertex predicts an improvement.
     fn refine(&self, typical: f64) -> Option<f64> {
         let point = |i: usize| (self.samples[i].0, self.heights[i]);
         let is_dip = |&i: &usize| self.heights[i] <= self.heights[i - 1].min(self.heights[i + 1]);
@@ -110,16 +111,16 @@ impl Line {
         (height < -1e-14 * typical).then_some(x)
     }
 
-    /// The wall toward which all samples fall, if they do.
-    fn wall(&self, domain: &Domain, j: usize) -> Option<f64> {
+    /// The bound toward which the samples fall, if they are monotonic.
+    fn downhill_bound(&self, domain: &Domain, j: usize) -> Option<f64> {
         let (lower, upper) = domain.focused(j);
         let rises = self.heights.is_sorted_by(|a, b| a < b);
         let falls = self.heights.is_sorted_by(|a, b| a > b);
         (rises || falls).then_some(if rises { lower } else { upper })
     }
 
-    /// Each gap between samples and to the walls, with STEP's difficulty: how sharply the
-    /// function would have to bend there to get below the best.
+    /// Each gap between samples, or between a sample and a bound, with its difficulty as in STEP:
+    /// how sharply the function would have to curve there to get below the best value.
     fn gaps(&self, lower: f64, upper: f64, typical: f64) -> impl Iterator<Item = (f64, f64, f64)> {
         let last = self.samples.len() - 1;
         let root = move |i: usize| (self.heights[i] / typical + 0.01).sqrt();

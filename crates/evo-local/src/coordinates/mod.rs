@@ -8,20 +8,21 @@ use crate::restarts::local;
 use line::Line;
 pub(crate) use line::vertex;
 
-/// The parameters of a global search along each coordinate alone.
+/// The parameters of a global search along one coordinate at a time.
 ///
-/// Through one base point runs a line for each coordinate. A round adds a point to every line, by
-/// parabolas where they promise a gain and else where the optimum could most easily hide, and then
-/// tries the best places of all lines together. A sum of functions of one variable each is solved
-/// in about a hundred rounds. After Baudiš and Pošík's Brent-STEP, 2015.
+/// It searches one line per coordinate, all through the same base point. Each round adds a point to
+/// every line: by parabolic interpolation if that predicts an improvement, and otherwise in the gap
+/// most likely to hide the optimum. The round then tries the best values of all lines together. A
+/// sum of terms in one variable each is solved in about a hundred rounds. The method follows Baudiš
+/// and Pošík's Brent-STEP (2015).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CoordinateSearch {
-    /// The rounds from one base point.
+    /// The number of rounds per base point.
     pub rounds: usize,
-    /// Whether to start again, by turns near the best point and anywhere, once a new base point
-    /// brings no gain.
+    /// Whether to restart once a new base point brings no improvement. Restarts alternate between
+    /// points near the best one and random points.
     pub restarts: bool,
 }
 
@@ -68,7 +69,7 @@ impl Search {
         }
     }
 
-    /// Evaluates the batch, and keeps its best point if that is a gain.
+    /// Evaluates the batch, and keeps its best point if that is an improvement.
     async fn evaluate(&mut self) {
         self.evaluator.evaluate().await;
         for (point, &score) in self.evaluator.batch().iter().zip(self.evaluator.scores()) {
@@ -111,7 +112,8 @@ impl Search {
         self.merge(&base, &lines).await;
     }
 
-    /// Where the variables interact, the lines' gains do not add up: take them one at a time.
+    /// Applies the lines' best values one at a time, because their gains do not add up if the
+    /// variables interact.
     async fn merge(&mut self, base: &[f64], lines: &[Line]) {
         let mut order: Vec<usize> = (0..lines.len()).collect();
         order.sort_by_key(|&j| lines[j].best().1);

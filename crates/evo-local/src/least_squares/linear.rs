@@ -1,13 +1,14 @@
-//! The linear model of the residuals and the constraints. Steps are in each variable's size.
+//! The linear model of the residuals and the constraints. Steps are in units of each variable's
+//! size.
 
 use evo_core::{Constraints, vector};
 use nalgebra::{DMatrix, DVector};
 
 use crate::quadratic::Program;
 
-/// The damping that is always there, as a share of each curvature.
+/// The minimum damping, as a fraction of each diagonal curvature.
 const LEAST_DAMPING: f64 = 1e-14;
-/// A step aims inside each inequality by this share of how much that changes over a unit step.
+/// A step aims inside each inequality by this fraction of the inequality's change over a unit step.
 const INSIDE: f64 = 1e-9;
 
 pub(super) struct Linear {
@@ -17,17 +18,17 @@ pub(super) struct Linear {
     residuals: usize,
 }
 
-/// What limits a step: how far each variable may go down and up, and in all.
+/// The limits on a step: how far each variable may go down and up, and the trust radius.
 pub(super) struct Reach {
     pub(super) room: [DVector<f64>; 2],
     pub(super) radius: f64,
 }
 
-/// A step, with its damping and the constraints' multipliers.
+/// A step, with its damping and twice the largest multiplier of a constraint.
 pub(super) struct Step {
     pub(super) way: DVector<f64>,
     pub(super) damping: f64,
-    pub(super) price: f64,
+    pub(super) penalty_weight: f64,
 }
 
 impl Linear {
@@ -49,7 +50,7 @@ impl Linear {
         predicted
     }
 
-    /// Broyden's update: the least change after which a step would have had no `error`.
+    /// Broyden's update: the smallest change that removes the prediction `error` of a step.
     pub(super) fn learn(&mut self, way: &DVector<f64>, error: &[f64]) {
         self.columns.iter_mut().zip(way).for_each(|(column, length)| {
             vector::add_scaled(column, length / way.norm_squared(), error)
@@ -88,7 +89,7 @@ impl Linear {
         let least = 1e-30 * curvature.diagonal().max() + 1e-200;
         (0..matrix.nrows())
             .for_each(|i| matrix[(i, i)] += damping + LEAST_DAMPING * curvature[(i, i)] + least);
-        // An equality is two rows.
+        // An equality becomes two inequality rows.
         let row = |k: usize| {
             if k < inequalities + equalities {
                 (self.residuals + k, 1.0)
@@ -111,14 +112,14 @@ impl Linear {
             (margin(k) - row(k).1 * outputs[row(k).0]).min(1e100)
         });
         let factor = matrix.cholesky()?.unpack();
-        let program = |give| {
+        let program = |softness| {
             Program {
                 factor: &factor,
                 gradient,
                 normals: &normals,
                 limits: &limits,
                 room: &reach.room,
-                give,
+                softness,
             }
             .solve()
         };
@@ -126,11 +127,11 @@ impl Linear {
         way.iter().all(|x| x.is_finite()).then(|| Step {
             way,
             damping,
-            price: 2.0 * multipliers.iter().fold(0.0, |most: f64, &it| most.max(it)),
+            penalty_weight: 2.0 * multipliers.iter().fold(0.0, |most: f64, &it| most.max(it)),
         })
     }
 
-    /// The least damped step that is about within the radius.
+    /// The step with the least damping that stays roughly within the radius.
     pub(super) fn step(
         &self,
         curvature: &DMatrix<f64>,
@@ -144,7 +145,7 @@ impl Linear {
             return Some(step);
         }
         let mut best = solve(gradient.norm() / reach.radius + 1e-100)?;
-        // Only a broken constraint makes it longer.
+        // At this damping, only a violated constraint can make the step too long.
         if !fits(&best) {
             best.way *= reach.radius / best.way.norm();
             return Some(best);

@@ -8,30 +8,32 @@ use serde::{Deserialize, Serialize};
 use crate::QuasiNewton;
 use crate::restarts::local;
 
-/// A step costs the cube of this.
+/// The time for a step grows with the cube of the number of variables and constraints.
 const MOST_VARIABLES: usize = 300;
 
 /// The parameters of the Gauss-Newton method in a trust region, for a problem with residuals.
-/// Without them, or beyond 300 variables and constraints, it is [`QuasiNewton`].
+/// Without residuals, or beyond 300 variables and constraints, it falls back on [`QuasiNewton`].
 ///
-/// As in DFO-LS (Cartis, Fiala, Marteau and Roberts, 2019), a linear model of each residual learns
-/// from every step, so that a step can cost one evaluation. Bounds and constraints are linear limits
-/// of each step. Integer variables stay where a search starts.
+/// As in DFO-LS (Cartis, Fiala, Marteau and Roberts, 2019), every step updates a linear model of
+/// each residual, so a step can cost as little as one evaluation. Each step respects the bounds and
+/// the linearized constraints. Integer variables keep their starting values.
 ///
 /// # Departures from DFO-LS
-/// - The model learns by Broyden's update, and is measured anew by differences when it misleads.
-///   Those are wide enough to see through the residuals' roughness, which is measured too.
-/// - A step that fails tells the curvature along it, and is tried again with that taken out, as in
-///   Transtrum and Sethna's geodesic acceleration (2012).
+/// - The model learns by Broyden's update, and is rebuilt by finite differences when it predicts
+///   badly. The roughness of the residuals is measured, and the differences are made long enough to
+///   overcome it.
+/// - A failed step reveals the curvature along it, and is retried with a correction for that
+///   curvature, as in Transtrum and Sethna's geodesic acceleration (2012).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LeastSquares {
-    /// The first radius of the region, as a share of each variable's size.
+    /// The initial trust radius, as a fraction of each variable's size.
     pub step: f64,
-    /// It has converged when its model promises less than this share of the sum.
+    /// The search has converged when the model predicts a relative gain in the sum of squares below
+    /// this.
     pub tolerance: f64,
-    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    /// Whether to restart after converging, alternately near the best point and at a random one.
     pub restarts: bool,
 }
 

@@ -8,24 +8,26 @@ use super::LeastSquares;
 use super::linear::{Linear, Reach};
 use crate::roughness::{PLACES, roughness};
 
-/// A difference changes the residuals by this share of their length: at first, and for the last digits.
+/// A finite difference aims to change the residuals by this fraction of their norm: in the coarse
+/// stage, and in the final one.
 const CHANGES: [f64; 2] = [3e-3, 1e-6];
-/// It also changes them by this many times their roughness.
+/// A finite difference also aims to change the residuals by this multiple of their roughness.
 const ABOVE_ROUGHNESS: f64 = 300.0;
-/// The first difference and the widest, as shares of a variable's size.
+/// The first and the longest difference step, as fractions of a variable's size.
 const DIFFERENCES: (f64, f64) = (1e-3, 0.05);
-/// A step succeeds from this share of the gain that the model promised, and excels from the next.
+/// The ratios of actual to predicted gain above which a step is successful, and very successful.
 const SUCCESS: (f64, f64) = (0.25, 0.75);
-/// A step shrinks the radius to this share of its length if it fails, and widens it so if it excels.
+/// The new radius as a multiple of the step's length: after a failure, and after a great success.
 const RADII: (f64, f64) = (0.3, 2.5);
-/// Below this share, a step is tried again with its curvature, and the model is measured anew.
+/// Below this gain ratio, a step is retried with a curvature correction, and the model is rebuilt.
 const TRUSTED: f64 = 0.5;
-/// The first differences serve until the model promises less than this share of the value.
+/// The coarse stage ends when the model predicts a relative gain below this.
 const COARSE: f64 = 1e-5;
-/// A variable's size is the geometric mean of its span and its value, taken as at least this share.
+/// A variable's size is the geometric mean of its range and its magnitude. The magnitude counts as
+/// at least this fraction of the range.
 const LEAST_VALUE: f64 = 0.01;
-/// A step goes this share of the way to a wall, unless this many in a row have.
-const TOWARD_A_WALL: (f64, u32) = (0.6, 3);
+/// A step goes at most 60% of the way to a bound, until three steps in a row have hit that limit.
+const TOWARD_A_BOUND: (f64, u32) = (0.6, 3);
 /// This many failed steps in a row show that a fresh model is wrong.
 const MOST_FAILURES: u32 = 5;
 
@@ -43,15 +45,16 @@ struct Search {
     reals: Vec<usize>,
     centre: Sample,
     model: Linear,
-    /// The length of a unit step along each real coordinate, and of the next difference in those.
+    /// For each real variable: the length of a unit step, and the next difference step in that
+    /// unit.
     sizes: Vec<f64>,
     differences: Vec<f64>,
     radius: f64,
-    /// What a unit of violation costs.
-    price: f64,
-    /// The length of the residuals' scatter, once it has been measured.
+    /// The penalty per unit of constraint violation.
+    penalty_weight: f64,
+    /// The norm of the residuals' roughness, once it has been measured.
     roughness: Option<f64>,
-    /// How often in a row each variable has been held off a wall.
+    /// For each variable, the number of consecutive steps that were stopped short of a bound.
     held: Vec<u32>,
 }
 
@@ -79,7 +82,7 @@ pub(super) async fn run(
         return;
     };
     if !evaluator.evaluate_one(&start).await.is_failed() && sample(&evaluator, 0).is_none() {
-        // It was answered from a memory that keeps no residuals.
+        // The outcome came from a memo, which keeps no residuals, so move the start slightly.
         start[first] +=
             1e-9 * (setup.domain.sample_coordinate(first, &mut setup.rng) - start[first]);
         evaluator.evaluate_one(&start).await;
@@ -96,13 +99,13 @@ pub(super) async fn run(
         sizes,
         differences,
         radius,
-        price: 0.0,
+        penalty_weight: 0.0,
         roughness: None,
         held: vec![0; n],
     };
     let stages = CHANGES.into_iter().zip([COARSE.max(tolerance), tolerance]);
     for (change, least_gain) in stages.take(1 + usize::from(tolerance < COARSE)) {
-        while search.descend(change, least_gain).await == End::Belied
+        while search.descend(change, least_gain).await == End::ModelFailed
             && search.roughness.is_none()
             && search.is_rough(change).await
         {}
@@ -113,7 +116,7 @@ pub(super) async fn run(
 #[derive(PartialEq)]
 enum End {
     Converged,
-    Belied,
+    ModelFailed,
 }
 
 impl Search {
@@ -124,14 +127,14 @@ impl Search {
             loop {
                 match self.advance(is_fresh, least_gain).await {
                     None if is_fresh => {
-                        return if failures < 2 { End::Converged } else { End::Belied };
+                        return if failures < 2 { End::Converged } else { End::ModelFailed };
                     }
                     Some(ratio) if ratio > TRUSTED => (is_fresh, failures) = (false, 0),
                     Some(ratio) if ratio <= 0.0 && is_fresh => failures += 1,
                     _ => break,
                 }
                 if failures >= MOST_FAILURES {
-                    return End::Belied;
+                    return End::ModelFailed;
                 }
             }
         }
@@ -144,10 +147,12 @@ impl Search {
 
     fn merit(&self, outputs: &[f64]) -> f64 {
         math::square(self.length(outputs))
-            + self.price * self.setup.constraints.violation(&outputs[self.setup.residuals..])
+            + self.penalty_weight
+                * self.setup.constraints.violation(&outputs[self.setup.residuals..])
     }
 
-    /// Measures the model by a difference along each variable, which aims at this share of `change`.
+    /// Rebuilds the model by finite differences, each of which aims to change the residuals by the
+    /// fraction `change`.
     async fn measure(&mut self, change: f64) {
         let wanted = (change * self.length(&self.centre.outputs))
             .max(ABOVE_ROUGHNESS * self.roughness.unwrap_or(0.0));
@@ -176,8 +181,8 @@ impl Search {
         }
     }
 
-    /// Takes point `index` of the batch as the difference along variable `i`, unless it has failed or
-    /// was too short to show.
+    /// Uses point `index` of the batch as the finite difference along variable `i`. Returns false
+    /// if the point failed, or if the step was too short to change any output.
     fn take_difference(&mut self, i: usize, index: usize) -> bool {
         let (j, column) = (self.reals[i], &mut self.model.columns[i]);
         column.fill(0.0);
@@ -197,14 +202,15 @@ impl Search {
         !is_blind
     }
 
-    /// A step stays off the walls for a while: there, one parameter often switches another off.
+    /// Keeps steps off the bounds for a while, because there one parameter often cancels the effect
+    /// of another.
     fn reach(&self) -> Reach {
         let domain = &self.setup.domain;
-        let room = |walls: &[f64]| {
+        let room = |bounds: &[f64]| {
             let share =
-                |i: usize| if self.held[i] >= TOWARD_A_WALL.1 { 1.0 } else { TOWARD_A_WALL.0 };
+                |i: usize| if self.held[i] >= TOWARD_A_BOUND.1 { 1.0 } else { TOWARD_A_BOUND.0 };
             DVector::from_fn(self.reals.len(), |i, _| {
-                share(i) * (walls[self.reals[i]] - self.centre.x[self.reals[i]]).abs()
+                share(i) * (bounds[self.reals[i]] - self.centre.x[self.reals[i]]).abs()
                     / self.sizes[i]
             })
         };
@@ -222,11 +228,12 @@ impl Search {
         sample(&self.evaluator, 0)
     }
 
-    /// Tries a step, if the model promises this share of a gain. Returns how much of that came true.
+    /// Tries a step if the model predicts a relative gain above `least_gain`. Returns the ratio of
+    /// the actual gain to the predicted one.
     async fn advance(&mut self, is_fresh: bool, least_gain: f64) -> Option<f64> {
         let (curvature, reach) = (self.model.curvature(), self.reach());
         let step = self.model.step(&curvature, &self.centre.outputs, &reach)?;
-        self.price = (2.0 * step.price).max(0.5 * self.price);
+        self.penalty_weight = (2.0 * step.penalty_weight).max(0.5 * self.penalty_weight);
         let (before, mut way) = (self.merit(&self.centre.outputs), step.way);
         let promised = before - self.merit(&self.model.predict(&self.centre.outputs, &way));
         let is_worth_it =
@@ -237,7 +244,7 @@ impl Search {
         };
         let (length, mut trial) = (way.norm(), self.try_step(&way).await);
         if let Some(tried) = trial.as_ref().filter(|_| is_fresh && ratio(self, &trial) < TRUSTED) {
-            // The centre as it would have to be for the model to have been right.
+            // The outputs at the centre that would have made the model predict this trial exactly.
             let bent = self.model.predict(&tried.outputs, &-&way);
             let second = self.model.damped(
                 &curvature,
@@ -279,7 +286,8 @@ impl Search {
         Some(ratio)
     }
 
-    /// Measures the residuals' roughness, and says whether the differences were too short for it.
+    /// Measures the residuals' roughness, and returns whether the differences were too short for
+    /// it.
     async fn is_rough(&mut self, change: f64) -> bool {
         let (reach, mut lines) = (self.reach(), Vec::new());
         let way = DVector::from_fn(self.reals.len(), |i, _| {
@@ -296,7 +304,8 @@ impl Search {
         self.evaluator.evaluate().await;
         lines.extend((0..PLACES.len()).filter_map(|index| sample(&self.evaluator, index)));
         let Ok(lines) = <[Sample; PLACES.len()]>::try_from(lines) else { return false };
-        // A residual that stays on one stair is as rough as its change from the centre is long.
+        // If a residual is constant along the line, as after rounding, estimate its roughness by
+        // its change from the centre.
         let scatter = |row: usize| {
             roughness(lines.each_ref().map(|it| it.outputs[row]))
                 .unwrap_or((lines[4].outputs[row] - self.centre.outputs[row]).abs() / 2.0)

@@ -8,25 +8,27 @@ use serde::{Deserialize, Serialize};
 
 use crate::restarts::local;
 
-/// The parameters of a local search over whole variables.
+/// The parameters of a local search over discrete variables.
 ///
-/// It tries each variable alone: an ordered one up and down, by strides that halve, and a choice at
-/// each other level. It takes their effects on the value and the constraints to add up, and tries the
-/// combinations that should then be best, such as pairs that keep a total. Between those rounds it
-/// polishes the real variables.
+/// It first moves each variable alone: an ordered variable up and down, by strides that halve, and
+/// a choice to each other level. It then assumes that the effects on the value and the constraints
+/// add up, and tries the combinations that should be best, such as pairs that keep a total
+/// constant. Between these rounds it refines the real variables.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Moves {
-    /// The first stride, as a share of a range. It is at least one place.
+    /// The first stride, as a fraction of the largest range. A move goes at least to the next
+    /// value.
     pub step: f64,
-    /// Whether, when nothing else gains, it also polishes the reals after each single move,
-    /// tries pairs that do not promise a gain, and leaps across the constraints.
+    /// Whether to try harder when nothing else improves: to refine the real variables after each
+    /// single move, to try pairs that predict no gain, and to jump into the infeasible region and
+    /// repair the result.
     pub thorough: bool,
-    /// Whether it polishes up to ten reals by quadratic models, which take more time than
-    /// differences, but see through rough outputs at once.
+    /// Whether to refine up to ten real variables by quadratic models. These take more computing
+    /// time than finite differences, but cope with rough outputs from the start.
     pub models: bool,
-    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    /// Whether to restart after converging, alternately near the best point and at a random one.
     pub restarts: bool,
 }
 

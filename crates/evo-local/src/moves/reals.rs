@@ -1,4 +1,4 @@
-//! What the search does about the real variables.
+//! Refines the real variables between discrete moves.
 
 use evo_core::{Algorithm, Score};
 
@@ -7,20 +7,22 @@ use super::sums::Effect;
 use crate::point::Point;
 use crate::{QuasiNewton, TrustRegion};
 
-/// The first step over the reals, as a share of the box.
+/// The first step in the real variables, as a fraction of the box.
 const FIRST_STEP: f64 = 0.1;
-/// In more reals, a model learns too slowly for so short a descent. With more constraints, or more
-/// variables in all, it takes too long.
+/// The most real variables, constraints and variables in all for quadratic models. With more real
+/// variables, a model learns too slowly for so short a descent. With more of the others, it takes
+/// too long.
 const MOST_MODELLED: (usize, usize, usize) = (10, 100, 100);
-/// A descent goes on while an iteration gains this share of its gains so far, or of the gap to a rival.
+/// A descent continues while it gains 1% of its total gain per review or, if it trails a rival,
+/// half of the gap.
 const PACE: (f64, f64) = (0.01, 0.5);
 
 impl Search {
     fn reals(&self) -> usize {
-        self.best.x.len() - self.whole.len()
+        self.best.x.len() - self.discrete.len()
     }
 
-    /// Polishes the reals roughly, and says whether that has gained.
+    /// Refines the real variables roughly, and returns whether the best point improved.
     pub(super) async fn polish(&mut self) -> bool {
         let before = self.best.score;
         if self.reals() > 0 {
@@ -29,7 +31,7 @@ impl Search {
         self.best.score < before
     }
 
-    /// Polishes the reals after each single move, until one gains.
+    /// Refines the real variables after each single move in turn, until one gives an improvement.
     pub(super) async fn relax(&mut self) -> bool {
         let before = self.best.clone();
         for index in 0..if self.reals() > 0 { self.effects.len() } else { 0 } {
@@ -47,8 +49,8 @@ impl Search {
         false
     }
 
-    /// Follows the valley that has led from `last` to the best point, by strides of variable `j`
-    /// that double.
+    /// Extrapolates along the valley from `last` to the best point, doubling the stride of variable
+    /// `j` each time.
     async fn pursue(&mut self, j: usize, mut last: Point) {
         while !self.setup.domain.is_choice(j) && self.best.score < last.score {
             let (domain, here) = (&self.setup.domain, self.best.clone());
@@ -70,8 +72,7 @@ impl Search {
         }
     }
 
-    /// Descends over the reals while that gains enough: beside what it has gained already or, if it
-    /// has a `rival`, beside the gap to that.
+    /// Descends in the real variables while the gains are large enough, as set by `PACE`.
     async fn descend(&mut self, from: Point, rival: Option<Score>) {
         let mut setup = self.setup.fork();
         (setup.start, setup.width) = (Some(from.x.clone()), 1);
@@ -84,8 +85,8 @@ impl Search {
             false => QuasiNewton { step: FIRST_STEP, restarts: false }.start(setup),
         };
         let Ok(mut descent) = started else { return };
-        // Between two reviews. SQP may leave the feasible region for a while, and a model without
-        // constraints to lean on needs its curvature first.
+        // The iterations between two reviews. SQP may leave the feasible region for a while, and a
+        // model without constraints has to learn its curvature first.
         let iterations = match (by_models, from.constraints.is_empty()) {
             (true, true) => 2,
             (false, false) => 3,
@@ -113,7 +114,7 @@ impl Search {
                                 .filter(|gap| gap.is_finite())
                                 .unwrap_or(reached.violation())
                     }
-                    None if self.whole.is_empty() => 0.0,
+                    None if self.discrete.is_empty() => 0.0,
                     None => {
                         PACE.0
                             * Some(from.score.gap_to(reached))

@@ -1,4 +1,4 @@
-//! One search, from its start until no move gains.
+//! One search, from its start until no move improves the best point.
 
 use evo_core::Setup;
 use evo_core::parts::{Evaluator, best_of};
@@ -11,15 +11,16 @@ use crate::point::Point;
 const MOST_LEVELS: usize = 40;
 const MOST_COORDINATES: usize = 1 << 20;
 const ANNEALINGS: usize = 8;
-const PAIRS_A_MOVE: usize = 6;
-/// A leap moves the most telling variable by this share of its range, and is mended from this stride.
+const PAIRS_PER_MOVE: usize = 6;
+/// A leap moves the most influential variable by this fraction of its range. The repair that
+/// follows starts at this stride.
 const LEAP: (f64, f64) = (0.25, 2.0);
 
 pub(super) struct Search {
     pub(super) setup: Setup,
     pub(super) evaluator: Evaluator,
     pub(super) best: Point,
-    pub(super) whole: Vec<usize>,
+    pub(super) discrete: Vec<usize>,
     pub(super) models: bool,
     /// The single moves from the best point, best first.
     pub(super) effects: Vec<Effect>,
@@ -31,16 +32,16 @@ pub(super) async fn run(
     mut evaluator: Evaluator,
 ) {
     evaluator.evaluate_one(&setup.start.take().unwrap_or_default()).await;
-    let whole: Vec<usize> =
+    let discrete: Vec<usize> =
         (0..setup.domain.dimension()).filter(|&j| setup.domain.is_integer(j)).collect();
     let counts =
-        whole.iter().filter(|&&j| !setup.domain.is_choice(j)).map(|&j| setup.domain.count(j));
+        discrete.iter().filter(|&&j| !setup.domain.is_choice(j)).map(|&j| setup.domain.count(j));
     let mut stride = (step * counts.max().unwrap_or(1) as f64).max(1.0).floor();
     let mut search = Search {
         best: Point::of(&evaluator, 0),
         setup,
         evaluator,
-        whole,
+        discrete,
         models,
         effects: Vec::new(),
     };
@@ -63,7 +64,7 @@ pub(super) async fn run(
 }
 
 impl Search {
-    /// Evaluates the batch, and says whether it has a new best point.
+    /// Evaluates the batch, and returns whether it has a new best point.
     pub(super) async fn evaluate(&mut self) -> bool {
         self.evaluator.evaluate().await;
         let scores = self.evaluator.scores();
@@ -73,10 +74,10 @@ impl Search {
         leader.map(|index| self.best = Point::of(&self.evaluator, index)).is_some()
     }
 
-    /// Each whole variable with each value that is a move away, in random order.
+    /// All single moves, each as a variable and its new value, in random order.
     fn singles(&mut self, stride: f64) -> Vec<(usize, f64)> {
         let (Setup { domain, rng, .. }, mut moves) = (&mut self.setup, Vec::new());
-        for &j in &self.whole {
+        for &j in &self.discrete {
             let (at, count) = (domain.place(j, self.best.x[j]), domain.count(j));
             if domain.is_choice(j) {
                 let mut others: Vec<u64> = (0..count).filter(|&place| place != at).collect();
@@ -99,7 +100,7 @@ impl Search {
         moves
     }
 
-    /// Tries each single move, and then those together that promise a gain.
+    /// Tries each single move, and then the combination of those that predict a gain.
     async fn round(&mut self, stride: f64) -> bool {
         let (moves, base) = (self.singles(stride), self.best.clone());
         let batch = self.evaluator.new_batch();
@@ -123,7 +124,7 @@ impl Search {
         let pairs = if base.constraints.is_empty() { 0 } else { 4 * effects.len() };
         let groups = Sums::new(self.setup.constraints, &base, &effects, pairs).greedy();
         self.effects = effects;
-        // Where effects do not add up, fewer of them may still.
+        // If the effects of all these moves do not add up, those of fewer moves still may.
         let mut count = groups.len();
         while count > usize::from(has_gained) {
             if self.try_all(&base, [groups[..count].concat()]).await {
@@ -148,7 +149,8 @@ impl Search {
         self.evaluate().await
     }
 
-    /// Under constraints, a gain may take many moves at once.
+    /// Tries combinations found by annealing. Under constraints, a gain may need many moves at
+    /// once.
     async fn combine(&mut self) -> bool {
         let (base, measured) = (self.best.clone(), self.effects.len());
         if base.constraints.is_empty() {
@@ -164,7 +166,7 @@ impl Search {
         has_gained
     }
 
-    /// The guess that a move by two places does twice what one does.
+    /// The predicted effect of moving two values further instead of one: twice the measured effect.
     fn doubled(&self, &Effect { j, to, score, ref changes }: &Effect) -> Option<Effect> {
         let domain = &self.setup.domain;
         let farther = domain.integer_step(j, to, (to - self.best.x[j]).signum());
@@ -173,9 +175,9 @@ impl Search {
             .then_some(Effect { j, to: farther, score, changes })
     }
 
-    /// Tries the pairs that should lose least, in case their effects do not add up.
+    /// Tries the pairs with the least predicted loss, in case their effects do not add up.
     async fn pair(&mut self) -> bool {
-        let (base, most) = (self.best.clone(), PAIRS_A_MOVE * self.effects.len());
+        let (base, most) = (self.best.clone(), PAIRS_PER_MOVE * self.effects.len());
         let pairs = Sums::new(self.setup.constraints, &base, &self.effects, most).pairs;
         for some in pairs.chunks(self.setup.width) {
             if self.try_all(&base, some.iter().map(|pair| pair.1.to_vec())).await {
@@ -185,7 +187,7 @@ impl Search {
         false
     }
 
-    /// Leaps to where the value is better, whatever the constraints say, and then mends them.
+    /// Jumps to a better value regardless of the constraints, and then repairs the violations.
     async fn leap(&mut self) -> bool {
         let base = self.best.clone();
         let gain = |effect: &Effect| -effect.changes[0];

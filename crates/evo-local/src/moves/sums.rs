@@ -1,4 +1,4 @@
-//! What combinations of moves would give if their effects added up.
+//! Predicts the outcome of combined moves, assuming that their effects add up.
 
 use evo_core::{Constraints, Rng, Score, math};
 
@@ -6,18 +6,19 @@ use crate::point::Point;
 
 /// This many of the best moves are paired.
 const MOST_PAIRED: usize = 200;
-/// Annealing takes this many steps for each move. It cools between these shares of a usual effect.
-const STEPS_A_MOVE: usize = 300;
+/// The number of annealing steps per move.
+const STEPS_PER_MOVE: usize = 300;
+/// The first and the last temperature, as fractions of a typical effect.
 const TEMPERATURES: (f64, f64) = (0.2, 0.005);
-/// A usual breach of a constraint costs up to this many usual effects.
-const HIGHEST_PRICE: f64 = 8.0;
+/// A typical violation of a constraint costs up to this many typical effects on the value.
+const HIGHEST_PENALTY: f64 = 8.0;
 
-/// One variable at another value, and what that does.
+/// A move of variable `j` to another value, and its outcome.
 pub(super) struct Effect {
     pub(super) j: usize,
     pub(super) to: f64,
     pub(super) score: Score,
-    /// To the value, and then to each constraint.
+    /// The change in the value, and then in each constraint.
     pub(super) changes: Vec<f64>,
 }
 
@@ -26,12 +27,12 @@ pub(super) struct Sums<'a> {
     /// The value and the constraints before any move.
     base: Vec<f64>,
     effects: &'a [Effect],
-    /// Of the best moves, those pairs that concern two variables, best first.
+    /// Pairs of the best moves that change two different variables, best first.
     pub(super) pairs: Vec<(Score, [usize; 2])>,
 }
 
 impl<'a> Sums<'a> {
-    /// `effects` are in the order of their scores.
+    /// `effects` must be sorted by score.
     pub(super) fn new(
         constraints: Constraints,
         at: &Point,
@@ -68,7 +69,8 @@ impl<'a> Sums<'a> {
         Score::new(totals[0], self.constraints.violation(&totals[1..]))
     }
 
-    /// Single moves and then pairs, each taken if it adds a gain to those before it.
+    /// Goes through the single moves and then the pairs, and takes each that improves the
+    /// prediction.
     pub(super) fn greedy(&self) -> Vec<Vec<usize>> {
         let (mut taken, mut totals): (Vec<Vec<usize>>, _) = (Vec::new(), self.base.clone());
         let mut is_moved =
@@ -94,8 +96,8 @@ impl<'a> Sums<'a> {
         taken
     }
 
-    /// The best combination that simulated annealing finds, if that promises a gain. It may pass
-    /// through those that break a constraint.
+    /// The best combination that simulated annealing finds, if it predicts a gain. The annealing
+    /// may pass through infeasible combinations.
     pub(super) fn annealed(&self, rng: &mut Rng) -> Option<Vec<usize>> {
         let usual = |output: usize| {
             let sizes = self
@@ -105,11 +107,12 @@ impl<'a> Sums<'a> {
                 .filter(|&size| size > 0.0);
             (sizes.clone().sum::<f64>() / sizes.count() as f64).max(f64::MIN_POSITIVE)
         };
-        let (scale, price) = (usual(0), math::pow(HIGHEST_PRICE, rng.uniform()));
-        let prices: Vec<f64> = (1..self.base.len()).map(|output| price / usual(output)).collect();
+        let (scale, penalty_weight) = (usual(0), math::pow(HIGHEST_PENALTY, rng.uniform()));
+        let penalty_weights: Vec<f64> =
+            (1..self.base.len()).map(|output| penalty_weight / usual(output)).collect();
         let energy = |totals: &[f64]| {
-            let breaches = prices.iter().enumerate().map(|(index, price)| {
-                price * self.constraints.excess(index, totals[index + 1]).max(0.0)
+            let breaches = penalty_weights.iter().enumerate().map(|(index, penalty_weight)| {
+                penalty_weight * self.constraints.excess(index, totals[index + 1]).max(0.0)
             });
             (totals[0] - self.base[0]) / scale + breaches.sum::<f64>()
         };
@@ -118,7 +121,7 @@ impl<'a> Sums<'a> {
         let (mut totals, mut current, steps) = (
             self.base.clone(),
             energy(&self.base),
-            STEPS_A_MOVE * self.effects.len().min(MOST_PAIRED),
+            STEPS_PER_MOVE * self.effects.len().min(MOST_PAIRED),
         );
         let (mut best, mut temperature) = ((self.score(&totals), None), TEMPERATURES.0);
         let cooling = math::pow(TEMPERATURES.1 / TEMPERATURES.0, 1.0 / steps as f64);
@@ -153,7 +156,7 @@ impl<'a> Sums<'a> {
         best.1
     }
 
-    /// Gives variable `j` the move that `pick` makes of its last, and returns that last.
+    /// Replaces the chosen move of variable `j` by `pick(old)`, and returns the old move.
     fn choose(
         &self,
         chosen: &mut [Option<usize>],

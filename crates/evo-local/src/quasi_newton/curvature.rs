@@ -1,4 +1,4 @@
-//! What the steps so far say of the Hessian.
+//! The BFGS approximation of the Hessian, either dense or with limited memory.
 
 use std::collections::VecDeque;
 
@@ -9,7 +9,7 @@ const REMEMBERED_STEPS: usize = 30;
 
 pub(super) struct Curvature {
     form: Form,
-    /// Room to work in, so that an iteration allocates nothing.
+    /// Scratch space, so that an iteration allocates nothing.
     vectors: [DVector<f64>; 3],
     numbers: Vec<f64>,
 }
@@ -20,8 +20,8 @@ enum Form {
     Limited(DVector<f64>, VecDeque<[DVector<f64>; 2]>),
 }
 
-/// The BFGS update. Powell's damping keeps the matrix positive where the function is not convex.
-/// It overwrites `change` and `predicted`.
+/// The BFGS update. Powell's damping keeps the matrix positive definite where the function is not
+/// convex. It overwrites `change` and `predicted`.
 pub(super) fn bfgs(
     hessian: &mut DMatrix<f64>,
     step: &DVector<f64>,
@@ -45,7 +45,7 @@ pub(super) fn bfgs(
     }
 }
 
-/// The `rows` of `from`, at the head of `into`.
+/// Copies the given `rows` of `from` to the start of `into`.
 fn gather<'a>(
     from: &DVector<f64>,
     rows: &[usize],
@@ -69,7 +69,7 @@ impl Curvature {
         Self { form, vectors: [(); 3].map(|()| DVector::zeros(n)), numbers: Vec::new() }
     }
 
-    /// Forgets all but this diagonal.
+    /// Resets the Hessian to a diagonal matrix.
     pub(super) fn reset(&mut self, bend: impl Fn(usize) -> f64) {
         match &mut self.form {
             Form::Dense(hessian) => {
@@ -90,7 +90,7 @@ impl Curvature {
         }
     }
 
-    /// It overwrites `change`.
+    /// Updates the Hessian from a step and its change of gradient. It overwrites `change`.
     pub(super) fn learn(&mut self, step: &DVector<f64>, change: &mut DVector<f64>) {
         let [work, ..] = &mut self.vectors;
         match &mut self.form {
@@ -119,8 +119,8 @@ impl Curvature {
         }
     }
 
-    /// Sets `step` to the Newton step in the `free` coordinates. It returns false if rounding has
-    /// spoilt the matrix.
+    /// Sets `step` to the Newton step in the `free` coordinates. Returns false if rounding has made
+    /// the matrix unusable.
     pub(super) fn newton_step(
         &mut self,
         gradient: &DVector<f64>,

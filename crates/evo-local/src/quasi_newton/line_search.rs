@@ -1,15 +1,15 @@
-//! An accurate line search, which is cheap beside a gradient.
+//! An accurate line search, which costs little compared with a finite-difference gradient.
 
 use nalgebra::DVector;
 
-use super::probe::Probe;
+use super::sampler::Sampler;
 use crate::coordinates::vertex;
 use crate::point::Point;
 
 const MOST_STEPS: usize = 14;
-/// The search ends when a parabola promises less than this share of the gain so far.
+/// The search ends when a parabola predicts less than this fraction of the gain so far.
 const WORTH_A_STEP: f64 = 0.02;
-/// With workers to spare, it tries lengths on both sides of its guess at once.
+/// With spare workers, these multiples of the predicted length are tried at once.
 const FACTORS: [f64; 8] = [1.0, 2.0, 0.5, 4.0, 0.25, 10.0, 0.1, 0.01];
 
 pub(super) struct LineSearch {
@@ -24,10 +24,10 @@ impl LineSearch {
         Self { samples: Vec::with_capacity(1 + MOST_STEPS), best: start.clone() }
     }
 
-    /// Whether it finds a point along `direction` that beats `from`.
+    /// Searches along `direction`, and returns whether it found a better point than `from`.
     pub(super) async fn run(
         &mut self,
-        probe: &mut Probe,
+        sampler: &mut Sampler,
         from: &Point,
         direction: &DVector<f64>,
         slope: f64,
@@ -36,12 +36,12 @@ impl LineSearch {
         if !(slope < 0.0 && reach > 0.0) {
             return false;
         }
-        let to_wall = |i: usize| probe.room(from, i, direction[i]) / direction[i].abs();
+        let to_wall = |i: usize| sampler.room(from, i, direction[i]) / direction[i].abs();
         let longest = (0..direction.len())
             .map(to_wall)
             .filter(|length| length.is_finite())
             .fold(0.0, f64::max);
-        let noise = f64::EPSILON * from.score.value().abs() + probe.roughness[0];
+        let noise = f64::EPSILON * from.score.value().abs() + sampler.roughness[0];
         let Self { samples, best } = self;
         samples.clear();
         samples.push((0.0, 0.0));
@@ -49,15 +49,15 @@ impl LineSearch {
         let mut length = 1f64.min(0.5 / reach).min(longest);
         for _ in 0..MOST_STEPS {
             let lengths = FACTORS.map(|factor| factor * length);
-            let lengths = &lengths[..probe.setup.width.min(FACTORS.len())];
-            probe.along(from, direction, lengths).await;
+            let lengths = &lengths[..sampler.setup.width.min(FACTORS.len())];
+            sampler.along(from, direction, lengths).await;
             for (index, &length) in lengths.iter().enumerate() {
-                let score = probe.score(index);
+                let score = sampler.score(index);
                 if let Err(place) = samples.binary_search_by(|sample| sample.0.total_cmp(&length)) {
                     samples.insert(place, (length, score.value() - from.score.value()));
                 }
                 if score < best.score {
-                    probe.copy_point(index, best);
+                    sampler.copy_point(index, best);
                 }
             }
             match next_length(samples, slope, longest) {
@@ -69,7 +69,7 @@ impl LineSearch {
     }
 }
 
-/// The next length to try, from the changes of value at those tried; the first is (0, 0).
+/// The next length to try. `samples` has each length tried and its change of value, from (0, 0) on.
 fn next_length(samples: &[(f64, f64)], slope: f64, longest: f64) -> Option<f64> {
     let lowest = (0..samples.len()).min_by(|&a, &b| samples[a].1.total_cmp(&samples[b].1))?;
     let (length, change) = samples[lowest.max(1)];

@@ -1,7 +1,7 @@
 mod curvature;
 mod descent;
 mod line_search;
-mod probe;
+mod sampler;
 mod sqp;
 
 use evo_core::parts::{check, script};
@@ -9,29 +9,31 @@ use evo_core::{Algorithm, Error, Optimizer, Setup};
 use serde::{Deserialize, Serialize};
 
 use crate::restarts::local;
-use probe::Probe;
+use sampler::Sampler;
 
-/// Its matrices are dense.
+/// The limit on variables plus constraints, because SQP uses dense matrices.
 const MOST_FOR_SQP: usize = 1200;
 
 /// The parameters of a quasi-Newton method on finite differences.
 ///
-/// Without constraints it is BFGS with an accurate line search, which is cheap beside a gradient;
-/// beyond 200 variables it keeps only the last 30 steps. With constraints it is sequential
-/// quadratic programming (SQP) after Han and Powell, and aims a hair inside the feasible region.
+/// Without constraints it is BFGS with an accurate line search, which costs little compared with a
+/// gradient. Beyond 200 variables it keeps only the last 30 steps. With constraints it is
+/// sequential quadratic programming (SQP) after Han and Powell, and aims just inside the feasible
+/// region.
 ///
 /// SQP takes up to 1,200 variables and constraints in all.
 ///
-/// A gradient is one batch, and never leaves the box. The differences are forward until they stop
-/// helping, and then central. Their lengths follow the roughness of the objective and of each
-/// constraint, which is measured when a step belies its gradient. Integer variables stay where a search starts.
+/// The points of a gradient are evaluated as a batch, and never leave the box. It uses forward
+/// differences until they stop helping, and then central ones. Their lengths depend on the
+/// roughness of the objective and of each constraint, which is measured when a step contradicts its
+/// gradient. Integer variables keep their starting values.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct QuasiNewton {
-    /// The length of the first step, as a share of the box.
+    /// The length of the first step, as a fraction of the box.
     pub step: f64,
-    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    /// Whether to restart after converging, alternately near the best point and at a random one.
     pub restarts: bool,
 }
 
@@ -57,11 +59,11 @@ impl Algorithm for QuasiNewton {
         }
         Ok(local(setup, self.restarts, move |setup| {
             script(n, async move |evaluator| {
-                let Some((probe, start)) = Probe::begin(setup, evaluator).await else { return };
+                let Some((sampler, start)) = Sampler::begin(setup, evaluator).await else { return };
                 if constraints == 0 {
-                    descent::run(probe, start, step).await
+                    descent::run(sampler, start, step).await
                 } else {
-                    sqp::run(probe, start, step).await
+                    sqp::run(sampler, start, step).await
                 }
             })
         }))

@@ -1,4 +1,4 @@
-//! How value and constraints are weighed against each other: an exact L1 penalty.
+//! The merit function, which weighs the value against the constraints by an exact L1 penalty.
 
 use evo_core::Constraints;
 use nalgebra::DVector;
@@ -7,35 +7,42 @@ use super::model::Quadratic;
 use super::step::Row;
 use crate::point::Point;
 
-/// A step aims inside each constraint by this share of its model's last error, and within these
-/// shares of the constraint's change across the region.
+/// A step aims inside each constraint by this fraction of the recent error of its model.
 const MARGIN: f64 = 0.3;
+/// The limits on that margin, as fractions of the constraint's change across the region.
 const MARGINS: (f64, f64) = (1e-6, 0.1);
-/// An error counts this many times if the objective failed, as it may wherever a constraint is broken.
+/// A model's error is multiplied by this if the objective failed, because the objective may fail
+/// wherever a constraint is violated.
 const AFTER_A_FAILURE: f64 = 10.0;
-/// A price is at least this many times its multiplier, and falls slowly.
-const SURCHARGE: f64 = 1.5;
-const PRICE_KEPT: f64 = 0.9;
+/// A penalty weight is at least this many times its multiplier, and falls slowly.
+const WEIGHT_FACTOR: f64 = 1.5;
+const WEIGHT_KEPT: f64 = 0.9;
 const ERROR_KEPT: f64 = 0.3;
 
 pub(super) struct Merit {
     constraints: Constraints,
-    /// For each constraint: its Lagrange multiplier, the price of breaking it, and the recent
-    /// error of its model, which includes its roughness.
+    /// For each constraint: its Lagrange multiplier, its penalty weight, and the recent error of
+    /// its model, which includes its roughness.
     pub(super) multipliers: Vec<f64>,
-    prices: Vec<f64>,
+    penalty_weights: Vec<f64>,
     errors: Vec<f64>,
 }
 
 impl Merit {
     pub(super) fn new(constraints: Constraints) -> Self {
         let zeros = vec![0.0; constraints.count()];
-        Self { constraints, multipliers: zeros.clone(), prices: zeros.clone(), errors: zeros }
+        Self {
+            constraints,
+            multipliers: zeros.clone(),
+            penalty_weights: zeros.clone(),
+            errors: zeros,
+        }
     }
 
-    /// The price of these constraint values.
+    /// The penalty for these constraint values.
     pub(super) fn penalty(&self, values: impl Iterator<Item = f64>) -> f64 {
-        let priced = |(k, value)| self.prices[k] * self.constraints.excess(k, value).max(0.0);
+        let priced =
+            |(k, value)| self.penalty_weights[k] * self.constraints.excess(k, value).max(0.0);
         values.enumerate().map(priced).sum()
     }
 
@@ -48,12 +55,14 @@ impl Merit {
         }
     }
 
-    /// The conditions on a step from `centre`. An equality is two, the edges of its tolerance.
+    /// The constraints on a step from `centre`. An equality becomes two rows, one for each end of
+    /// its tolerance.
     pub(super) fn rows<'a>(&self, centre: &Point, models: &'a [Quadratic]) -> Vec<Row<'a>> {
         let mut rows = Vec::new();
         for (index, (model, &value)) in models.iter().zip(&centre.constraints).enumerate() {
-            let sway = model.slope.norm();
-            let margin = (MARGIN * self.errors[index]).min(MARGINS.1 * sway) + MARGINS.0 * sway;
+            let variation = model.slope.norm();
+            let margin =
+                (MARGIN * self.errors[index]).min(MARGINS.1 * variation) + MARGINS.0 * variation;
             let (signs, most) = match index < self.constraints.inequalities {
                 true => (&[1.0][..], -margin),
                 false => {
@@ -67,15 +76,16 @@ impl Merit {
         rows
     }
 
-    /// Takes the multipliers of a step's `rows`.
-    pub(super) fn reprice(&mut self, rows: &[Row], multipliers: &DVector<f64>) {
+    /// Updates the multipliers and the penalty weights from the multipliers of a step's `rows`.
+    pub(super) fn update_weights(&mut self, rows: &[Row], multipliers: &DVector<f64>) {
         self.multipliers.fill(0.0);
         for (row, multiplier) in rows.iter().zip(multipliers) {
             self.multipliers[row.index] += row.sign * multiplier;
         }
-        for (price, multiplier) in self.prices.iter_mut().zip(&self.multipliers) {
-            let needed = SURCHARGE * multiplier.abs();
-            *price = needed.max(PRICE_KEPT * *price + (1.0 - PRICE_KEPT) * needed);
+        for (penalty_weight, multiplier) in self.penalty_weights.iter_mut().zip(&self.multipliers) {
+            let needed = WEIGHT_FACTOR * multiplier.abs();
+            *penalty_weight =
+                needed.max(WEIGHT_KEPT * *penalty_weight + (1.0 - WEIGHT_KEPT) * needed);
         }
     }
 

@@ -11,16 +11,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::restarts::local;
 
-/// A step costs the cube of this, and the models hold its square for each constraint.
+/// The time for a step grows with the cube of the number of variables, and the memory for each
+/// constraint with its square.
 const MOST_VARIABLES: usize = 100;
 const MOST_CONSTRAINTS: usize = 500;
 
 /// The parameters of a trust-region method with quadratic models of the objective and of each
 /// constraint, after Powell's BOBYQA (2009) and Ragonneau and Zhang's COBYQA (2022).
 ///
-/// Each evaluation improves the models, and most are also steps, so it suits dear objectives. It
-/// takes no small differences, so rough last digits do not mislead it. It takes up to 100 variables
-/// and 500 constraints. Integer variables stay where a search starts.
+/// Each evaluation improves the models, and most are also steps, so it suits expensive objectives.
+/// It takes no small finite differences, so rough last digits do not mislead it. It takes up to 100
+/// variables and 500 constraints. Integer variables keep their starting values.
 ///
 /// # Departures from those methods
 /// - The models are regressions on all evaluated points nearby, in which a point counts less the
@@ -30,9 +31,9 @@ const MOST_CONSTRAINTS: usize = 500;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TrustRegion {
-    /// The first radius of the region, as a share of the box.
+    /// The initial trust radius, as a fraction of the box.
     pub step: f64,
-    /// Whether to start again, by turns near the best point and anywhere, once it has converged.
+    /// Whether to restart after converging, alternately near the best point and at a random one.
     pub restarts: bool,
 }
 

@@ -1,7 +1,8 @@
 //! A quadratic for each output, about the centre and in the region's coordinates.
 //!
 //! A fit changes the curvature as little as the points allow, as in Powell's methods. It is written
-//! as a kernel regression, in which what a quadratic cannot explain grows with the distance.
+//! as a kernel regression whose noise, the part that a quadratic cannot explain, grows with the
+//! distance from the centre.
 
 use evo_core::math::powi;
 use evo_core::{Batch, vector};
@@ -9,15 +10,15 @@ use nalgebra::{Cholesky, DMatrix, DVector};
 
 use super::region::product;
 
-/// The variances that a fit expects, beside 1 for the change of each curvature: of the slope, of a
-/// change of all curvatures alike, of the cubic terms, and of the rest at the region's edge.
+/// Prior variances, relative to 1 for the change in each entry of the curvature: of the slope, of
+/// an equal change along all axes, of the cubic terms, and of the remainder at the region's edge.
 const SLOPE: f64 = 1e4;
-const ROUND: f64 = 0.03;
+const ISOTROPIC: f64 = 0.03;
 const CUBIC: f64 = 5e-4;
 const REST: f64 = 2e-6;
-/// Keeps the kernel's matrix positive.
+/// Keeps the kernel matrix positive definite.
 const ROUNDING: f64 = 1e-10;
-/// What is kept of the last curvature. The rest has to be borne out again.
+/// The fraction of the last curvature that a fit keeps. The points have to confirm the rest.
 const MEMORY: f64 = 0.9;
 
 pub(super) struct Quadratic {
@@ -59,7 +60,7 @@ impl Quadratic {
 /// The outputs are solved for in blocks of this many, which vector code keeps in registers.
 const LANES: usize = 24;
 
-/// One step of a substitution: `row` less the multiples of the `known` rows, over the `pivot`.
+/// One step of a triangular solve: `row` minus multiples of the `known` rows, divided by `pivot`.
 #[inline(always)]
 fn eliminated<'a>(
     mut row: [f64; LANES],
@@ -103,7 +104,7 @@ impl Design {
                     }
                     vector::update(column, [&squares[j..]], |inner, [square]| {
                         inner * (SLOPE + inner * (1.0 + CUBIC * inner))
-                            + ROUND * square * squares[j]
+                            + ISOTROPIC * square * squares[j]
                     });
                     column[0] += REST * powi(squares[j], 4) + ROUNDING * (column[0] + 1.0);
                 }
@@ -128,7 +129,8 @@ impl Design {
                             .for_each(|k| unexplained[lane][k] = change(block * LANES + lane, k));
                         self.subtract_bends(model, &mut unexplained[lane], &mut work);
                     }
-                    // The first pass finds the slope, so that the second takes none of it for curvature.
+                    // The first pass finds the slope, so that the second does not mistake any of it
+                    // for curvature.
                     for _ in 0..2 {
                         self.solve(&unexplained, &mut weights);
                         for (lane, model) in models.iter_mut().enumerate() {
@@ -179,7 +181,7 @@ impl Design {
 
     #[inline(always)]
     fn add_curvature(&self, model: &mut Quadratic, weights: &[f64], work: &mut [f64]) {
-        let round = 2.0 * ROUND * vector::dot(weights, &self.squares);
+        let round = 2.0 * ISOTROPIC * vector::dot(weights, &self.squares);
         for i in 0..self.axes.len() {
             vector::update(work, [weights, &self.axes[i]], |_, [weight, z]| 2.0 * weight * z);
             for j in 0..=i {

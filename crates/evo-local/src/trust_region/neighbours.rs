@@ -6,24 +6,24 @@ use nalgebra::{DMatrix, DVector};
 
 use super::region::Region;
 
-/// A fit takes three points for each coefficient of a quadratic, but costs the cube of their number.
+/// A fit wants three points per coefficient of a quadratic, but its time grows with their cube.
 const MOST: usize = 50;
-/// Beyond this many radii, a point soon says nothing of the slope.
+/// Beyond this many radii, a point's information about the slope falls off quickly.
 const NEAR: f64 = 1.1;
 
-/// Nearest first: their places in the archive, and the steps to them.
+/// The neighbours' indices in the archive and the steps to them, nearest first.
 pub(super) struct Neighbours {
     pub(super) places: Vec<usize>,
     pub(super) steps: Vec<DVector<f64>>,
 }
 
-/// How many there are at most, with `n` real variables.
+/// The largest number of neighbours for `n` real variables.
 pub(super) fn most(n: usize) -> usize {
     (3 * (n + 1) * (n + 2) / 2).min(MOST).max(2 * n + 2)
 }
 
 impl Neighbours {
-    /// Those that have a value, or else those that have `failed`.
+    /// The nearest points that have a value or, with `failed`, the nearest that have failed.
     pub(super) fn of(centre: &[f64], region: &Region, archive: &Archive, failed: bool) -> Self {
         let mut found: Vec<_> = (archive.iter().enumerate())
             .filter(|(_, (_, score, _))| score.is_failed() == failed)
@@ -37,8 +37,8 @@ impl Neighbours {
         Self { places, steps }
     }
 
-    /// The directions, of `n`, in which they tell less of the slope than one point on the region's
-    /// edge would. The least known comes first.
+    /// The *gaps*: the directions in which the neighbours say less about the slope than one point
+    /// on the region's edge would. The least known direction comes first.
     pub(super) fn gaps(&self, n: usize) -> Vec<DVector<f64>> {
         let mut cover = DMatrix::zeros(n, n);
         for z in &self.steps {

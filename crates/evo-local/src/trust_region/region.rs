@@ -1,4 +1,4 @@
-//! The ellipsoid in which the models are trusted. Its own coordinates z make it the unit ball.
+//! The ellipsoid in which the models are trusted. In its own coordinates z, it is the unit ball.
 
 use evo_core::{Domain, vector};
 use nalgebra::{DMatrix, DVector};
@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 pub(super) struct Region {
     /// The real coordinates of the domain.
     pub(super) reals: Vec<usize>,
-    /// A step z moves them by `axes` z.
+    /// A step z moves the real coordinates by `axes` × z.
     axes: DMatrix<f64>,
     inverse: DMatrix<f64>,
 }
@@ -29,7 +29,7 @@ pub(super) fn product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64>
 }
 
 impl Region {
-    /// A ball whose `radius` is a share of the box.
+    /// A ball whose `radius` is a fraction of the box.
     pub(super) fn new(domain: &Domain, radius: f64) -> Self {
         let reals: Vec<usize> =
             (0..domain.dimension()).filter(|&j| !domain.is_integer(j)).collect();
@@ -74,16 +74,17 @@ impl Region {
         self.reals.iter().zip(self.axes.row_iter()).map(|(&j, row)| (j, row.norm()))
     }
 
-    /// The walls that a step from `centre` can reach: a normal, and the room along it.
-    pub(super) fn walls(&self, centre: &[f64], domain: &Domain) -> Vec<(DVector<f64>, f64)> {
-        let mut walls = Vec::new();
+    /// The bounds that a step from `centre` can reach, each as a normal and a distance along it.
+    pub(super) fn bounds(&self, centre: &[f64], domain: &Domain) -> Vec<(DVector<f64>, f64)> {
+        let mut bounds = Vec::new();
         for ((j, reach), row) in self.reaches().zip(self.axes.row_iter()) {
             let rooms =
                 [(-1.0, centre[j] - domain.lower()[j]), (1.0, domain.upper()[j] - centre[j])];
             let near = rooms.into_iter().filter(|(_, room)| *room < 1.1 * reach);
-            walls.extend(near.map(|(sign, room)| (row.transpose() * (sign / reach), room / reach)));
+            bounds
+                .extend(near.map(|(sign, room)| (row.transpose() * (sign / reach), room / reach)));
         }
-        walls
+        bounds
     }
 
     /// Takes the orthogonal columns of `change` as its new axes.

@@ -11,21 +11,24 @@ use super::region::Region;
 use super::step::Subproblem;
 use crate::point::Point;
 
-/// A step succeeds if it gains this share of what the models promised. The radius then becomes so
-/// many times its length, but falls to no less than the last share.
+/// A step succeeds if it gains this fraction of what the models predicted.
 const SUCCESS: f64 = 0.5;
+/// After a success, the radius becomes 2.5 times the step's length, but at least 0.4 of what it
+/// was.
 const GROWTH: (f64, f64) = (2.5, 0.4);
-/// After a failure that no gap explains, the radius follows the step's length within these shares.
+/// After a failed step with no gap to fill, the radius shrinks to the step's length, within these
+/// fractions of what it was.
 const SHRINKING: (f64, f64) = (0.2, 0.7);
-/// What is left of the radius when the models see no step worth taking.
-const AT_REST: f64 = 0.1;
+/// The radius is multiplied by this when the models find no step worth taking.
+const NO_STEP_FACTOR: f64 = 0.1;
 const SHORTEST_STEP: f64 = 1e-3;
-/// The region reaches over at most this share of the box.
+/// The largest radius, as a fraction of the box.
 const WIDEST: f64 = 0.6;
-/// How fast the region's shape follows the curvature, over as many steps as there are variables.
+/// How fast the region's shape adapts to the curvature, per n steps in n variables.
 const RESHAPING: f64 = 0.4;
-/// Curvature shapes it only above these shares of the slope and of the largest curvature.
-const LEAST_BEND: (f64, f64) = (0.06, 0.003);
+/// Curvatures below these fractions of the slope and of the largest curvature hardly shape the
+/// region.
+const LEAST_CURVATURE: (f64, f64) = (0.06, 0.003);
 
 struct Search {
     setup: Setup,
@@ -33,12 +36,12 @@ struct Search {
     archive: Archive,
     centre: Point,
     region: Region,
-    /// Of the value, and then of each constraint.
+    /// The models of the value, and then of each constraint.
     models: Vec<Quadratic>,
     /// The Lagrangian's curvature along each axis of the region.
-    bends: DVector<f64>,
+    curvatures: DVector<f64>,
     merit: Merit,
-    /// The points that have filled gaps since the region last shrank.
+    /// The number of points spent on gaps since the region last shrank.
     explored: usize,
 }
 
@@ -52,7 +55,7 @@ pub(super) async fn run(mut setup: Setup, mut evaluator: Evaluator, first_step: 
     let search = Search {
         archive: recall(&setup, &centre, &region),
         models: (0..=setup.constraints.count()).map(|_| Quadratic::flat(n)).collect(),
-        bends: DVector::zeros(n),
+        curvatures: DVector::zeros(n),
         merit: Merit::new(setup.constraints),
         explored: 0,
         setup,
@@ -63,7 +66,7 @@ pub(super) async fn run(mut setup: Setup, mut evaluator: Evaluator, first_step: 
     search.run().await;
 }
 
-/// An archive of the centre, and of the nearest known points that have its integers.
+/// An archive of the centre, and of the nearest known points that have the same integer values.
 fn recall(Setup { domain, known, .. }: &Setup, centre: &Point, region: &Region) -> Archive {
     let whole =
         |j: usize, x: &[f64]| domain.is_integer(j).then(|| domain.integer_step(j, x[j], 0.0));
@@ -82,7 +85,7 @@ fn recall(Setup { domain, known, .. }: &Setup, centre: &Point, region: &Region) 
 
 impl Search {
     async fn run(mut self) {
-        self.explore(self.bends.len()).await;
+        self.explore(self.curvatures.len()).await;
         self.explored = 0;
         while !self.has_collapsed() && self.fit().is_some() {
             let factor = match self.advance().await {
@@ -91,9 +94,9 @@ impl Search {
                     continue;
                 }
                 Some((length, false)) => length.clamp(SHRINKING.0, SHRINKING.1),
-                None => AT_REST,
+                None => NO_STEP_FACTOR,
             };
-            if self.explored > self.bends.len() || !self.explore(self.setup.width).await {
+            if self.explored > self.curvatures.len() || !self.explore(self.setup.width).await {
                 self.explored = 0;
                 self.scale(factor);
             }
@@ -129,18 +132,18 @@ impl Search {
         self.region.point_at(&self.centre.x, step, &self.setup.domain)
     }
 
-    /// Tries the best step by the models, if they promise a gain. Returns its length, and whether
+    /// Tries the models' best step, if they predict a gain. Returns the step's length, and whether
     /// it succeeded.
     async fn advance(&mut self) -> Option<(f64, bool)> {
-        let (centre, slope, bends) = (&self.centre, &self.models[0].slope, &self.bends);
+        let (centre, slope, curvatures) = (&self.centre, &self.models[0].slope, &self.curvatures);
         let rows = self.merit.rows(centre, &self.models[1..]);
-        let walls = self.region.walls(&centre.x, &self.setup.domain);
+        let bounds = self.region.bounds(&centre.x, &self.setup.domain);
         let (step, multipliers) =
-            Subproblem { slope, bends, rows: &rows, walls: &walls }.solve()?;
-        self.merit.reprice(&rows, &multipliers);
+            Subproblem { slope, curvatures, rows: &rows, bounds: &bounds }.solve()?;
+        self.merit.update_weights(&rows, &multipliers);
 
         let cost = match rows.is_empty() {
-            true => slope.dot(&step) + 0.5 * step.dot(&step.component_mul(bends)),
+            true => slope.dot(&step) + 0.5 * step.dot(&step.component_mul(curvatures)),
             false => self.models[0].change(&step),
         };
         let expected: Vec<f64> = (self.models[1..].iter().zip(&centre.constraints))
@@ -162,10 +165,10 @@ impl Search {
         Some((step.norm(), gain > SUCCESS * promised))
     }
 
-    /// Evaluates a point in each of the `most` widest gaps, and says whether there was one.
+    /// Evaluates a point in each of the `most` widest gaps, and returns whether there was any gap.
     async fn explore(&mut self, most: usize) -> bool {
         let (gaps, failures) =
-            (self.neighbours(false).gaps(self.bends.len()), self.neighbours(true));
+            (self.neighbours(false).gaps(self.curvatures.len()), self.neighbours(true));
         let points: Vec<_> =
             gaps.iter().take(most).map(|gap| self.point_in(gap, &failures)).collect();
         self.evaluate(&points).await;
@@ -184,7 +187,7 @@ impl Search {
         let downhill = if self.models[0].slope.dot(gap) > 0.0 { -1.0 } else { 1.0 };
         let [first, second] = [downhill, -downhill].map(|sign| {
             let way = gap * sign;
-            // An objective that has failed may do so wherever a constraint is broken.
+            // An objective that has failed once may fail wherever a constraint is violated.
             let kept_inside = (!failures.steps.is_empty()).then(|| self.feasible_step(&way));
             let x = self.point_at(&kept_inside.flatten().unwrap_or(way));
             let step = self.region.step_to(&self.centre.x, &x);
@@ -194,12 +197,12 @@ impl Search {
         if first.0 > 0.9 * second.0 { first.1 } else { second.1 }
     }
 
-    /// The step nearest to `way` that meets the constraints' models.
+    /// The step nearest to `way` that satisfies the models of the constraints.
     fn feasible_step(&self, way: &DVector<f64>) -> Option<DVector<f64>> {
         let rows = self.merit.rows(&self.centre, &self.models[1..]);
-        let walls = self.region.walls(&self.centre.x, &self.setup.domain);
-        let (slope, bends) = (&-way, &DVector::repeat(way.len(), 1.0));
-        Subproblem { slope, bends, rows: &rows, walls: &walls }.solve().map(|(step, _)| step)
+        let bounds = self.region.bounds(&self.centre.x, &self.setup.domain);
+        let (slope, curvatures) = (&-way, &DVector::repeat(way.len(), 1.0));
+        Subproblem { slope, curvatures, rows: &rows, bounds: &bounds }.solve().map(|(step, _)| step)
     }
 
     fn fit(&mut self) -> Option<()> {
@@ -209,19 +212,20 @@ impl Search {
             None => archive.scores()[places[k]].value() - centre.score.value(),
             Some(index) => archive.constraints(places[k])[index] - centre.constraints[index],
         };
-        Design::new(&steps, self.bends.len())?.fit(&mut self.models, change);
+        Design::new(&steps, self.curvatures.len())?.fit(&mut self.models, change);
         self.reshape()
     }
 
-    /// Turns the region's axes to those of the curvature, and makes that a little more alike on each.
+    /// Aligns the region's axes with the curvature's eigenvectors, and rescales them a little
+    /// toward equal curvature along each.
     fn reshape(&mut self) -> Option<()> {
         let mut curvature = self.models[0].curvature.clone();
         for (model, &multiplier) in self.models[1..].iter().zip(&self.merit.multipliers) {
             curvature += &model.curvature * multiplier;
         }
         let eigen = curvature.try_symmetric_eigen(1e-14, 1000)?;
-        let least =
-            LEAST_BEND.0 * self.models[0].slope.norm() + LEAST_BEND.1 * eigen.eigenvalues.amax();
+        let least = LEAST_CURVATURE.0 * self.models[0].slope.norm()
+            + LEAST_CURVATURE.1 * eigen.eigenvalues.amax();
         let logs = eigen.eigenvalues.map(|bend| math::ln(bend.abs() + least + 1e-300));
         let (mean, rate) = (logs.mean(), RESHAPING / logs.len() as f64);
         let lengths = logs.map(|log| math::exp(rate * (mean - log)));
@@ -230,7 +234,7 @@ impl Search {
         change.iter().all(|x| x.is_finite()).then_some(())?;
         self.region.deform(&change);
         self.models.iter_mut().for_each(|model| model.deform(&change));
-        self.bends =
+        self.curvatures =
             eigen.eigenvalues.zip_map(&lengths, |bend, length| bend.max(0.0) * length * length);
         Some(())
     }

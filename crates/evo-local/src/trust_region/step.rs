@@ -1,18 +1,18 @@
-//! The best step in the region, by the models.
+//! The trust-region subproblem: the best step within the region, according to the models.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::model::Quadratic;
 use crate::quadratic::Program;
 
-/// The share of the radius that a step may spend on becoming feasible (Byrd and Omojokun).
+/// The fraction of the radius that a step may spend on becoming feasible (Byrd and Omojokun).
 const FOR_FEASIBILITY: f64 = 0.8;
-/// A step counts as on the region's edge within this share of the radius.
+/// A step counts as on the region's edge within this fraction of the radius.
 const EDGE: f64 = 0.05;
 const MOST_ATTEMPTS: usize = 25;
-/// How often a step is aimed again, allowing for the constraints' curvature along it.
+/// How often a step is corrected for the constraints' curvature along it.
 const CORRECTIONS: usize = 3;
-/// That ends sooner once the step changes by less than this share.
+/// The corrections end early once the step changes by less than this fraction.
 const SETTLED: f64 = 0.01;
 
 /// A condition on the step: `sign` times the change of `model` is at most `slack`.
@@ -27,10 +27,10 @@ pub(super) struct Row<'a> {
 pub(super) struct Subproblem<'a> {
     pub(super) slope: &'a DVector<f64>,
     /// The Lagrangian's curvature along each axis of the region; none is negative.
-    pub(super) bends: &'a DVector<f64>,
+    pub(super) curvatures: &'a DVector<f64>,
     pub(super) rows: &'a [Row<'a>],
-    /// The walls within reach: a normal, and the room along it.
-    pub(super) walls: &'a [(DVector<f64>, f64)],
+    /// The bounds within reach, each as a normal and a distance along it.
+    pub(super) bounds: &'a [(DVector<f64>, f64)],
 }
 
 type Solution = (DVector<f64>, DVector<f64>);
@@ -40,16 +40,16 @@ impl Subproblem<'_> {
     pub(super) fn solve(&self) -> Option<Solution> {
         let (n, count) = (self.slope.len(), self.rows.len());
         let normals =
-            DMatrix::from_fn(n, count + self.walls.len(), |i, k| match self.rows.get(k) {
+            DMatrix::from_fn(n, count + self.bounds.len(), |i, k| match self.rows.get(k) {
                 Some(row) => row.sign * row.model.slope[i],
-                None => self.walls[k - count].0[i],
+                None => self.bounds[k - count].0[i],
             });
         let mut damping = self.free_damping();
         let mut solution: Option<Solution> = None;
         for _ in 0..if count == 0 { 1 } else { 1 + CORRECTIONS } {
             let bend = |row: &Row| solution.as_ref().map_or(0.0, |(z, _)| row.model.bend(z));
             let slacks = self.rows.iter().map(|row| row.slack - row.sign * bend(row));
-            let rooms = self.walls.iter().map(|wall| wall.1);
+            let rooms = self.bounds.iter().map(|bound| bound.1);
             let mut limits = DVector::from_iterator(normals.ncols(), slacks.chain(rooms));
             relax(&normals, &mut limits);
             let Some(next) = self.within(&normals, &limits, &mut damping) else { break };
@@ -63,24 +63,24 @@ impl Subproblem<'_> {
         solution.map(|(step, multipliers)| (step, multipliers.rows(0, count).into()))
     }
 
-    /// What has to be added to the bends to keep the step in the region, if nothing else holds it.
+    /// The damping to add to the curvatures so that an unconstrained step stays in the region.
     fn free_damping(&self) -> f64 {
         let mut damping = self.least_damping();
         for _ in 0..MOST_ATTEMPTS {
-            let step = self.slope.zip_map(self.bends, |slope, bend| slope / (bend + damping));
+            let step = self.slope.zip_map(self.curvatures, |slope, bend| slope / (bend + damping));
             let length = step.norm();
             if length <= 1.0 + EDGE / 2.0 {
                 break;
             }
             // Newton's method on the reciprocal of the length (Moré and Sorensen).
-            let rate = step.zip_map(self.bends, |z, bend| z * z / (bend + damping)).sum();
+            let rate = step.zip_map(self.curvatures, |z, bend| z * z / (bend + damping)).sum();
             damping += length * length / rate * (length - 1.0);
         }
         damping
     }
 
     fn least_damping(&self) -> f64 {
-        Some(1e-9 * (self.slope.norm() + self.bends.max())).filter(|&x| x > 0.0).unwrap_or(1.0)
+        Some(1e-9 * (self.slope.norm() + self.curvatures.max())).filter(|&x| x > 0.0).unwrap_or(1.0)
     }
 
     /// Searches for the `damping` that brings the step to the edge, unless it stays inside.
@@ -93,7 +93,8 @@ impl Subproblem<'_> {
         let (least, mut inside) = (self.least_damping(), None);
         let (mut too_little, mut too_much) = (0.0, f64::INFINITY);
         for _ in 0..MOST_ATTEMPTS {
-            let factor = DMatrix::from_diagonal(&self.bends.map(|bend| (bend + *damping).sqrt()));
+            let factor =
+                DMatrix::from_diagonal(&self.curvatures.map(|bend| (bend + *damping).sqrt()));
             let solution = program(&factor, self.slope, normals, limits, 0.0)?;
             let length = solution.0.norm();
             if length > 1.0 + EDGE {
@@ -118,20 +119,21 @@ fn program(
     gradient: &DVector<f64>,
     normals: &DMatrix<f64>,
     limits: &DVector<f64>,
-    give: f64,
+    softness: f64,
 ) -> Option<Solution> {
     let room = [(); 2].map(|()| DVector::repeat(gradient.len(), f64::INFINITY));
-    Program { factor, gradient, normals, limits, room: &room, give }.solve()
+    Program { factor, gradient, normals, limits, room: &room, softness }.solve()
 }
 
-/// Loosens the limits to what a step in the region can meet.
+/// Loosens the limits until a step within the region can satisfy them.
 fn relax(normals: &DMatrix<f64>, limits: &mut DVector<f64>) {
     if limits.iter().all(|&limit| limit >= 0.0) {
         return;
     }
     let n = normals.nrows();
     let (ball, level) = (DMatrix::identity(n, n), DVector::zeros(n));
-    let shortest = |give| program(&ball, &level, normals, limits, give).map(|(step, _)| step);
+    let shortest =
+        |softness| program(&ball, &level, normals, limits, softness).map(|(step, _)| step);
     let exact = shortest(0.0);
     if exact.as_ref().is_some_and(|step| step.norm() <= FOR_FEASIBILITY) {
         return;
@@ -151,8 +153,8 @@ mod tests {
         let limit = Quadratic { slope: vector([1.0, 0.0]), ..Quadratic::flat(2) };
         let solve = |slope, slack| {
             let rows = [Row { index: 0, model: &limit, sign: 1.0, slack }];
-            let (slope, bends) = (&vector(slope), &vector([2.0, 2.0]));
-            Subproblem { slope, bends, rows: &rows, walls: &[] }.solve().unwrap()
+            let (slope, curvatures) = (&vector(slope), &vector([2.0, 2.0]));
+            Subproblem { slope, curvatures, rows: &rows, bounds: &[] }.solve().unwrap()
         };
         let is_near = |found: DVector<f64>, x, tolerance| (found - vector(x)).norm() < tolerance;
         assert!(is_near(solve([-1.0, 1.0], 9.0).0, [0.5, -0.5], 1e-6));

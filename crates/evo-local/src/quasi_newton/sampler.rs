@@ -1,5 +1,5 @@
-//! Points and finite differences. Steps and slopes are in lengths of the box, over the real
-//! coordinates only.
+//! Evaluates points and finite differences. Steps and slopes cover only the real coordinates, and
+//! are in units of each coordinate's range.
 
 use evo_core::parts::Evaluator;
 use evo_core::{Domain, Score, Setup};
@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::point::Point;
 use crate::roughness::{PLACES, roughness};
 
-pub(super) struct Probe {
+pub(super) struct Sampler {
     pub(super) setup: Setup,
     evaluator: Evaluator,
     /// The real coordinates.
@@ -16,42 +16,42 @@ pub(super) struct Probe {
     unmeasured: Vec<usize>,
     /// The length of the next difference along each coordinate.
     pub(super) steps: DVector<f64>,
-    /// Of the last gradient: a column for the value, and one for each constraint.
+    /// The last gradients: one column for the value, and one for each constraint.
     pub(super) slopes: DMatrix<f64>,
     /// The value's second derivative along each coordinate, if the last gradient was central.
-    pub(super) bends: DVector<f64>,
-    /// How far the value and each constraint scatter; 0 while that is no more than rounding.
+    pub(super) curvatures: DVector<f64>,
+    /// The roughness of the value and of each constraint. It is 0 if it is no more than rounding.
     pub(super) roughness: DVector<f64>,
 }
 
-/// The widest difference that is still called a slope.
+/// The longest difference step for rough outputs.
 const WIDEST_DIFFERENCE: f64 = 0.02;
 /// Beyond 256 variables, a gradient comes in several batches of about this many coordinates.
 const MOST_COORDINATES: usize = 1 << 16;
-/// The spacings at which roughness is sought, as shares of each coordinate's size. A wider one is
-/// tried while an output stays level.
+/// The spacings at which roughness is measured, as fractions of each coordinate's size. The next
+/// wider one is tried if an output does not change.
 const SPACINGS: [f64; 3] = [3e-7, 5e-5, 2e-3];
-/// Scatter counts as roughness from this many rounding errors on.
+/// Scatter counts as roughness above this many rounding errors.
 const ROUNDINGS: f64 = 100.0;
 
-impl Probe {
+impl Sampler {
     /// Evaluates the start. There is nothing to do if it fails, or if all variables are integers.
     pub(super) async fn begin(mut setup: Setup, evaluator: Evaluator) -> Option<(Self, Point)> {
         let start = setup.start.take()?;
         let reals: Vec<usize> = (0..start.len()).filter(|&j| !setup.domain.is_integer(j)).collect();
-        let mut probe = Self {
+        let mut sampler = Self {
             unmeasured: Vec::with_capacity(reals.len()),
             steps: DVector::zeros(reals.len()),
             slopes: DMatrix::zeros(reals.len(), 1 + setup.constraints.count()),
-            bends: DVector::zeros(reals.len()),
+            curvatures: DVector::zeros(reals.len()),
             roughness: DVector::zeros(1 + setup.constraints.count()),
             setup,
             evaluator,
             reals,
         };
-        probe.evaluator.evaluate_one(&start).await;
-        let start = Point::of(&probe.evaluator, 0);
-        (!start.score.is_failed() && probe.dimension() > 0).then_some((probe, start))
+        sampler.evaluator.evaluate_one(&start).await;
+        let start = Point::of(&sampler.evaluator, 0);
+        (!start.score.is_failed() && sampler.dimension() > 0).then_some((sampler, start))
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -72,7 +72,7 @@ impl Probe {
         length(self.reals[i]) / self.setup.domain.span(self.reals[i])
     }
 
-    /// How far coordinate `i` is from the wall that `heading` points at.
+    /// The distance of coordinate `i` from its bound in the direction of `heading`.
     pub(super) fn room(&self, at: &Point, i: usize, heading: f64) -> f64 {
         room(&self.setup.domain, &at.x, self.reals[i], heading)
     }
@@ -99,7 +99,7 @@ impl Probe {
         self.evaluator.evaluate().await;
     }
 
-    /// The same for one length, with its point.
+    /// Evaluates `from + length × direction`, and returns that point.
     pub(super) async fn point_along(
         &mut self,
         from: &Point,
@@ -114,17 +114,17 @@ impl Probe {
         self.roughness.max() > 0.0
     }
 
-    /// The length against which a step along coordinate `i` is small.
+    /// The scale of coordinate `i`. Difference steps are fractions of it.
     fn size(&self, at: &Point, i: usize) -> f64 {
         self.magnitude(at, i).clamp(if self.is_rough() { 0.1 } else { 1e-3 }, 1e6)
     }
 
-    /// How much an output changes over the sizes of all coordinates, by the last slopes.
-    pub(super) fn sway(&self, at: &Point, output: usize) -> f64 {
+    /// How much an output would change if every coordinate moved by its size, by the last slopes.
+    pub(super) fn variation(&self, at: &Point, output: usize) -> f64 {
         (0..self.dimension()).map(|i| self.slopes[(i, output)].abs() * self.size(at, i)).sum()
     }
 
-    /// Measures the roughness near a point, and says whether it is far from what was assumed.
+    /// Measures the roughness near a point, and returns whether it is far from what was assumed.
     pub(super) async fn measure_roughness(&mut self, at: &Point) -> bool {
         let shares = self.setup.rng.uniforms(self.reals.len()).to_vec();
         let direction = DVector::from_fn(self.dimension(), |i, _| {
@@ -144,33 +144,33 @@ impl Probe {
                 break;
             }
         }
-        let mut is_news = false;
+        let mut has_changed = false;
         for (assumed, found) in self.roughness.iter_mut().zip(found) {
             let found = found.unwrap_or(*assumed);
-            is_news |= found.max(*assumed) > 10.0 * found.min(*assumed);
+            has_changed |= found.max(*assumed) > 10.0 * found.min(*assumed);
             *assumed = found;
         }
-        is_news
+        has_changed
     }
 
     /// Sets the steps to `widening` times the usual ones of a forward difference.
     pub(super) fn take_usual_steps(&mut self, at: &Point, widening: f64) {
         let precisions = (self.roughness.iter().enumerate())
-            .map(|(output, rough)| rough / (self.sway(at, output) + rough).max(1e-300));
+            .map(|(output, rough)| rough / (self.variation(at, output) + rough).max(1e-300));
         let share = precisions.fold(f64::EPSILON, f64::max).sqrt();
         for i in 0..self.dimension() {
             self.steps[i] = share * self.size(at, i) * widening;
         }
     }
 
-    /// Sets steps that will do for any roughness, when it has shown the last slopes to be worthless.
+    /// Sets steps that are long enough for any roughness, for when the last slopes proved useless.
     pub(super) fn take_wide_steps(&mut self, at: &Point) {
         for i in 0..self.dimension() {
             self.steps[i] = WIDEST_DIFFERENCE / 2.0 * self.size(at, i).min(1.0);
         }
     }
 
-    /// Measures the slopes at a point, and with `central` the bends.
+    /// Measures the slopes at a point and, with `central`, the second derivatives.
     pub(super) async fn measure(&mut self, at: &Point, central: bool) {
         let n = self.dimension();
         let at_once = (MOST_COORDINATES / at.x.len()).max(1).next_multiple_of(self.setup.width);
@@ -203,10 +203,10 @@ impl Probe {
         self.evaluator.evaluate().await;
         for (place, &i) in self.unmeasured.iter().enumerate() {
             let points = [0, sides - 1].map(|side| sides * place + side);
-            // The value comes last, so that its bend is the one that stays.
+            // The value comes last, so that its second derivative is the one that is kept.
             for output in (0..self.slopes.ncols()).rev() {
                 let secants = points.map(|point| self.secant(at, point, self.reals[i], output));
-                (self.slopes[(i, output)], self.bends[i]) = slope_and_bend(secants);
+                (self.slopes[(i, output)], self.curvatures[i]) = derivatives(secants);
             }
         }
         let mut scores = self.evaluator.scores().iter();
@@ -232,8 +232,9 @@ fn room(domain: &Domain, x: &[f64], j: usize, heading: f64) -> f64 {
     length / domain.span(j)
 }
 
-/// Of the parabola through a point and two neighbours, or of the line through one.
-fn slope_and_bend(secants: [Option<(f64, f64)>; 2]) -> (f64, f64) {
+/// The slope and the second derivative of the parabola through a point and two neighbours, or of
+/// the line through one neighbour.
+fn derivatives(secants: [Option<(f64, f64)>; 2]) -> (f64, f64) {
     match secants {
         [Some((a, first)), Some((b, second))] if a != b => {
             ((first * b - second * a) / (b - a), 2.0 * (second - first) / (b - a))
@@ -247,11 +248,11 @@ fn slope_and_bend(secants: [Option<(f64, f64)>; 2]) -> (f64, f64) {
 mod tests {
     use super::*;
 
-    /// Of x² + 3x at 0.
+    /// The secants are those of x² + 3x at 0.
     #[test]
     fn two_secants_give_a_parabola_from_one_side_or_both() {
-        assert_eq!(slope_and_bend([Some((1.0, 4.0)), Some((-1.0, 2.0))]), (3.0, 2.0));
-        assert_eq!(slope_and_bend([Some((1.0, 4.0)), Some((2.0, 5.0))]), (3.0, 2.0));
-        assert_eq!(slope_and_bend([None, Some((2.0, 5.0))]), (5.0, 0.0));
+        assert_eq!(derivatives([Some((1.0, 4.0)), Some((-1.0, 2.0))]), (3.0, 2.0));
+        assert_eq!(derivatives([Some((1.0, 4.0)), Some((2.0, 5.0))]), (3.0, 2.0));
+        assert_eq!(derivatives([None, Some((2.0, 5.0))]), (5.0, 0.0));
     }
 }
