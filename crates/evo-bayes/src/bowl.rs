@@ -7,7 +7,7 @@ use crate::history::{History, Record};
 
 /// The test takes this many more points than a quadratic has coefficients.
 const SPARE_POINTS: usize = 4;
-/// The largest misfit that passes, as a share of how far the values lie above the best.
+/// The largest misfit that passes, as a fraction of how far the values lie above the best.
 const TOLERANCE: f64 = 0.015;
 
 /// Whether the history has just reached the length for the test, and a quadratic fits it.

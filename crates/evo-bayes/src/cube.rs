@@ -24,7 +24,7 @@ impl Cube {
         (x - self.domain.focused(j).0) / self.domain.span(j)
     }
 
-    /// The coordinate of the domain at `u`, which is that of a whole value for an integer.
+    /// The domain's coordinate at `u`. For an integer variable it is rounded to an allowed value.
     fn coordinate(&self, j: usize, u: f64) -> f64 {
         let x = self.domain.focused(j).0 + u * self.domain.span(j);
         let x = vector::clamp(x, self.domain.lower()[j], self.domain.upper()[j]);
@@ -49,11 +49,12 @@ impl Cube {
     }
 
     /// The bounds of coordinate `j`. They lie outside the cube if the domain has a focus.
-    pub(crate) fn walls(&self, j: usize) -> (f64, f64) {
+    pub(crate) fn bounds(&self, j: usize) -> (f64, f64) {
         (self.unit(j, self.domain.lower()[j]), self.unit(j, self.domain.upper()[j]))
     }
 
-    /// The distance from `u` to the next value of an integer, and 0 for a real.
+    /// The distance from `u` to an adjacent value of an integer variable. It is 0 for a real
+    /// variable.
     pub(crate) fn spacing(&self, j: usize, u: f64) -> f64 {
         let way = |steps| self.unit(j, self.domain.integer_step(j, self.coordinate(j, u), steps));
         if self.is_integer(j) { (way(1.0) - u).max(u - way(-1.0)) } else { 0.0 }
@@ -73,7 +74,7 @@ impl Cube {
     }
 }
 
-/// A box within which one step models and searches.
+/// The box in which one step fits its models and searches.
 pub(crate) struct Region {
     /// The models see a point as its offset from the `corner`, divided by the `sides`.
     pub(crate) corner: Vec<f64>,

@@ -1,4 +1,4 @@
-//! The evaluations so far, as numbers to model.
+//! The evaluations so far, in the form that the models need.
 
 use evo_core::{Constraints, Outcome};
 
@@ -6,15 +6,15 @@ use evo_core::{Constraints, Outcome};
 const MOST_RECORDS: usize = 1000;
 /// Values are cut off here, so that their differences and squares stay finite.
 const LARGEST: f64 = 1e100;
-/// In the output that records failures, a success and a failure.
+/// The values for a success and a failure in the output that models failures.
 const FAILURE: [f64; 2] = [-1.0, 1.0];
 
 pub(crate) struct Record {
     /// The point in the unit cube.
     pub(crate) point: Vec<f64>,
-    /// The objectives, and then the conditions, which hold if they are at most 0. An inequality is
-    /// one condition and an equality is two. The last is that the evaluation did not fail. NaN
-    /// marks what is unknown.
+    /// The objectives, and then the *conditions*, each of which holds if it is at most 0. An
+    /// inequality gives one condition and an equality two. The last condition is that the
+    /// evaluation did not fail. An unknown output is NaN.
     pub(crate) outputs: Vec<f64>,
     pub(crate) is_feasible: bool,
     pub(crate) is_failed: bool,
@@ -26,7 +26,7 @@ pub(crate) struct History {
     constraints: Constraints,
 }
 
-/// The median size of some numbers. It is never 0.
+/// The median magnitude of the nonzero `values`, or 1 if there are none.
 pub(crate) fn typical_size(values: impl Iterator<Item = f64>) -> f64 {
     let mut sizes: Vec<f64> = values.map(f64::abs).filter(|size| size.is_normal()).collect();
     let middle = sizes.len().saturating_sub(1) / 2;
@@ -59,8 +59,9 @@ impl History {
         self.records.push(Record { point, outputs, is_feasible, is_failed });
     }
 
-    /// The records from the best to the worst: the feasible by value, or by how many dominate them;
-    /// then the infeasible by their violation, with each condition at its typical size; then failures.
+    /// The records' indices from best to worst. Feasible records come first, by value or by how
+    /// many dominate them. Infeasible ones follow by violation, with each condition divided by its
+    /// typical size. Failures come last.
     pub(crate) fn ranking(&self) -> Vec<usize> {
         let conditions = self.objectives..self.outputs() - 1;
         let size = |k: usize| typical_size(self.records.iter().map(|record| record.outputs[k]));
@@ -89,7 +90,8 @@ impl History {
         self.records.iter().filter(covers).count()
     }
 
-    /// At most `most` records for a model of the whole box: the best half, and then the newest.
+    /// At most `most` records for a model of the whole box. Half are the best, and the rest the
+    /// newest.
     pub(crate) fn sample(&self, ranking: &[usize], most: usize) -> Vec<usize> {
         let mut chosen = ranking[..ranking.len().min(most / 2)].to_vec();
         let others: Vec<usize> = (0..ranking.len()).rev().filter(|i| !chosen.contains(i)).collect();

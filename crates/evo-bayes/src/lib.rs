@@ -20,16 +20,17 @@
 //! - Expected improvement is from Jones, Schonlau and Welch, 1998,
 //!   <https://doi.org/10.1023/A:1008306431147>. It is computed as a logarithm, so that it still
 //!   ranks points where it would underflow.
-//! - The length scales have a log-normal prior that grows with the root of the dimension, as in
-//!   Hvarfner and others, arXiv:2402.02229.
+//! - The length scales have a log-normal prior that grows with the square root of the dimension, as
+//!   in Hvarfner and others, arXiv:2402.02229.
 //!
 //! # What is added to the textbook method
 //! - The kernel is Matérn 5/2 plus a quadratic. An integer is rounded before the kernel sees it,
 //!   and two choices are either equal or a fixed distance apart.
-//! - Large values are compressed by an inverse hyperbolic sine, whose knee is fitted.
-//! - Steps over the whole box take turns with steps in a trust region, which use a model of the
+//! - Large values are compressed by an inverse hyperbolic sine, whose scale is fitted.
+//! - Steps over the whole box alternate with steps in a trust region, which use a model of the
 //!   nearest points alone.
-//! - Under constraints, SQP on the models gives the search for the next point a start.
+//! - Under constraints, SQP on the models finds a starting point for maximizing the expected
+//!   improvement.
 //! - If evaluations fail, one more process learns where they do.
 //! - A point that is still being evaluated counts as if it had the predicted values.
 

@@ -1,4 +1,4 @@
-//! A process for each output, over the records of one step.
+//! A Gaussian process for each output, fitted to the records of one step.
 
 use evo_core::Batch;
 
@@ -10,7 +10,7 @@ use crate::process::{Hyperparameters, Prediction, Process};
 const ALWAYS_FITTED: u64 = 12;
 const LATER_FITTED: u64 = 3;
 
-/// What one kind of step remembers between its models.
+/// The state that the global or the local steps keep from one fit to the next.
 #[derive(Clone)]
 pub(crate) struct Fitter {
     pub(crate) hyperparameters: Vec<Hyperparameters>,
@@ -19,7 +19,7 @@ pub(crate) struct Fitter {
     seen: u64,
 }
 
-/// What a step models.
+/// The data for one step's models.
 pub(crate) struct Data<'a> {
     pub(crate) records: Vec<&'a Record>,
     /// The points that are being evaluated.
@@ -41,13 +41,14 @@ impl Fitter {
         Self { hyperparameters, steps: 0, seen: 0 }
     }
 
-    /// Models every output that has two values, once `seen` evaluations are known. The objectives
-    /// are left out while no record is feasible, because feasibility then comes first.
+    /// Models every output that has at least two different values. `seen` is the number of
+    /// evaluations so far. While no record is feasible, the objectives are left out, because
+    /// feasibility comes first.
     pub(crate) fn fit<'a>(&mut self, data: &Data<'a>, objectives: usize, seen: u64) -> Models<'a> {
-        let is_news = std::mem::replace(&mut self.seen, seen) < seen;
-        self.steps += u64::from(is_news);
+        let has_new_data = std::mem::replace(&mut self.seen, seen) < seen;
+        self.steps += u64::from(has_new_data);
         let refit =
-            is_news && (self.steps < ALWAYS_FITTED || self.steps.is_multiple_of(LATER_FITTED));
+            has_new_data && (self.steps < ALWAYS_FITTED || self.steps.is_multiple_of(LATER_FITTED));
         let outputs = self.hyperparameters.len();
         let mut model = |output: usize, origin: f64| {
             data.process(output, origin, &mut self.hyperparameters[output], refit)
@@ -79,7 +80,8 @@ impl Data<'_> {
         let offsets = known.iter().map(|record| record.outputs[output] - origin);
         let size = typical_size(offsets.clone());
         let values: Vec<f64> = offsets.map(|y| (y / size).clamp(-1e50, 1e50)).collect();
-        // A model that stayed uncertain where points have failed would keep asking for them.
+        // Failed points are inputs too. A model that stayed uncertain there would keep asking for
+        // them.
         let points = known.iter().chain(&unknown).map(|record| &record.point[..]);
         let mut inputs = Batch::new(self.cube.dimension());
         points

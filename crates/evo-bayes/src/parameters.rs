@@ -13,8 +13,8 @@ const MOST_MODEL_POINTS: usize = 500;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Bayes {
-    /// How many points of a Latin hypercube come before the first model. Known points count toward
-    /// them. Without it, the budget decides.
+    /// The number of Latin hypercube points before the first model. Known points count toward it.
+    /// By default it is a fifth of the budget, but at least 5 and at most 10.
     pub initial_points: Option<usize>,
     /// The most points in one model. The time for a step grows with the cube of this.
     pub model_points: usize,

@@ -1,4 +1,4 @@
-//! The course of a run: a first design, and then global and local steps in turn.
+//! The sequence of a run: an initial design, and then alternating global and local steps.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::models::{Data, Fitter};
 use crate::trust_region::TrustRegion;
 use crate::{Bayes, bowl};
 
-/// The first design takes a fifth of the budget, within these limits.
+/// The initial design takes a fifth of the budget, within these limits.
 const INITIAL_POINTS: (u64, u64) = (5, 10);
 /// Local steps begin after 2 (n + 1) evaluations, for n variables.
 const LOCAL_FROM: usize = 2;
@@ -21,7 +21,7 @@ const LOCAL_FROM: usize = 2;
 enum Step {
     Global,
     Local,
-    /// The start, a point of the first design, or a random point.
+    /// Chosen without a model: the start, a point of the initial design, or a random point.
     Blind,
     /// One more evaluation of the best point of a noisy objective.
     Repeat,
@@ -77,7 +77,8 @@ impl Search {
         search
     }
 
-    /// Writes the next point, unless every point of the domain has been asked for.
+    /// Writes the next point. Returns false if no new point is left, or if the search ends at a
+    /// bowl.
     fn give(&mut self, ticket: u64, point: &mut [f64]) -> bool {
         if self.is_at_a_bowl {
             return false;
@@ -108,7 +109,7 @@ impl Search {
             self.cube.decode(&design[(missing - 1) % design.len()], point);
             return Step::Blind;
         }
-        // Workers that run at the same time share the two kinds of step.
+        // Concurrent workers are split between the two kinds of step.
         if self.pending.values().any(|it| it.1 == self.next_step) {
             self.switch_steps();
         }
@@ -171,8 +172,8 @@ impl Search {
         maximize(&acquisition, cube, &centre, is_new, rng)
     }
 
-    /// Under noise, the last evaluations estimate the best point afresh. The draws that made it
-    /// look best would flatter it.
+    /// Under noise, the last evaluations give a fresh estimate of the best point. The evaluations
+    /// that made it look best are biased in its favour.
     fn point_to_repeat(&mut self) -> Option<&Estimate> {
         let repeats = (self.setup.budget.isqrt() / 2).max(3);
         let is_due = self.asked + repeats >= self.setup.budget || self.memo.is_complete();
@@ -199,7 +200,7 @@ impl Search {
             return;
         }
         self.is_at_a_bowl |= self.parameters.ends_at_a_bowl && bowl::is_shown_by(&self.history);
-        // A kind of step goes on for as long as it gains.
+        // The same kind of step continues for as long as it improves the best point.
         let (ranking, records) = (self.history.ranking(), &self.history.records);
         if let [first, second, ..] = ranking[..]
             && first == records.len() - 1

@@ -5,9 +5,9 @@ use evo_core::math::square;
 use crate::cube::{Cube, Region};
 use crate::history::History;
 
-/// The first radius and the largest, as shares of the cube.
+/// The initial and the largest radius, as fractions of the cube.
 const RADIUS: (f64, f64) = (0.1, 0.2);
-/// What is left of the radius after a step without a gain. Below the least it starts afresh.
+/// A step without improvement multiplies the radius by this. Below `LEAST_RADIUS` it is reset.
 const SHRINKING: f64 = 0.6;
 const LEAST_RADIUS: f64 = 1e-4;
 /// A local model takes 4n + 6 points, for n variables.
@@ -24,7 +24,7 @@ impl TrustRegion {
         Self { radius: RADIUS.0 }
     }
 
-    /// Takes a step from the best point to a better one.
+    /// Adapts the radius after a step from the best point to a better one.
     pub(crate) fn gained(&mut self, from: &[f64], to: &[f64], was_local: bool) {
         let length = from.iter().zip(to).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         let least = if was_local { self.radius / 2.0 } else { self.radius };
@@ -35,8 +35,8 @@ impl TrustRegion {
         self.radius = if self.radius > LEAST_RADIUS { SHRINKING * self.radius } else { RADIUS.0 };
     }
 
-    /// The region around `centre`, and the nearest records, up to the `most`. A choice can take
-    /// any value, and an integer can move by at least one.
+    /// The region around `centre`, and at most `most` of the nearest records. In the region, a
+    /// choice can take any level, and an integer can move by at least one.
     pub(crate) fn around(
         &self,
         centre: &[f64],
@@ -66,7 +66,7 @@ impl TrustRegion {
                 region.sides[j] = 2.0 * scale * stretch(j);
                 region.corner[j] = u - region.sides[j] / 2.0;
             }
-            let (least, most) = cube.walls(j);
+            let (least, most) = cube.bounds(j);
             (region.lower[j], region.upper[j]) = ((u - reach).max(least), (u + reach).min(most));
         }
         (region, nearest.into_iter().map(|(_, index)| index).collect())

@@ -6,7 +6,7 @@ use crate::process::Prediction;
 /// With many objectives the boxes multiply, and only this many of the largest are kept.
 const MOST_BOXES: usize = 400;
 
-/// For each objective, the places of a box's two ends among the levels.
+/// For each objective, the indices of a box's two ends in `levels`.
 type Cell = Vec<(usize, usize)>;
 
 pub(super) struct Undominated {

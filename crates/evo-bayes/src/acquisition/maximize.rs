@@ -5,11 +5,12 @@ use evo_core::{Batch, Rng, math, vector};
 use super::Acquisition;
 use crate::cube::{Cube, Region};
 
-/// The first candidates: anywhere, near the centre, and the centre with a few variables changed.
+/// The numbers of initial candidates: anywhere in the region, near the centre, and copies of the
+/// centre with a few variables redrawn.
 const ANYWHERE: usize = 128;
 const NEARBY: usize = 127;
 const CHANGED: usize = 64;
-/// The shortest and the longest step from the centre, as shares of the region.
+/// The shortest and the longest step from the centre, as fractions of the region.
 const STEPS: (f64, f64) = (1e-3, 0.5);
 const GENERATIONS: usize = 6;
 const PARENTS: usize = 12;
@@ -19,7 +20,7 @@ fn log_uniform((least, most): (f64, f64), rng: &mut Rng) -> f64 {
     least * math::pow(most / least, rng.uniform())
 }
 
-/// The best point that it finds among those that are new.
+/// The point with the highest acquisition value that the search finds, among those that are new.
 pub(crate) fn maximize(
     acquisition: &Acquisition,
     cube: &Cube,
@@ -70,7 +71,8 @@ fn first_candidates(region: &Region, centre: &[f64], rng: &mut Rng) -> Batch {
     candidates
 }
 
-/// Each child is one of the three best parents, moved by the difference of two others and blurred.
+/// Each child is one of the three best parents, plus a scaled difference of two parents, plus
+/// noise.
 fn breed(parents: &[(f64, Vec<f64>)], region: &Region, children: &mut Batch, rng: &mut Rng) {
     let widths: Vec<f64> = region.upper.iter().zip(&region.lower).map(|(b, a)| b - a).collect();
     children.clear();

@@ -1,4 +1,4 @@
-//! How much a point is worth evaluating, and the search for the point that is worth most.
+//! The acquisition function, which rates how useful a point is to evaluate, and its maximization.
 
 mod hypervolume;
 mod maximize;
@@ -12,7 +12,7 @@ pub(crate) use sqp::descend;
 
 use crate::models::{Data, Models};
 
-/// The reference point lies beyond the front by this share of the front's extent.
+/// The reference point lies beyond the front by this fraction of the front's extent.
 const BEYOND: f64 = 1.0;
 
 enum Goal {
@@ -59,13 +59,13 @@ impl<'a> Acquisition<'a> {
         Self { models, goal, front }
     }
 
-    /// The best point by the models, or a random one of the front.
+    /// The best evaluated or pending point according to the models, or a random point of the front.
     pub(crate) fn favourite(&self, rng: &mut Rng) -> Option<&'a [f64]> {
         let has_values = !matches!(self.goal, Goal::Feasibility);
         has_values.then(|| self.front[rng.index(self.front.len())].0)
     }
 
-    /// For each point, the logarithm of its expected improvement times its chance of being feasible.
+    /// For each point, the logarithm of expected improvement times probability of feasibility.
     fn values(&self, points: &Batch) -> Vec<f64> {
         let predictions = self.models.predict(points);
         let (objectives, conditions) = predictions.split_at(self.models.objectives.len());
@@ -85,7 +85,8 @@ impl<'a> Acquisition<'a> {
 }
 
 fn undominated(front: Vec<Vec<f64>>) -> Undominated {
-    // One or two points say little of the front's extent. The models' unit is a typical value.
+    // One or two points say little about the front's extent, so add a typical value, which is 1 in
+    // the models' units.
     let least_extent = f64::from(front.len() < 3);
     let reference = |k: usize| {
         let worst = front.iter().map(|point| point[k]).fold(0.0, f64::max);

@@ -10,7 +10,7 @@ use crate::process::Prediction;
 const PEAK: f64 = 0.398_942_280_401_432_7;
 /// Below this many standard deviations, an asymptotic series takes over.
 const TAIL: f64 = -20.0;
-/// Beyond this many, the rest of the distribution changes nothing that matters.
+/// Beyond this many standard deviations, the tail is negligible.
 const CERTAIN: f64 = 7.0;
 
 fn cdf(z: f64) -> f64 {
@@ -27,7 +27,7 @@ impl Prediction {
         ((level - self.mean) / self.deviation).max(-1e100)
     }
 
-    /// The expected amount by which it is below `level`. It is 0 far into the tail.
+    /// The expected amount by which the output is below `level`. It is 0 far into the tail.
     pub(super) fn improvement(self, level: f64) -> f64 {
         let z = self.standardized(level);
         if z < -CERTAIN { 0.0 } else { self.deviation * shortfall(z) }
@@ -42,7 +42,7 @@ impl Prediction {
         }
     }
 
-    /// The logarithm of its chance to be at most 0.
+    /// The logarithm of the probability that the output is at most 0.
     pub(super) fn log_chance(self) -> f64 {
         let z = self.standardized(0.0);
         let t = (z * z).recip();

@@ -7,13 +7,13 @@ use evo_local::QuasiNewton;
 use crate::cube::Cube;
 use crate::models::Models;
 
-/// It gets the evaluations of about this many iterations.
+/// The budget of the search, in approximate iterations.
 const ITERATIONS: u64 = 12;
-/// It aims this many standard deviations inside each condition.
+/// The search aims this many standard deviations inside each condition.
 const MARGIN: f64 = 0.3;
 
-/// Where the predicted objective is least among the points that are predicted to be feasible. Only
-/// the real variables move from the `start`.
+/// Minimizes the predicted objective subject to the predicted constraints. Only the real variables
+/// move from `start`.
 pub(crate) fn descend(models: &Models, cube: &Cube, start: &[f64]) -> Option<Vec<f64>> {
     let variable = |(j, &u): (usize, &f64)| {
         let (lower, upper) = (models.region.lower[j], models.region.upper[j]);
@@ -41,6 +41,7 @@ pub(crate) fn descend(models: &Models, cube: &Cube, start: &[f64]) -> Option<Vec
         }
         run.tell(&results, ()).ok()?;
     }
-    // SQP closes in from outside, so its last point is often better than its best feasible one.
+    // SQP converges from the infeasible side, so its last point is often better than its best
+    // feasible one.
     batch.iter().last().map(<[f64]>::to_vec)
 }

@@ -5,37 +5,38 @@ use nalgebra::{DMatrix, DVector};
 
 use super::likelihood::{Pairs, loss};
 
-/// A fit goes on from the last one, so it needs few evaluations of the likelihood.
+/// A fit continues from the last one, so it needs few evaluations of the likelihood.
 const EVALUATIONS: usize = 12;
-/// A gain in the log posterior that is not worth another step.
+/// The fit ends when a step gains less than this in the log posterior.
 const SETTLED: f64 = 0.01;
 
-/// The logarithm of a hyperparameter is normal, and is cut off at the bounds.
+/// A truncated normal prior on the logarithm of a hyperparameter.
 #[derive(Clone, Copy)]
-struct Belief {
+struct Prior {
     mean: f64,
     deviation: f64,
     bounds: (f64, f64),
 }
 
-/// The typical length scale, as a share of the cube's diagonal, and the deviation of its logarithm.
+/// The typical length scale as a fraction of the cube's diagonal, and the standard deviation of its
+/// logarithm.
 const LENGTH: (f64, f64) = (0.3, 0.6);
-const NUGGET: Belief = Belief { mean: -12.0, deviation: 4.0, bounds: (-20.0, 0.0) };
-const NOISY_NUGGET: Belief = Belief { mean: -4.0, deviation: 3.0, bounds: (-20.0, 2.0) };
-const TREND: Belief = Belief { mean: -2.0, deviation: 4.0, bounds: (-10.0, 10.0) };
-const KNEE: Belief = Belief { mean: 1.0, deviation: 2.0, bounds: (-6.0, 8.0) };
+const NUGGET: Prior = Prior { mean: -12.0, deviation: 4.0, bounds: (-20.0, 0.0) };
+const NOISY_NUGGET: Prior = Prior { mean: -4.0, deviation: 3.0, bounds: (-20.0, 2.0) };
+const TREND: Prior = Prior { mean: -2.0, deviation: 4.0, bounds: (-10.0, 10.0) };
+const KNEE: Prior = Prior { mean: 1.0, deviation: 2.0, bounds: (-6.0, 8.0) };
 
-/// The logarithms of the hyperparameters of one output, which last from step to step.
+/// The logarithms of one output's hyperparameters, which are kept from step to step.
 #[derive(Clone)]
 pub(crate) struct Hyperparameters {
-    prior: Vec<Belief>,
+    prior: Vec<Prior>,
     pub(super) logs: Vec<f64>,
 }
 
 impl Hyperparameters {
     pub(crate) fn new(dimension: usize, is_noisy: bool) -> Self {
         let mean = math::ln(LENGTH.0 * (dimension as f64).sqrt());
-        let mut prior = vec![Belief { mean, deviation: LENGTH.1, bounds: (-4.5, 4.5) }; dimension];
+        let mut prior = vec![Prior { mean, deviation: LENGTH.1, bounds: (-4.5, 4.5) }; dimension];
         prior.extend([if is_noisy { NOISY_NUGGET } else { NUGGET }, TREND, KNEE]);
         Self { logs: prior.iter().map(|belief| belief.mean).collect(), prior }
     }
@@ -64,7 +65,7 @@ impl Hyperparameters {
             return self.logs = self.prior.iter().map(|belief| belief.mean).collect();
         };
         let n = self.logs.len();
-        // The data make the posterior narrower than the prior, the more so the more there are.
+        // The posterior is narrower than the prior, and narrows further with more data.
         let variance =
             |i: usize| math::square(self.prior[i].deviation) / (1.0 + pairs.size as f64 / 4.0);
         let mut inverse = DMatrix::from_diagonal(&DVector::from_fn(n, |i, _| variance(i)));

@@ -7,7 +7,8 @@ use evo_core::{Batch, vector};
 pub(crate) const LANES: usize = 16;
 pub(super) type Lanes = [f64; LANES];
 
-/// The Matérn 5/2 kernel at a squared distance, and minus twice its derivative by that.
+/// The Matérn 5/2 kernel at a squared distance, and -2 times its derivative by the squared
+/// distance.
 #[inline(always)]
 pub(super) fn matern(squared: f64) -> (f64, f64) {
     let squared = vector::clamp(squared, 0.0, 1e3);
@@ -53,7 +54,8 @@ impl Kernel {
         }
     }
 
-    /// What is added to the diagonal of a matrix of `size` points. Rounding grows with the trend.
+    /// The term added to the diagonal for `size` points. It covers rounding, which grows with the
+    /// trend.
     pub(super) fn diagonal(&self, size: usize) -> f64 {
         self.nugget + 1e-13 * size as f64 * self.trend_weight
     }

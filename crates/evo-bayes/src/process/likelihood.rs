@@ -5,24 +5,24 @@ use evo_core::math::{self, square};
 use evo_core::{Batch, vector};
 
 use super::kernel::{Kernel, matern, squared_difference, trend};
-use super::triangle::Triangle;
+use super::triangle::CholeskyFactor;
 
-/// `value` near 0, and about its logarithm far beyond the `knee`.
+/// A scaled inverse hyperbolic sine: about `value` near 0, and logarithmic far beyond `knee`.
 pub(super) fn compress(value: f64, knee: f64) -> f64 {
     let t = value.abs() / knee;
     (knee * math::ln_1p(t + t * t / (1.0 + (1.0 + t * t).sqrt()))).copysign(value)
 }
 
-/// What the kernel needs of each pair of points. Each list is a lower triangle, column by column.
+/// What the kernel needs for each pair of points. Each list is a lower triangle, column by column.
 pub(super) struct Pairs {
     pub(super) size: usize,
-    /// A list for each variable.
+    /// The squared differences, in one list per variable.
     squares: Vec<Vec<f64>>,
     trends: Vec<f64>,
 }
 
 impl Pairs {
-    /// Of the first `size` inputs.
+    /// The pairs of the first `size` inputs.
     pub(super) fn new(inputs: &Batch, size: usize, is_choice: &[bool]) -> Self {
         let pairs = || (0..size).flat_map(|c| (c..size).map(move |r| (&inputs[r], &inputs[c])));
         let along = |(j, &is_choice): (usize, &bool)| {
@@ -59,7 +59,7 @@ pub(super) struct Level {
 
 impl Level {
     #[inline(always)]
-    pub(super) fn new(triangle: &Triangle, values: Vec<f64>) -> Self {
+    pub(super) fn new(triangle: &CholeskyFactor, values: Vec<f64>) -> Self {
         let (ones, mut whitened) =
             (triangle.whiten(vec![1.0; values.len()]), triangle.whiten(values));
         let mean = vector::dot(&ones, &whitened) / vector::dot(&ones, &ones);
@@ -69,8 +69,8 @@ impl Level {
     }
 }
 
-/// Minus the log likelihood of the `values`, but for a constant, and its gradient by the `logs` of
-/// the hyperparameters. It returns `None` where the covariance matrix is singular.
+/// The negative log likelihood of `values` up to a constant, and its gradient with respect to the
+/// hyperparameters' `logs`. Returns `None` if the covariance matrix is singular.
 pub(super) fn loss(pairs: &Pairs, values: &[f64], logs: &[f64]) -> Option<(f64, Vec<f64>)> {
     let (kernel, n) = (Kernel::from_logs(logs), pairs.size);
     let compressed: Vec<f64> = values.iter().map(|&y| compress(y, kernel.knee)).collect();
@@ -78,12 +78,12 @@ pub(super) fn loss(pairs: &Pairs, values: &[f64], logs: &[f64]) -> Option<(f64, 
         #[inline(always)]
         || {
             let (covariances, mut slopes) = pairs.covariances(&kernel);
-            let triangle = Triangle::new(n, &covariances, kernel.diagonal(n))?;
+            let triangle = CholeskyFactor::new(n, &covariances, kernel.diagonal(n))?;
             let Level { variance, whitened, .. } = Level::new(&triangle, compressed.clone());
             let alpha = triangle.unwhiten(whitened);
 
-            // The derivative by any entry is that entry of K⁻¹ - α αᵀ / variance. One below the
-            // diagonal stands for two, so those on it are halved.
+            // The derivative by an entry of K is that entry of K⁻¹ - α αᵀ / variance. An entry
+            // below the diagonal stands for two, so the diagonal is halved.
             let (mut weights, mut start, mut trace) = (triangle.inverse(), 0, 0.0);
             for c in 0..n {
                 let column = &mut weights[start..start + n - c];
@@ -102,7 +102,7 @@ pub(super) fn loss(pairs: &Pairs, values: &[f64], logs: &[f64]) -> Option<(f64, 
             let mut loss = n as f64 / 2.0 * math::ln(variance) + triangle.half_log_determinant();
             let mut by_knee = 0.0;
             for ((y, z), alpha) in values.iter().zip(&compressed).zip(&alpha) {
-                // The compression changes the density by its slope, which is 1 / sqrt(stretch).
+                // The compression multiplies the density by its Jacobian, 1 / sqrt(stretch).
                 let stretch = 1.0 + square(y / kernel.knee);
                 loss += math::ln(stretch) / 2.0;
                 by_knee += alpha * (z - y / stretch.sqrt()) / variance - (1.0 - stretch.recip());

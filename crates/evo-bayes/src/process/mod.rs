@@ -11,9 +11,10 @@ use evo_core::{Batch, math, vector};
 pub(crate) use fit::Hyperparameters;
 use kernel::{Kernel, LANES, trend};
 use likelihood::{Level, Pairs, compress};
-use triangle::Triangle;
+use triangle::CholeskyFactor;
 
-/// A singular covariance matrix gets these on its diagonal in turn, until it can be factorized.
+/// These are added in turn to the diagonal of a singular covariance matrix, until it can be
+/// factorized.
 const JITTERS: [f64; 5] = [0.0, 1e-9, 1e-6, 1e-3, 1.0];
 
 /// A normal distribution of an output, after its compression.
@@ -27,13 +28,13 @@ pub(crate) struct Process {
     inputs: Batch,
     is_choice: Vec<bool>,
     kernel: Kernel,
-    triangle: Triangle,
+    triangle: CholeskyFactor,
     level: Level,
 }
 
 impl Process {
-    /// The process through `values` at the first of the `inputs`. At the remaining inputs it takes
-    /// its own prediction for the value, and so becomes certain there without changing its mean.
+    /// Fits the process to `values`, which belong to the first `inputs`. At the remaining inputs it
+    /// assumes its own prediction, which removes the uncertainty there without changing the mean.
     pub(crate) fn new(
         inputs: Batch,
         values: &[f64],
@@ -54,7 +55,7 @@ impl Process {
             || pairs.covariances(&kernel),
         );
         let with_jitter =
-            |jitter| Triangle::new(size, &covariances, kernel.diagonal(size) + jitter);
+            |jitter| CholeskyFactor::new(size, &covariances, kernel.diagonal(size) + jitter);
         let triangle = JITTERS.into_iter().find_map(with_jitter)?;
         let mut level =
             Level::new(&triangle, values.iter().map(|&y| compress(y, kernel.knee)).collect());

@@ -5,9 +5,9 @@ use nalgebra::{Cholesky, DMatrix};
 
 use super::kernel::{LANES, Lanes};
 
-pub(super) struct Triangle(DMatrix<f64>);
+pub(super) struct CholeskyFactor(DMatrix<f64>);
 
-impl Triangle {
+impl CholeskyFactor {
     /// Factorizes the matrix whose lower triangle is `packed` column by column, after adding to its
     /// `diagonal`. It returns `None` if the matrix is not positive definite.
     pub(super) fn new(size: usize, packed: &[f64], diagonal: f64) -> Option<Self> {
@@ -25,7 +25,7 @@ impl Triangle {
         self.0.diagonal().iter().map(|&x| math::ln(x)).sum()
     }
 
-    /// L⁻¹ `values`, by the leading block of L that is as large as they are.
+    /// L⁻¹ `values`, using only the leading block of L if `values` is shorter.
     #[inline(always)]
     pub(super) fn whiten(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (c, column) in self.columns().enumerate().take(values.len()) {
@@ -50,7 +50,8 @@ impl Triangle {
         self.0.as_slice().chunks_exact(self.0.nrows())
     }
 
-    /// Multiplies a block by L⁻¹. The `rows` are the last of the block, and those before are 0.
+    /// Multiplies a block by L⁻¹. `rows` holds the last rows of the block, and the earlier rows are
+    /// 0.
     #[inline(always)]
     pub(super) fn whiten_block(&self, rows: &mut [Lanes]) {
         let (size, numbers) = (self.0.nrows(), self.0.as_slice());
