@@ -1,19 +1,19 @@
-//! Variables without an order, as in CatCMA (Hamano et al., 2024): each has a distribution over its
-//! levels, which follows the same ranks as the normal distribution of the others.
+//! Categorical variables, as in CatCMA (Hamano et al., 2024). Each has a distribution over its
+//! levels, which learns from the same ranking as the normal distribution of the other variables.
 
 use evo_core::parts::rank;
 use evo_core::{Batch, Domain, Rng, Score, Setup, math};
 
-/// In this share of the samples, at most, every choice is its favourite: CatCMA's margin.
+/// CatCMA's margin: at most this fraction of the samples has every choice at its likeliest level.
 const UNCHANGED: f64 = 0.73;
 
-/// The learning rate for each sample of a generation, and at most.
+/// The learning rate per sample in a generation, and its upper limit.
 const RATE: (f64, f64) = (0.01, 0.3);
 
 pub(crate) struct Choices {
     domain: Domain,
     rng: Rng,
-    /// The coordinates that the normal distribution has.
+    /// The coordinates that the normal distribution covers.
     ordered: Vec<usize>,
     /// Each choice's coordinate, and the chance of each of its levels.
     chances: Vec<(usize, Vec<f64>)>,
@@ -22,7 +22,8 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
-    /// Takes any choices out of `setup`, unless there is nothing else.
+    /// Removes the choices from `setup`, or returns `None` if it has none. If all variables are
+    /// choices, the first also stays, so that the normal distribution has a dimension.
     pub(crate) fn split_off(setup: &mut Setup) -> Option<Self> {
         let (domain, start) = (setup.domain.clone(), setup.start.clone());
         let (choices, mut ordered): (Vec<usize>, Vec<usize>) =
@@ -48,7 +49,7 @@ impl Choices {
         self.ordered.len()
     }
 
-    /// Makes `point` of a `sample` of the other variables, and a draw of each choice.
+    /// Fills `point` with a `sample` of the ordered variables and a random level of each choice.
     pub(crate) fn complete(&mut self, sample: &[f64], point: &mut [f64]) {
         self.ordered.iter().zip(sample).for_each(|(&j, &x)| point[j] = x);
         let start = self.start.take();

@@ -1,5 +1,5 @@
-//! The map from the whole line into the box: the identity inside, a parabola within a margin of
-//! each wall, and a mirror beyond.
+//! Maps the real line into a variable's bounds. The map is the identity inside, a parabola within a
+//! margin of each bound, and a reflection beyond.
 
 use evo_core::Domain;
 
@@ -14,7 +14,7 @@ pub(crate) struct Fold {
 
 impl Fold {
     pub(crate) fn new(domain: &Domain, j: usize) -> Self {
-        // A parabola would give an integer's end values more than their share.
+        // A parabola would make an integer's end values more likely than the others.
         let margin = if domain.is_integer(j) { 0.0 } else { MARGIN * domain.span(j) };
         Self { lower: domain.lower()[j], upper: domain.upper()[j], margin }
     }
@@ -22,10 +22,10 @@ impl Fold {
     #[inline(always)]
     pub(crate) fn apply(&self, x: f64) -> f64 {
         let Self { lower, upper, margin } = *self;
-        if (lower + margin <= x) & (x <= upper - margin) { x } else { self.near_a_wall(x) }
+        if (lower + margin <= x) & (x <= upper - margin) { x } else { self.near_a_bound(x) }
     }
 
-    fn near_a_wall(&self, x: f64) -> f64 {
+    fn near_a_bound(&self, x: f64) -> f64 {
         let Self { lower, upper, margin } = *self;
         let (left, right) = (lower - margin, upper + margin);
         let period = 2.0 * (right - left);
@@ -41,7 +41,7 @@ impl Fold {
         }
     }
 
-    /// A place on the line that folds onto `x`.
+    /// A point on the real line that maps to `x`.
     pub(crate) fn invert(&self, x: f64) -> f64 {
         let Self { lower, upper, margin } = *self;
         match x {

@@ -1,4 +1,4 @@
-//! The one product that sampling, the update and the factorization spend their time in.
+//! The matrix-vector product in which sampling, the update and the factorization spend their time.
 
 use evo_core::vector;
 
@@ -31,8 +31,9 @@ fn in_blocks<const WIDTH: usize>(target: &mut [f64], rows: &[f64], stride: usize
     }
 }
 
-/// Cholesky's method, column by column: from the lower triangle of `matrix` to that of `factor`.
-/// `sums` holds a number for each row. It returns false unless the matrix is positive.
+/// The Cholesky factorization, column by column, from the lower triangle of `matrix` to that of
+/// `factor`. `sums` is scratch space with one number per row. Returns false unless the matrix is
+/// positive definite.
 #[inline(always)]
 pub(crate) fn cholesky(
     matrix: &[f64],

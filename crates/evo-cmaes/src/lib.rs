@@ -19,10 +19,12 @@
 //!
 //! # Departures from the tutorial
 //! - The covariance is factored by Cholesky's method, not into eigenvectors. That is several times
-//!   cheaper, and indifferent to how differently the variables are scaled.
-//! - Samples are folded into the box by a smooth mirror, so an optimum on a wall is an ordinary one.
+//!   cheaper, and unaffected by badly scaled variables.
+//! - Samples are folded into the box by a smooth reflection, so an optimum on a bound needs no
+//!   special handling.
 //! - After the first generation, the spread along a variable is at most a quarter of its range.
-//! - The spread along an integer variable is kept wide enough to reach its neighbours: the margin.
+//! - The spread along an integer variable has a lower limit, or margin, so that samples still reach
+//!   the neighbouring values.
 //! - A choice has a distribution over its levels, as in CatCMA, but with a fixed learning rate.
 //! - The stopping rules do not depend on the objective's scale.
 

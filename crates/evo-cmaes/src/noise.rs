@@ -1,12 +1,12 @@
-//! Whether noise decides the ranks. One sample of each generation is evaluated twice, and the
-//! twins' ranks are compared, as in Hansen et al.'s UH-CMA-ES (2009).
+//! Detects whether noise dominates the ranking. One sample of each generation is evaluated twice,
+//! and the ranks of these twins are compared, as in Hansen et al.'s UH-CMA-ES (2009).
 
-/// Noise has drowned the ranks when the twins lie this share of the population apart, on average.
-/// It is a third where the ranks are pure chance.
-const DROWNED: f64 = 0.24;
+/// Noise dominates when the twins' ranks differ by this fraction of the population on average. For
+/// a purely random ranking the fraction is a third.
+const NOISE_DOMINATES: f64 = 0.24;
 /// The weight of a generation in that average.
 const RATE: f64 = 0.2;
-/// The step grows by this factor in each drowned generation.
+/// The step size grows by this factor in each generation that noise dominates.
 pub(crate) const WIDENING: f64 = 1.18;
 
 #[derive(Default)]
@@ -15,13 +15,13 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    /// Takes a generation's `order`, whose first and last samples are twins.
-    /// Says whether noise has drowned the differences between samples.
+    /// Takes a generation's `order`, in which the samples with the first and the last index are
+    /// twins. Returns whether noise dominates the differences between samples.
     pub(crate) fn observe(&mut self, order: &[usize], is_tie: bool) -> bool {
         let rank = |sample| order.iter().position(|&other| other == sample).unwrap_or(0);
         let between = if is_tie { 0 } else { rank(0).abs_diff(rank(order.len() - 1)) - 1 };
         self.distance += RATE * (between as f64 / (order.len() - 2) as f64 - self.distance);
-        self.distance > DROWNED
+        self.distance > NOISE_DOMINATES
     }
 }
 

@@ -12,10 +12,10 @@ const MOST_FOR_FULL: usize = 4000;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Cmaes {
-    /// The samples λ of a generation, before any restart. Without it, 4 + 3 ln D,
+    /// The population size λ before any restart. By default it is 4 + 3 ln n for n variables,
     /// rounded up to a multiple of the width.
     pub population: Option<usize>,
-    /// The first standard deviation, as a share of the box.
+    /// The initial standard deviation, as a fraction of the box.
     pub step: f64,
     /// What happens when a search has converged.
     pub restarts: Restarts,
@@ -24,8 +24,8 @@ pub struct Cmaes {
     /// Whether samples come in pairs, opposite each other about the mean. That cancels some of
     /// the noise in a step, which pays on rugged problems.
     pub mirrored: bool,
-    /// Whether to evaluate one sample of each generation twice. While the two rank far apart, the
-    /// step grows, so that the search sees through the noise.
+    /// Whether to evaluate one sample of each generation twice. While the two results rank far
+    /// apart, the step size grows, so that real differences outweigh the noise.
     pub noisy: bool,
 }
 
@@ -47,7 +47,7 @@ pub enum Restarts {
     Never,
     /// A new search starts with twice the population, up to 128 times the first.
     Ipop,
-    /// `Ipop` takes turns with small populations at small, random steps.
+    /// `Ipop` alternates with searches that have a small population and a small, random step size.
     Bipop,
 }
 
@@ -58,7 +58,8 @@ pub enum Restarts {
 pub enum Covariance {
     /// `Full` up to 200 variables, and `Diagonal` beyond.
     Automatic,
-    /// All of it. An evaluation costs the square of the dimension, which may reach 4,000.
+    /// The whole matrix. The time per evaluation grows with the square of the number of variables,
+    /// of which there may be up to 4,000.
     Full,
     /// The scale of each variable, but no correlations. It learns faster, at a linear cost.
     Diagonal,
@@ -78,7 +79,7 @@ impl Default for Cmaes {
 }
 
 impl Cmaes {
-    /// The usual population in this dimension: 4 + 3 ln D.
+    /// The usual population size: 4 + 3 ln `dimension`, rounded down.
     pub fn usual_population(dimension: usize) -> usize {
         4 + (3.0 * math::ln(dimension as f64)) as usize
     }

@@ -3,7 +3,7 @@
 use evo_core::math::{ln, square};
 
 pub(crate) struct Rates {
-    /// For each rank. Those of the better half sum to 1, and the others are negative.
+    /// The weight of each rank. Those of the better half sum to 1, and the others are negative.
     pub(crate) weights: Vec<f64>,
     /// μ_eff: the number of equally weighted parents that the weights are worth.
     pub(crate) parents: f64,
@@ -30,15 +30,15 @@ impl Rates {
             |weights: &[f64]| square(total(weights)) / weights.iter().map(|w| w * w).sum::<f64>();
         let parents = worth(better);
 
-        // A diagonal has n entries to learn, not n².
-        let haste = if full { 1.0 } else { ((n + 2.0) / 3.0).max(1.0) };
-        let rank_one = haste * 2.0 / (square(n + 1.3) + parents);
-        let rank_mu = (haste * 2.0 * (0.25 + parents + 1.0 / parents - 2.0)
+        // A diagonal has only n entries to learn instead of n², so it can learn faster.
+        let speedup = if full { 1.0 } else { ((n + 2.0) / 3.0).max(1.0) };
+        let rank_one = speedup * 2.0 / (square(n + 1.3) + parents);
+        let rank_mu = (speedup * 2.0 * (0.25 + parents + 1.0 / parents - 2.0)
             / (square(n + 2.0) + parents))
             .min(1.0 - 1e-8 - rank_one);
         let negative = (1.0 + rank_one / rank_mu)
             .min(1.0 + 2.0 * worth(worse) / (parents + 2.0))
-            .min((1.0 - rank_one - rank_mu) / (n * rank_mu) * haste);
+            .min((1.0 - rank_one - rank_mu) / (n * rank_mu) * speedup);
         let step_path = (parents + 2.0) / (n + parents + 3.0);
         Self {
             weights: raw
@@ -62,7 +62,7 @@ impl Rates {
 mod tests {
     use super::*;
 
-    /// What pycma 4.6 has in ten dimensions.
+    /// The expected values are those of pycma 4.6.
     #[test]
     fn ten_samples_in_ten_dimensions() {
         let rates = Rates::new(10, 10, true);

@@ -10,7 +10,7 @@ use crate::{Cmaes, Restarts};
 const MOST_DOUBLINGS: u32 = 7;
 const MOST_COORDINATES: usize = 1 << 20;
 
-/// Samples as they were drawn and as they were evaluated, with their scores.
+/// The samples before and after folding into the box, with their scores.
 struct Generation {
     places: Batch,
     points: Batch,
@@ -33,13 +33,13 @@ pub(crate) struct Restarting {
     setup: Setup,
     current: Strategy,
     choices: Option<Choices>,
-    /// The best of the searches that are over.
+    /// The best score of the finished searches.
     record: Score,
     doublings: u32,
-    /// The evaluations of the large and of the small regime.
+    /// The evaluations spent in BIPOP's large and small regimes.
     spent: [u64; 2],
     in_small_regime: bool,
-    /// In an asynchronous run: the samples that are out, and those that make the next generation.
+    /// In an asynchronous run: the pending samples, and the answered ones of the next generation.
     drawn: BTreeMap<u64, Vec<f64>>,
     answered: Generation,
 }
@@ -68,7 +68,7 @@ impl Restarting {
         }
     }
 
-    /// Restarts if that is due, and says whether there is a search to go on with.
+    /// Restarts if the search is over, and returns whether there is a search to continue.
     fn goes_on(&mut self) -> bool {
         if self.current.has_converged() || self.current.stagnation.cannot_reach(self.record) {
             if self.restarts == Restarts::Never {
@@ -113,7 +113,7 @@ impl Optimizer for Restarting {
         self.answered.clear();
         self.current.sample(&mut self.answered.places);
         self.answered.places.iter().for_each(|sample| choices.complete(sample, batch.add()));
-        // Twins measure the noise.
+        // The last sample has to repeat the first, choices included, to measure the noise.
         if self.form.noisy {
             let (n, last) = (batch.dimension(), batch.len() - 1);
             batch.as_flat_mut().copy_within(..n, last * n);
@@ -127,12 +127,12 @@ impl Optimizer for Restarting {
     }
 
     fn stream(&mut self) -> Option<&mut dyn Stream> {
-        // Noise is measured by twins within a generation.
+        // Measuring noise needs twins in the same generation, and so needs batches.
         (!self.form.noisy).then_some(self)
     }
 }
 
-/// A generation is whichever samples are answered next.
+/// In an asynchronous run, a generation consists of whichever samples are answered next.
 impl Stream for Restarting {
     fn propose(&mut self, ticket: u64, point: &mut [f64], _progress: f64) -> bool {
         let goes_on = self.goes_on();

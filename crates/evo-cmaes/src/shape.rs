@@ -5,12 +5,12 @@ use nalgebra::DMatrix;
 
 use crate::kernel::{cholesky, combine};
 
-/// How many rows of the factor are taken together, less the columns that are zero in all of them.
+/// The factor is multiplied in bands of this many rows, skipping the columns that are 0 in a band.
 const BAND: usize = 16;
 
 pub(crate) enum Shape {
     Full {
-        /// Only its lower triangle is kept up.
+        /// Only the lower triangle is kept up to date.
         covariance: DMatrix<f64>,
         /// Lower triangular.
         factor: DMatrix<f64>,
@@ -104,7 +104,8 @@ impl Shape {
                 for (y, weight) in steps.iter().zip(weights) {
                     vector::update(variances, [y], |variance, [y]| variance + weight * y * y);
                 }
-                // The negative weights are too large here to promise a positive result.
+                // The negative weights are large enough here to make a variance negative, so limit
+                // its fall.
                 variances
                     .iter_mut()
                     .zip(&*deviations)
@@ -113,7 +114,7 @@ impl Shape {
         }
     }
 
-    /// Brings the factor up to date, unless rounding has made the covariance singular.
+    /// Updates the factor. Returns false if rounding has made the covariance singular.
     #[inline(always)]
     pub(crate) fn factorize(&mut self) -> bool {
         match self {

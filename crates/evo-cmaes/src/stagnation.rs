@@ -1,16 +1,16 @@
-//! Whether the outcomes say that a search is over. Only their order and ratios of their
+//! Decides from the scores whether a search is over. Only their order and the ratios of their
 //! differences count, never their scale.
 
 use evo_core::Score;
 
 pub(crate) struct Stagnation {
-    /// How many generations a verdict takes.
+    /// The base number of generations to wait before stopping.
     patience: u32,
     best: Score,
-    /// The best median of a generation, and the last one.
+    /// The best median of any generation, and the median of the last.
     best_median: Score,
     median: Score,
-    /// Generations in a row that were level, and that set no record.
+    /// The number of consecutive generations with equal scores, and without an improvement.
     level: u32,
     idle: u32,
 }
@@ -32,7 +32,7 @@ impl Stagnation {
         self.best
     }
 
-    /// Takes a generation's best and median. Says whether they are level, to within rounding.
+    /// Takes a generation's best and median scores. Returns whether they are equal up to rounding.
     pub(crate) fn observe(&mut self, best: Score, median: Score) -> bool {
         let size = if best.is_feasible() { best.value().abs() } else { best.violation() };
         let is_level = median.gap_to(best) <= 1e-14 * size;

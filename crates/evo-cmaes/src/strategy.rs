@@ -10,11 +10,12 @@ use crate::rates::Rates;
 use crate::shape::Shape;
 use crate::stagnation::Stagnation;
 
-/// The widest spread, as a share of the box. Much wider samples fold all over the box, so that
-/// selection is blind and nothing makes the step shrink again.
+/// The largest standard deviation, as a fraction of the box. Much wider samples fold all over the
+/// box, so selection becomes random and nothing makes the step size shrink again.
 const WIDEST: f64 = 0.25;
 
-/// The least spread along an integer, in its units. A tenth of the samples then leave its value.
+/// The least standard deviation of an integer variable, in units of its spacing. A tenth of the
+/// samples then round to another value.
 const MARGIN: f64 = 0.3;
 
 /// What stays the same over restarts.
@@ -51,7 +52,8 @@ pub(crate) struct Strategy {
     form: Form,
     noise: Noise,
     collapsed: bool,
-    /// Of single draws: the mirror image of the last, and whether a generation is made of them.
+    /// For asynchronous runs: the mirror image of the last sample, and whether the generation came
+    /// from `adopt`.
     image: Option<Vec<f64>>,
     is_adopted: bool,
 }
@@ -98,7 +100,7 @@ impl Strategy {
         self.folds.iter().zip(&self.mean).map(|(fold, &mean)| fold.apply(mean))
     }
 
-    /// Adds `point` to `into`, in coordinates in which the samples are standard normal.
+    /// Adds `point` to `into`, in the coordinates in which the samples are standard normal.
     pub(crate) fn whiten(&self, point: &[f64], into: &mut Batch) {
         let z = into.push(point);
         for ((z, centre), scale) in z.iter_mut().zip(self.centre()).zip(&self.scales) {
@@ -115,7 +117,8 @@ impl Strategy {
         for _ in 0..drawn {
             self.normals.push(self.setup.rng.normals(n));
         }
-        // The mirror images come last. Beside their originals, they would cancel them on a plateau.
+        // The mirror images come last. On a plateau, ties keep their order, so an image next to its
+        // original would be selected with it and cancel it.
         for original in 0..size - drawn {
             self.normals.add();
             let (before, image) = self.normals.as_flat_mut().split_at_mut((drawn + original) * n);
@@ -147,7 +150,7 @@ impl Strategy {
         self.rates.weights.len()
     }
 
-    /// Writes one sample to `point`, and returns where it lay before it was folded.
+    /// Writes one sample to `point`, and returns its position before folding.
     pub(crate) fn draw(&mut self, point: &mut [f64]) -> Vec<f64> {
         self.normals.clear();
         match self.image.take() {
@@ -171,8 +174,8 @@ impl Strategy {
         place
     }
 
-    /// Takes drawn `places` as the generation, although some may stem from an earlier one. Those
-    /// that lie far out are pulled in, as Hansen (2011) does with injected points.
+    /// Uses `places` as the generation, although some may come from an earlier distribution.
+    /// Distant ones are pulled toward the mean, as Hansen (2011) does with injected points.
     pub(crate) fn adopt(&mut self, places: &Batch) {
         let n = self.mean.len() as f64;
         let farthest = n.sqrt() + 2.0 * n / (n + 2.0);
@@ -226,7 +229,8 @@ impl Strategy {
     fn follow_paths(&mut self) -> f64 {
         let Rates { ref weights, step_path: cs, shape_path: cc, normal_length, .. } = self.rates;
         let better = || self.order.iter().zip(weights).take(weights.len() / 2);
-        // A sample and its image cancel. Unless the paths allow for that, the step shrinks too soon.
+        // A sample and its mirror image cancel. Unless the paths allow for that, the step size
+        // shrinks too soon.
         let drawn = if self.form.mirrored && !self.is_adopted {
             weights.len().div_ceil(2)
         } else {
@@ -248,7 +252,8 @@ impl Strategy {
         }
         self.path_variance = square(1.0 - cs) * self.path_variance + cs * (2.0 - cs);
         let length = vector::dot(&self.step_path, &self.step_path).sqrt() / normal_length;
-        // h_σ: while the step grows fast, p_c would stretch the covariance too.
+        // h_σ: p_c is stalled while the step size grows fast, or it would stretch the covariance
+        // too.
         let calm = length / self.path_variance.sqrt() < 1.4 + 2.0 / (self.mean.len() + 1) as f64;
         let gain = if calm { (cc * (2.0 - cc) * parents).sqrt() } else { 0.0 };
         self.shape_path.iter_mut().for_each(|p| *p *= 1.0 - cc);
@@ -279,14 +284,14 @@ impl Strategy {
         self.shape.update(kept, &self.steps, &self.weights);
     }
 
-    /// Eq. 44. On a plateau the step grows, to find its edge.
+    /// Eq. 44. On a plateau the step size grows, to find the plateau's edge.
     fn adapt_step(&mut self, length: f64, on_plateau: bool) {
         let change = self.rates.step_path / self.rates.step_damping * (length - 1.0);
         self.step *= exp(change.min(1.0) + if on_plateau { 0.3 } else { 0.0 });
     }
 
-    /// Keeps each coordinate's spread within the box and an integer's above its floor, and
-    /// notes when no real coordinate can move any more.
+    /// Keeps each coordinate's standard deviation below `WIDEST`, and an integer's above its
+    /// margin. Also detects when no real coordinate can move any more.
     fn check_spreads(&mut self) {
         let (domain, n) = (&self.setup.domain, self.mean.len());
         let (mut reals, mut frozen) = (0, 0);

@@ -6,26 +6,28 @@ use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 use crate::kernel::cholesky;
 
-/// The variances of the constant and of a round bowl, beside 1 for the other terms of the quadratic.
+/// The prior variances of the constant and of the isotropic term |z|², relative to 1 for the other
+/// terms of the quadratic.
 const CONSTANT: f64 = 100.0;
-const ROUND: f64 = 0.3;
+const ISOTROPIC: f64 = 0.3;
 /// How fast the noise grows with the distance from the mean, so that far points count less.
 const FADING: f64 = 0.1;
 
-/// The sizes of the other parts. Lengths are in units of a typical sample's distance from the mean.
+/// The variance and the width of the radial basis function, and the variance of the noise. Lengths
+/// are in units of a typical sample's distance from the mean.
 #[derive(Clone, Copy)]
 pub(super) struct Kernel {
-    pub(super) bumps: f64,
+    pub(super) radial: f64,
     pub(super) width: f64,
     pub(super) noise: f64,
 }
 
 impl Kernel {
-    /// One of six kernels that differ from this in one size, by `turn`.
+    /// One of six kernels that differ from this one in a single parameter. `turn` selects which.
     pub(super) fn varied(mut self, turn: usize) -> Self {
         let (size, factor, least, most): (&mut f64, f64, _, _) = match turn / 2 % 3 {
             0 => (&mut self.noise, 5.0, 0.01, 100.0),
-            1 => (&mut self.bumps, 4.0, 1e-3, 1e3),
+            1 => (&mut self.radial, 4.0, 1e-3, 1e3),
             _ => (&mut self.width, 1.5, 1.0, 10.0),
         };
         *size = (*size * if turn.is_multiple_of(2) { factor } else { factor.recip() })
@@ -33,24 +35,25 @@ impl Kernel {
         self
     }
 
-    /// Between two points, from their inner product and their squared lengths.
+    /// The covariance of two points, from their inner product and their squared lengths.
     #[inline(always)]
     fn between(self, inner: f64, first: f64, second: f64) -> f64 {
         let distance = (5.0 * (first + second - 2.0 * inner).abs()).sqrt() / self.width;
         let distance = vector::clamp(distance, 0.0, 100.0);
         let matern = (1.0 + distance + distance * distance / 3.0) * exp_moderate(-distance);
-        CONSTANT + inner * (1.0 + inner) + ROUND * first * second + self.bumps * matern
+        CONSTANT + inner * (1.0 + inner) + ISOTROPIC * first * second + self.radial * matern
     }
 }
 
-/// The points of a fit, each coordinate in a row of its own, which vector code prefers.
+/// The training points. Each coordinate has its own row, which suits vector code.
 pub(super) struct Sites {
     coordinates: Batch,
     squares: Vec<f64>,
 }
 
 impl Sites {
-    /// The `chosen` ones of some `points`, in coordinates in which samples are standard normal.
+    /// The `chosen` ones among `points`, which are in coordinates where samples are standard
+    /// normal.
     pub(super) fn new(points: &Batch, chosen: &[usize]) -> Self {
         let n = points.dimension();
         let mut coordinates = Batch::zeros(chosen.len(), n);
@@ -65,7 +68,7 @@ impl Sites {
         self.squares.len()
     }
 
-    /// The kernel between a point and the last sites, as many as `into` holds.
+    /// Fills `into` with the covariances between a point and the last `into.len()` training points.
     #[inline(always)]
     fn column(&self, kernel: Kernel, point: impl Fn(usize) -> f64, into: &mut [f64]) {
         let (first, mut square) = (self.len() - into.len(), 0.0);
@@ -95,7 +98,7 @@ impl Sites {
         is_positive.then(|| Factor { kernel, cholesky: Cholesky::pack_dirty(factor) })
     }
 
-    /// The process through `outputs`, which has a row for each site.
+    /// Fits the process to `outputs`, which has a row for each training point.
     pub(super) fn fit(self, factor: &Factor, outputs: &DMatrix<f64>) -> Process {
         Process { sites: self, kernel: factor.kernel, weights: factor.cholesky.solve(outputs) }
     }
@@ -107,8 +110,8 @@ pub(super) struct Factor {
 }
 
 impl Factor {
-    /// Minus twice the logarithm of the likelihood of `values`, but for a constant.
-    pub(super) fn surprise(&self, values: &DVector<f64>) -> f64 {
+    /// Minus twice the log likelihood of `values`, up to a constant.
+    pub(super) fn deviance(&self, values: &DVector<f64>) -> f64 {
         let determinant: f64 = self.cholesky.l_dirty().diagonal().iter().map(|&x| ln(x)).sum();
         2.0 * determinant + values.len() as f64 * ln(values.dot(&self.cholesky.solve(values)))
     }
@@ -145,9 +148,9 @@ mod tests {
         let exact = DVector::from_fn(60, |k, _| truth(&points[k]));
         let noisy = exact.map(|value| value + 3.0 * rng.normal());
         let [quiet, loud] = [1e-4, 1.0]
-            .map(|noise| sites.factorize(Kernel { bumps: 1e-3, width: 2.0, noise }).unwrap());
-        assert!(quiet.surprise(&exact) < loud.surprise(&exact));
-        assert!(quiet.surprise(&noisy) > loud.surprise(&noisy));
+            .map(|noise| sites.factorize(Kernel { radial: 1e-3, width: 2.0, noise }).unwrap());
+        assert!(quiet.deviance(&exact) < loud.deviance(&exact));
+        assert!(quiet.deviance(&noisy) > loud.deviance(&noisy));
         let process = sites.fit(&quiet, &DMatrix::from_column_slice(60, 1, exact.as_slice()));
         assert!((process.predict(&[0.5, -1.0])[0] - 3.5).abs() < 1e-2);
     }

@@ -5,18 +5,18 @@ use evo_core::{Batch, Score, Setup, vector};
 use nalgebra::{DMatrix, DVector};
 
 use super::process::{Kernel, Process, Sites};
-use super::{SAMPLES_AN_EVALUATION, SurrogateCmaes};
+use super::{SAMPLES_PER_EVALUATION, SurrogateCmaes};
 use crate::strategy::{Form, Strategy};
 
-/// The most points in a model, per variable and in all. Its cost grows as their cube.
+/// The most training points, per variable and in all. A fit's time grows with their cube.
 const SITES: (usize, usize) = (20, 150);
-/// They lie within this many times a typical sample's distance from the mean.
+/// Training points lie within this multiple of a typical sample's distance from the mean.
 const REACH: f64 = 4.0;
 /// This many other kernels are tried in a generation.
 const VARIATIONS: usize = 2;
-const FIRST_KERNEL: Kernel = Kernel { bumps: 1.0, width: 2.0, noise: 0.01 };
+const FIRST_KERNEL: Kernel = Kernel { radial: 1.0, width: 2.0, noise: 0.01 };
 /// Failures may be scattered, so their model is a smooth one.
-const FAILURE_KERNEL: Kernel = Kernel { bumps: 0.3, width: 2.0, noise: 0.3 };
+const FAILURE_KERNEL: Kernel = Kernel { radial: 0.3, width: 2.0, noise: 0.3 };
 /// Restarts double the population up to this.
 const MOST_SAMPLES: usize = 1000;
 
@@ -81,7 +81,7 @@ impl Search {
         self.predict(strategy, 0);
         rank(&self.scores, &mut self.order);
         self.order
-            .truncate(size.div_ceil(SAMPLES_AN_EVALUATION).next_multiple_of(self.setup.width));
+            .truncate(size.div_ceil(SAMPLES_PER_EVALUATION).next_multiple_of(self.setup.width));
 
         let batch = self.evaluator.new_batch();
         self.order.iter().for_each(|&index| _ = batch.push(&self.samples[index]));
@@ -95,7 +95,7 @@ impl Search {
         strategy.update(&self.scores[..size]);
     }
 
-    /// Sets the scores of the samples. Without a model, they rank last.
+    /// Predicts the scores of the samples. Without a model, they all rank last.
     fn predict(&mut self, strategy: &Strategy, variations: usize) {
         self.whitened.clear();
         self.archive.iter().for_each(|(x, ..)| strategy.whiten(x, &mut self.whitened));
@@ -118,7 +118,7 @@ impl Search {
         }
     }
 
-    /// The places in the archive of the points near the mean; none if there are too few for a model.
+    /// The archive indices of the points near the mean, or none if they are too few for a model.
     fn nearest(&self, counts: impl Fn(Score) -> bool) -> Vec<usize> {
         let n = self.whitened.dimension();
         let distances: Vec<f64> =
@@ -136,7 +136,7 @@ impl Search {
         chosen
     }
 
-    /// A model of the value and the constraints, less the offsets that come with it.
+    /// A model of the value and the constraints, and the offsets to add to its predictions.
     fn fit_outputs(
         &mut self,
         chosen: &[usize],
@@ -158,14 +158,14 @@ impl Search {
             self.variations += 1;
             let rival = sites.factorize(self.kernel.varied(self.variations));
             factor = rival
-                .filter(|rival| rival.surprise(&values) < factor.surprise(&values))
+                .filter(|rival| rival.deviance(&values) < factor.deviance(&values))
                 .unwrap_or(factor);
             self.kernel = factor.kernel;
         }
         Some((sites.fit(&factor, &outputs), offsets))
     }
 
-    /// A model that is positive where points fail, if any has.
+    /// A model that is positive where evaluations fail, or `None` if none has failed.
     fn fit_failure(&self, chosen: &[usize]) -> Option<Process> {
         let has_failed = |k: usize| self.archive.scores()[chosen[k]].is_failed();
         (0..chosen.len()).any(has_failed).then_some(())?;
