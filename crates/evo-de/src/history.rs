@@ -2,7 +2,7 @@
 
 use evo_core::{Rng, Score};
 
-/// A trial's F and CR.
+/// A trial's scale factor F and crossover rate CR.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Control {
     pub(crate) weight: f64,
@@ -25,7 +25,7 @@ impl History {
         Self { cells, next: 0, jso, successes: Vec::new() }
     }
 
-    /// A Cauchy F and a normal CR about a random cell.
+    /// Draws F from a Cauchy distribution and CR from a normal one, both centred on a random cell.
     #[inline(always)]
     pub(crate) fn draw(&self, progress: f64, rng: &mut Rng) -> Control {
         let cell = self.cells[rng.index(self.cells.len())];

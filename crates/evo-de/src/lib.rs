@@ -1,12 +1,13 @@
-//! Differential evolution (DE): a trial adds the scaled difference of two members to a third.
+//! Differential evolution (DE): a trial adds the scaled difference of two members to a third. F is
+//! the scale factor, and CR the crossover rate.
 //!
 //! | [`Variant`] | paper | DOI |
 //! | --- | --- | --- |
 //! | `Classic` | Storn and Price, 1997: rand/1/bin | <https://doi.org/10.1023/A:1008202821328> |
 //! | `Shade` | Tanabe and Fukunaga, 2013: F and CR learned from a history of successes | <https://doi.org/10.1109/CEC.2013.6557555> |
 //! | `LShade` | Tanabe and Fukunaga, 2014: the population also shrinks over the budget | <https://doi.org/10.1109/CEC.2014.6900380> |
-//! | `Jso` | Brest, Maučec and Bošković, 2017: L-SHADE with schedules for F, CR and greed | <https://doi.org/10.1109/CEC.2017.7969456> |
-//! | `LSrtde` | Stanovov and Semenkin, 2024: F and greed follow the share of trials that succeed | |
+//! | `Jso` | Brest, Maučec and Bošković, 2017: L-SHADE with schedules for F, CR and the greediness p | <https://doi.org/10.1109/CEC.2017.7969456> |
+//! | `LSrtde` | Stanovov and Semenkin, 2024: F and the greediness depend on the success rate | |
 //!
 //! ```
 //! use evo_de::{De, Options, minimize};
@@ -18,14 +19,15 @@
 //! ```
 //!
 //! # Departures from the papers
-//! - Every variant but L-SRTDE puts a coordinate that leaves the box half way between its parent and the wall.
-//! - SHADE, L-SHADE and jSO use SHADE 1.1's weighted Lehmer mean for CR, without its rule
-//!   that fixes CR at 0 for good.
-//! - L-SRTDE follows a description of its authors' code, as we have not seen the paper. There, a
-//!   success can be the parent of the very next trial. Here that holds only in an asynchronous run,
-//!   and otherwise a generation is one batch. This cost nothing measurable on seven CEC 2017
-//!   functions in 30 variables, with 60,000 evaluations and six seeds: 41.1% of the targets were
-//!   reached in batches, 41.4% one at a time, and 39.4% by the package `minionpy`.
+//! - Every variant but L-SRTDE puts a coordinate that leaves the box half way between its parent
+//!   and the bound.
+//! - SHADE, L-SHADE and jSO use SHADE 1.1's weighted Lehmer mean for CR, without its rule that
+//!   fixes CR at 0 permanently.
+//! - L-SRTDE follows a description of its authors' code, as we have not seen the paper. In that
+//!   code, a successful trial can be the parent of the very next trial. Here that holds only in an
+//!   asynchronous run, and otherwise a generation is one batch. This cost nothing measurable on
+//!   seven CEC 2017 functions in 30 variables, with 60,000 evaluations and six seeds: 41.1% of the
+//!   targets were reached in batches, 41.4% one at a time, and 39.4% by the package `minionpy`.
 //! - Constraints are handled by an epsilon level, unless [`De::epsilon_level`] is off.
 
 mod history;

@@ -15,7 +15,8 @@ pub(crate) struct Mutant<'a> {
 }
 
 impl Mutant<'_> {
-    /// Binomial crossover: the mutant where a draw is under `rate`, and at `forced`.
+    /// Binomial crossover: takes the mutant's coordinate where a draw is below `rate`, and at
+    /// `forced`.
     #[inline(always)]
     pub(crate) fn cross(
         &self,
@@ -28,7 +29,7 @@ impl Mutant<'_> {
         let Self { base, guide, plus, minus, pull, weight } = *self;
         let mutate = |[base, guide, plus, minus, parent, lower, upper]: [f64; 7]| {
             let v = base + pull * (guide - base) + weight * (plus - minus);
-            // Half way from the parent to a wall that it would cross.
+            // A coordinate that crosses a bound goes half way from the parent to that bound.
             let wall = vector::clamp(v, lower, upper);
             if wall == v { v } else { 0.5 * (parent + wall) }
         };
@@ -76,7 +77,7 @@ mod tests {
         };
         let mut trial = [0.0; 4];
         mutant.cross(&mut trial, &[8.0; 4], &domain, (0.5, 2), &[0.1, 0.9, 0.9, 0.1]);
-        // Drawn, kept, forced, and turned back from -1.5.
+        // From the mutant, from the parent, forced, and repaired from -1.5.
         assert_eq!(trial, [5.0, 8.0, 5.0, 4.0]);
     }
 }

@@ -5,15 +5,17 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct De {
-    /// Which DE it is.
+    /// The variant of DE.
     pub variant: Variant,
-    /// How many members there are at first. Without it, the dimension and the budget decide.
+    /// The initial population size. By default it depends on the dimension and the budget.
     pub population: Option<usize>,
-    /// The factor F on a difference. The adaptive variants start from it.
+    /// The scale factor F. The SHADE variants start from it, and L-SRTDE takes it as the least
+    /// mean.
     pub weight: f64,
     /// The chance CR that a coordinate comes from the mutant. The adaptive variants start from it.
     pub crossover_rate: f64,
-    /// Whether slightly infeasible points compete by value in the first half of the run.
+    /// Whether slightly infeasible points compete by value in the first half of the run (the
+    /// epsilon constraint method).
     pub epsilon_level: bool,
 }
 
@@ -25,7 +27,7 @@ evo_core::setters!(De {
     epsilon_level: bool,
 });
 
-/// Which DE it is.
+/// The variants of DE.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -38,7 +40,7 @@ pub enum Variant {
     LShade,
     /// `LShade` with schedules that explore early and exploit late.
     Jso,
-    /// Two shrinking populations, with F and greed set by the share of trials that succeed.
+    /// Two shrinking populations, with F and the greediness set by the success rate of the trials.
     LSrtde,
 }
 
@@ -55,7 +57,7 @@ impl Default for De {
 }
 
 impl De {
-    /// SHADE with its paper's first F and CR.
+    /// SHADE with its paper's initial F and CR.
     pub fn shade() -> Self {
         Self { variant: Variant::Shade, weight: 0.5, crossover_rate: 0.5, ..Self::default() }
     }
@@ -70,7 +72,7 @@ impl De {
         Self { variant: Variant::Jso, weight: 0.3, crossover_rate: 0.8, ..Self::default() }
     }
 
-    /// L-SRTDE with its authors' settings. Its F lies between the `weight` and 0.25 above that.
+    /// L-SRTDE with its authors' settings. The mean of F lies between `weight` and `weight` + 0.25.
     pub fn l_srtde() -> Self {
         Self { variant: Variant::LSrtde, weight: 0.4, crossover_rate: 1.0, ..Self::default() }
     }

@@ -45,17 +45,17 @@ struct Search {
     first_size: usize,
     population: Population,
     spare: Population,
-    /// Parents that lost, which still lend their differences.
+    /// Replaced parents, which are still used in difference vectors.
     archive: Batch,
     history: History,
-    /// Those of the trials that are out for evaluation.
+    /// The F and CR of each pending trial.
     controls: Vec<Control>,
     epsilon: EpsilonLevel,
     relaxed: Vec<Score>,
     /// The members, best first.
     order: Vec<usize>,
-    /// In an asynchronous run: the parent and the control of each trial that is out, the next
-    /// parent, and the answers since the last generation.
+    /// In an asynchronous run: each pending trial's parent, F and CR; the next parent; and the
+    /// number of outcomes in this generation.
     trials: BTreeMap<u64, (usize, Option<Control>)>,
     next: usize,
     answers: usize,
@@ -158,7 +158,7 @@ impl Search {
         }
     }
 
-    /// Lets a trial replace its parent, unless it is worse.
+    /// Replaces a member by its trial, unless the trial is worse.
     #[inline(always)]
     fn select(&mut self, member: usize, point: &[f64], score: Score, control: Option<Control>) {
         let [parent, trial] =
@@ -236,7 +236,8 @@ impl Optimizer for Search {
     }
 }
 
-/// Members take turns as parents, and a trial meets its parent as soon as it is answered.
+/// Members take turns as parents, and a trial competes with its parent as soon as its outcome
+/// arrives.
 impl Stream for Search {
     fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool {
         let mut trial = Batch::new(point.len());

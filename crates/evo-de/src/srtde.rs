@@ -1,4 +1,4 @@
-//! L-SRTDE, which sets F and its greed by the share of trials that succeed.
+//! L-SRTDE, which sets F and its greediness by the success rate of its trials.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +18,7 @@ const RATE_DEVIATION: f64 = 0.05;
 #[derive(Clone, Copy)]
 struct Trial {
     parent: Score,
-    /// The share of its coordinates that came from the mutant.
+    /// The fraction of the trial's coordinates that came from the mutant.
     crossed: f64,
 }
 
@@ -26,7 +26,7 @@ pub(crate) struct Srtde {
     parameters: De,
     setup: Setup,
     first_size: usize,
-    /// The latest successful trials, in a ring, and the place that is overwritten next.
+    /// The latest successful trials in a ring buffer, and the index that is overwritten next.
     newest: Population,
     next_place: usize,
     /// The best points so far, in order, followed by this generation's successes.
@@ -34,14 +34,14 @@ pub(crate) struct Srtde {
     rates: [f64; MEMORY_CELLS],
     next_cell: usize,
     success_rate: f64,
-    /// The mean of F, and how many of the best may be guides.
+    /// The mean of F, and how many of the best points a mutant may be pulled toward.
     weight: f64,
     guides: usize,
-    /// This generation's answers, and its sums for the Lehmer mean of the crossed shares.
+    /// This generation's number of outcomes, and its sums for the Lehmer mean of `Trial::crossed`.
     answers: usize,
     lehmer: (f64, f64),
     epsilon: EpsilonLevel,
-    /// The newest by rank, and the running sums of their weights.
+    /// The indices of `newest` by rank, and the cumulative selection weights of the ranks.
     order: Vec<usize>,
     weights: Vec<f64>,
     /// The trials of a batch, and those of an asynchronous run by their tickets.
@@ -51,7 +51,7 @@ pub(crate) struct Srtde {
     relaxed: Vec<Score>,
 }
 
-/// The mean of F above its least, and the number of guides among `size` members.
+/// How far the mean of F lies above its minimum, and the number of guides among `size` members.
 fn controls(success_rate: f64, size: usize) -> (f64, usize) {
     let guides = (0.7 * size as f64 * math::exp(-7.0 * success_rate)) as usize;
     (0.25 * math::tanh(5.0 * success_rate), guides.max(2))
@@ -118,7 +118,7 @@ impl Srtde {
         std::mem::swap(best, spare);
         rank_all(newest, order);
         if size < newest.len() {
-            // The ring keeps its order, which is that of age.
+            // The ring buffer stays in order of age.
             order[..size].sort_unstable();
             spare.select(newest, &order[..size]);
             std::mem::swap(newest, spare);
@@ -215,7 +215,8 @@ impl Optimizer for Srtde {
     }
 }
 
-/// With one worker this is the original, in which a success can be the parent of the next trial.
+/// With one worker this is the original algorithm, in which a successful trial can be the parent of
+/// the next.
 impl Stream for Srtde {
     fn propose(&mut self, ticket: u64, point: &mut [f64], progress: f64) -> bool {
         let needed = if self.has_begun() { self.newest.len() } else { self.first_size };
