@@ -26,11 +26,12 @@ pub use relay::Relay;
 pub use selection::{knee, spread};
 pub use sorting::ranks;
 
-/// The volume between `points`, whose values are all minimized, and the `reference`. Points that
-/// are not below it in every value, or have another length, add nothing.
+/// The volume that `points` dominate, up to the `reference` point. All objectives are minimized. A
+/// point adds nothing unless it has the reference's length and is below it in every objective.
 ///
-/// It is exact. Up to three objectives it takes about n log n; beyond, it follows While, Bradstreet
-/// and Barone (2012), whose time grows exponentially with the objectives.
+/// The result is exact. Up to three objectives, n points take about n log n steps. With more, it
+/// follows While, Bradstreet and Barone (2012), and the time grows exponentially with the number of
+/// objectives.
 pub fn hypervolume(points: &[impl AsRef<[f64]>], reference: &[f64]) -> f64 {
     evo_core::parts::hypervolume(points, reference)
 }

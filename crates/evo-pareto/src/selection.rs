@@ -2,7 +2,7 @@
 
 use evo_core::math::square;
 
-/// Each value as its share of the way from the least to the greatest.
+/// Scales each objective to the range from 0 to 1.
 fn scaled(points: &[impl AsRef<[f64]>]) -> Vec<Vec<f64>> {
     let column = |k: usize| points.iter().filter_map(move |point| point.as_ref().get(k).copied());
     let range = |k: usize| {
@@ -20,15 +20,16 @@ fn least_by(count: usize, key: impl Fn(usize) -> f64) -> Option<usize> {
     (0..count).min_by(|&a, &b| key(a).total_cmp(&key(b)))
 }
 
-/// The place of the knee of a front whose values are all minimized: the point nearest to the best
-/// of all objectives together, with each scaled by its range.
+/// The index of the knee of a front whose values are all minimized. This is the point nearest to
+/// the ideal point, which has the best value of every objective, once each objective is scaled by
+/// its range.
 pub fn knee(points: &[impl AsRef<[f64]>]) -> Option<usize> {
     let scaled = scaled(points);
     least_by(points.len(), |index| scaled[index].iter().copied().map(square).sum())
 }
 
-/// The places of about `count` well-spread points, in order: the best in each objective, the knee,
-/// and then whichever is farthest from those.
+/// The sorted indices of about `count` well-spread points. It picks the best in each objective and
+/// the knee, and then repeatedly the point farthest from those already picked.
 pub fn spread(points: &[impl AsRef<[f64]>], count: usize) -> Vec<usize> {
     let scaled = scaled(points);
     let best = |k: usize| least_by(points.len(), |index| *scaled[index].get(k).unwrap_or(&1.0));

@@ -14,7 +14,7 @@ pub fn ranks(points: &[impl AsRef<[f64]>]) -> Vec<usize> {
     ranks
 }
 
-/// It keeps its memory from one sorting to the next.
+/// Keeps its buffers from one sort to the next.
 #[derive(Default)]
 pub(crate) struct Sorter {
     order: Vec<usize>,
@@ -47,7 +47,7 @@ impl Sorter {
             let dominates = |&other: &usize| {
                 values(other).iter().zip(own).all(|(a, b)| a <= b) && values(other) != own
             };
-            // Of two objectives, a layer's last point is the only one that can dominate a later one.
+            // With two objectives, only the last point of a layer needs to be tested for dominance.
             let rivals = if own.len() == 2 { 1 } else { usize::MAX };
             let rank = self.layers[..self.count]
                 .partition_point(|layer| layer.iter().rev().take(rivals).any(dominates));

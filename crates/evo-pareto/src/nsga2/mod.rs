@@ -11,26 +11,29 @@ use population::Population;
 use variation::Breeder;
 pub(crate) use variation::polynomial;
 
-/// The parameters of NSGA-II. Parents and children compete by their rank of dominance, and then by
-/// their distance from their neighbours. Feasible points go first, and the others by violation.
+/// The parameters of NSGA-II. Parents and children compete by their non-domination rank, and then
+/// by their crowding distance. Feasible points come first, and the others are ranked by violation.
 ///
 /// # Departures from the paper
-/// - A generation is whichever children are answered next, so that it can run asynchronously.
+/// - A generation consists of whichever children are answered next, so that it can run
+///   asynchronously.
 /// - The run returns the front of all evaluations, and not the last population.
-/// - Mutation draws a choice anew.
+/// - Mutation redraws a categorical variable at random.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Nsga2 {
-    /// How many members there are. Without it 100, rounded up to a multiple of the width.
+    /// The population size. By default it is 100, rounded up to a multiple of the width.
     pub population: Option<usize>,
     /// How children are made.
     pub variation: Variation,
     /// The chance that two parents are crossed.
     pub crossover_rate: f64,
-    /// The distribution index of the simulated binary crossover; more keeps children nearer.
+    /// The distribution index of the simulated binary crossover. A higher one keeps children nearer
+    /// to their parents.
     pub crossover_index: f64,
-    /// That of the polynomial mutation, which changes one variable of a child on average.
+    /// The distribution index of the polynomial mutation, which changes one variable per child on
+    /// average.
     pub mutation_index: f64,
 }
 
@@ -49,7 +52,7 @@ evo_core::setters!(Nsga2 {
 pub enum Variation {
     /// The paper's simulated binary crossover and polynomial mutation.
     Genetic,
-    /// Differential evolution's steps, with a weight and a rate drawn for each child.
+    /// Differential evolution, with a random scale factor and crossover rate for each child.
     Differential,
 }
 

@@ -6,13 +6,13 @@ use crate::sorting::Sorter;
 
 pub(super) struct Population {
     size: usize,
-    /// For each place: a point, its values and its score.
+    /// For each slot: a point, its objective values and its score.
     points: Batch,
     values: Batch,
     scores: Vec<Score>,
-    /// And its standing, in which less is better: its rank, and minus its crowding distance.
+    /// For each slot: the rank and the negated crowding distance, so that less is better.
     standings: Vec<(usize, f64)>,
-    /// The places of the members, best first, and then those of the children.
+    /// The slots of the members, best first, and then those of the children.
     places: Vec<usize>,
     members: usize,
     children: usize,

@@ -6,7 +6,8 @@ use evo_core::{Domain, Rng, Setup, vector};
 use super::population::Population;
 use super::{Nsga2, Variation};
 
-/// A differential step has a weight in this range, and changes few variables or nearly all.
+/// A differential step has a scale factor in this range, and changes either few variables or nearly
+/// all.
 const WEIGHTS: (f64, f64) = (0.3, 0.9);
 const RATES: [f64; 2] = [0.15, 0.9];
 
@@ -54,7 +55,8 @@ impl Breeder {
             _ => self.cross(population, child),
         }
         let Setup { domain, rng, .. } = &mut self.setup;
-        // The gaps between mutated variables are geometric, which saves a draw for each.
+        // The gaps between mutated variables are geometrically distributed, so one draw per
+        // mutation is enough.
         let (rate, mut next) = (-ln_positive(1.0 - 1.0 / child.len().max(2) as f64), 0.0);
         loop {
             next += (-ln_positive(1.0 - rng.uniform()) / rate).floor();
@@ -64,7 +66,8 @@ impl Breeder {
         }
     }
 
-    /// Half of the variables are spread about the parents' mean, and go to either child.
+    /// Simulated binary crossover. Each variable is crossed with probability 1/2, and its two new
+    /// values go to the children in random order.
     fn cross(&mut self, population: &Population, child: &mut [f64]) {
         let (rng, Nsga2 { crossover_rate, crossover_index, .. }) =
             (&mut self.setup.rng, self.parameters.clone());
@@ -80,7 +83,8 @@ impl Breeder {
                         [second, draws],
                         #[inline(always)]
                         |a, [b, draw]| {
-                            // One draw gives the two choices and the spread.
+                            // One draw decides whether to cross, which child gets which value, and
+                            // the spread.
                             let quarter = (4.0 * draw).floor();
                             let way = 0.5 * (a - b) * spread(4.0 * draw - quarter, crossover_index);
                             let spread_out =

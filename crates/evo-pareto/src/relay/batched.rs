@@ -1,4 +1,4 @@
-//! Lets an optimizer that works in batches give a point at a time.
+//! Lets a batch optimizer propose one point at a time.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,9 @@ use evo_core::{Batch, Optimizer, Outcome, Outcomes, Stream};
 pub(super) struct Batched {
     optimizer: Box<dyn Optimizer>,
     batch: Batch,
-    /// For each point that has been given: its outcome, once that is in.
+    /// For each proposed point: its outcome, once that has arrived.
     given: Vec<Outcomes>,
-    /// The places of those that are out, by their tickets.
+    /// The batch indices of the pending points, by ticket.
     out: BTreeMap<u64, usize>,
 }
 

@@ -1,4 +1,4 @@
-//! The kinds of step from the front, and how often each is taken.
+//! Makes new points from the front by several kinds of step, and adapts how often each is used.
 
 use evo_core::parts::Pareto;
 use evo_core::{Setup, math, vector};
@@ -6,40 +6,41 @@ use evo_core::{Setup, math, vector};
 use super::niches::Niches;
 use crate::nsga2::polynomial;
 
-/// Each kind is chosen as if it had also this share of all gains.
+/// Each kind's selection weight gets this fraction of the total added, so that none dies out.
 const FLOOR: f64 = 0.04;
-/// What is left of the records of gains and trials after each trial.
+/// The sums of gains and trials are multiplied by this after each trial.
 const FADE: f64 = 0.996;
-/// A neighbour is the nearest of this many holders.
+/// A neighbour is the nearest of this many random points from the niches.
 const REACH: usize = 6;
-/// How many gaps are drawn to find a wide one, and how many neighbours are averaged for a bend.
+/// How many gaps are drawn to find a wide one, and how many neighbours `Step::Smoothing` averages.
 const GAPS: usize = 8;
-const BENDS: usize = 4;
-/// The logarithm of a step's length scatters so widely about that of its scale.
+const SMOOTHING_NEIGHBOURS: usize = 4;
+/// The standard deviation of the logarithm of a step's length.
 const JITTER: f64 = 0.7;
 /// The greatest distribution index of a step in one variable.
 const FINEST_INDEX: f64 = 300.0;
-/// A trial is good if it gains this share of a typical gain, a mean that fades at this rate.
+/// A trial is good if it gains 30% of the typical gain, which is a moving average with rate 0.02.
 const GOOD: (f64, f64) = (0.3, 0.02);
-/// A scale holds steady at this share of good trials, and changes at this rate.
+/// The fraction of good trials at which a step's scale stays constant, and the rate at which it
+/// adapts.
 const STEADY: (f64, f64) = (0.15, 0.15);
 const LEAST_SCALE: f64 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
-    /// To between two neighbours, or beyond one.
+    /// Toward a neighbour, or away from it.
     Along,
     /// Into a wide gap of a front of two objectives.
     Gap,
-    /// Normal, in all variables.
+    /// A normally distributed step in all variables.
     Across,
     /// By the difference of two neighbours.
     Differential,
     /// Toward the mean of some neighbours.
-    Bend,
-    /// One variable, by any length.
+    Smoothing,
+    /// A step of any length in one variable.
     Single,
-    /// Some variables from another point.
+    /// Copies some variables from another point.
     Crossover,
 }
 
@@ -48,7 +49,7 @@ const STEPS: [Step; 7] = [
     Step::Gap,
     Step::Across,
     Step::Differential,
-    Step::Bend,
+    Step::Smoothing,
     Step::Single,
     Step::Crossover,
 ];
@@ -70,7 +71,8 @@ impl Breeder {
             setup,
             gains: [0.0; STEPS.len()],
             trials: [0.0; STEPS.len()],
-            // One is a share of the box, and the other of a difference.
+            // The scale of `Across` is a fraction of the box, and that of `Differential` a fraction
+            // of a difference.
             scales: STEPS.map(|step| if step == Step::Across { 0.05 } else { 0.5 }),
             typical: 0.0,
         }
@@ -91,8 +93,8 @@ impl Breeder {
     pub(super) fn breed(&mut self, child: &mut [f64], niches: &Niches, front: &Pareto) -> Step {
         let step = self.choose(front);
         let (Setup { domain, rng, .. }, n) = (&mut self.setup, child.len());
-        let ray = rng.index(niches.holders.len());
-        let parent = &niches.holders[ray];
+        let direction = rng.index(niches.best_points.len());
+        let parent = &niches.best_points[direction];
         child.copy_from_slice(parent);
         let scale = self.scales[step as usize] * math::exp_moderate(JITTER * rng.normal());
         let add = |child: &mut [f64], factor: f64, plus: &[f64], minus: &[f64]| {
@@ -100,7 +102,7 @@ impl Breeder {
         };
         match step {
             Step::Along => {
-                add(child, rng.between(-1.0, 0.7), niches.neighbour(ray, REACH, rng), parent)
+                add(child, rng.between(-1.0, 0.7), niches.neighbour(direction, REACH, rng), parent)
             }
             Step::Gap => {
                 let tried = (0..GAPS)
@@ -114,14 +116,14 @@ impl Breeder {
                 x + scale * span * z
             }),
             Step::Differential => {
-                let [a, b] = [(); 2].map(|()| niches.neighbour(ray, REACH / 2, rng));
+                let [a, b] = [(); 2].map(|()| niches.neighbour(direction, REACH / 2, rng));
                 add(child, scale, a, if std::ptr::eq(a, b) { parent } else { b });
             }
-            Step::Bend => (0..BENDS).for_each(|_| {
+            Step::Smoothing => (0..SMOOTHING_NEIGHBOURS).for_each(|_| {
                 add(
                     child,
-                    rng.between(0.0, 2.0) / BENDS as f64,
-                    niches.neighbour(ray, REACH, rng),
+                    rng.between(0.0, 2.0) / SMOOTHING_NEIGHBOURS as f64,
+                    niches.neighbour(direction, REACH, rng),
                     parent,
                 )
             }),
@@ -138,7 +140,7 @@ impl Breeder {
             }
             Step::Crossover => {
                 let (other, rate) =
-                    (&niches.holders[rng.index(niches.holders.len())], rng.uniform());
+                    (&niches.best_points[rng.index(niches.best_points.len())], rng.uniform());
                 vector::update(child, [other, rng.uniforms(n)], |x, [other, draw]| {
                     if draw < rate { other } else { x }
                 });

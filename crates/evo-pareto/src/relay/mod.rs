@@ -1,11 +1,11 @@
-//! The default for several objectives. docs/objectives.md tells the same in prose.
+//! The default for several objectives. docs/objectives.md describes it too.
 
 mod batched;
 mod breeder;
-mod legs;
 mod niches;
 mod opening;
 mod projection;
+mod subproblems;
 
 use std::collections::BTreeMap;
 
@@ -15,32 +15,34 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Nsga2, Variation};
 use breeder::{Breeder, Step};
-use legs::Legs;
 use niches::Niches;
 use opening::Opening;
 use projection::Projection;
+use subproblems::Subproblems;
 
 // The numbers in this module were tuned on instances from 6 up, and on seeds from 101 up.
 
 /// A budget counts as large from this many evaluations per variable.
 const AMPLE: f64 = 200.0;
-/// The share of `auto`, in a scarce budget and in an ample one.
-const SEARCHED: (f64, f64) = (0.4, 0.15);
-/// Whole variables under constraints need its moves, and gain nothing by the next two.
-const PACKED: f64 = 0.5;
-/// An ample budget also pays for a scan of this many rounds, or at most this share,
-const SCANNED: (f64, f64) = (150.0, 0.2);
-/// and gives this share to an evolution of this many generations.
-const EVOLVED: (f64, f64) = (0.15, 80.0);
-/// A point that was evaluated before is asked for again at most this often, before any new one will do.
+/// `auto`'s share of a small budget, and of a large one.
+const AUTO_SHARE: (f64, f64) = (0.4, 0.15);
+/// `auto`'s share if there are discrete variables and constraints. Such problems need its discrete
+/// moves, and gain nothing from the coordinate search or the evolution.
+const DISCRETE_AUTO_SHARE: f64 = 0.5;
+/// In a large budget, a coordinate search gets this many rounds, but at most this share.
+const SCAN: (f64, f64) = (150.0, 0.2);
+/// In a large budget, differential evolution gets this share, and aims for this many generations.
+const EVOLUTION: (f64, f64) = (0.15, 80.0);
+/// After this many proposals in a row that were evaluated before, any new point is taken.
 const MOST_REPEATS: usize = 20;
 
 /// The default for several objectives. It has nothing to tune.
 ///
-/// In a small budget, Bayesian optimization goes first. Then `auto` finds the ends of the front and a
-/// compromise. In a large budget a scan along each variable
-/// goes before it, and a differential evolution after it. The rest breeds from the front, by
-/// whichever kinds of step have lately added most hypervolume. No point is evaluated twice.
+/// In a small budget, Bayesian optimization runs first. Then `auto` finds the ends of the front,
+/// and a compromise between them. In a large budget, a coordinate search runs before `auto`, and
+/// differential evolution after it. The rest of the budget goes to variations of the front's
+/// points, favouring the kinds of step that have recently added the most hypervolume. No point is
+/// evaluated twice.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -50,15 +52,16 @@ impl FrontAlgorithm for Relay {
     fn start(&self, mut setup: Setup, objectives: usize) -> Result<Box<dyn FrontOptimizer>, Error> {
         let opening = Opening::new(&mut setup, objectives)?;
         let (n, budget) = (setup.domain.dimension() as f64, (setup.budget - opening.left) as f64);
-        let is_packing = setup.constraints.count() > 0
+        let is_constrained_discrete = setup.constraints.count() > 0
             && (0..setup.domain.dimension()).any(|j| setup.domain.is_integer(j));
-        // Neither a scan nor an evolution can follow an equality.
-        let is_ample = budget > AMPLE * n && !is_packing && setup.constraints.equalities == 0;
-        let usual = if is_ample { SEARCHED.1 } else { SEARCHED.0 };
-        let searched = budget * if is_packing { PACKED } else { usual };
-        let scanned = f64::from(is_ample) * (SCANNED.0 * (n + 1.0)).min(SCANNED.1 * budget);
-        let evolved = f64::from(is_ample) * EVOLVED.0 * budget;
-        let size = (evolved / EVOLVED.1).clamp(20.0, 200.0) as usize;
+        // Neither the coordinate search nor the evolution can follow an equality constraint.
+        let is_ample =
+            budget > AMPLE * n && !is_constrained_discrete && setup.constraints.equalities == 0;
+        let usual = if is_ample { AUTO_SHARE.1 } else { AUTO_SHARE.0 };
+        let searched = budget * if is_constrained_discrete { DISCRETE_AUTO_SHARE } else { usual };
+        let scanned = f64::from(is_ample) * (SCAN.0 * (n + 1.0)).min(SCAN.1 * budget);
+        let evolved = f64::from(is_ample) * EVOLUTION.0 * budget;
+        let size = (evolved / EVOLUTION.1).clamp(20.0, 200.0) as usize;
         let evolution = Nsga2 {
             population: Some(size),
             variation: Variation::Differential,
@@ -66,7 +69,13 @@ impl FrontAlgorithm for Relay {
         };
         Ok(Box::new(Runner {
             opening,
-            legs: Legs::new(setup.fork(), objectives, scanned, searched, is_packing),
+            subproblems: Subproblems::new(
+                setup.fork(),
+                objectives,
+                scanned,
+                searched,
+                is_constrained_discrete,
+            ),
             evolution: evolution.start(setup.fork(), objectives)?,
             evolved: evolved as u64,
             niches: Niches::new(objectives, setup.fork()),
@@ -82,7 +91,7 @@ impl FrontAlgorithm for Relay {
 #[derive(Clone, Copy)]
 enum Owner {
     Opening,
-    Legs,
+    Subproblems,
     Evolution,
     Breeder(Step),
     Projection,
@@ -92,9 +101,9 @@ enum Owner {
 struct Runner {
     setup: Setup,
     opening: Opening,
-    legs: Legs,
+    subproblems: Subproblems,
     evolution: Box<dyn FrontOptimizer>,
-    /// The evaluations that it has left.
+    /// The evaluations that the evolution has left.
     evolved: u64,
     niches: Niches,
     breeder: Breeder,
@@ -108,8 +117,8 @@ impl Runner {
         if self.opening.propose(ticket, point, front) {
             return Owner::Opening;
         }
-        if self.legs.propose(ticket, point, front) {
-            return Owner::Legs;
+        if self.subproblems.propose(ticket, point, front) {
+            return Owner::Subproblems;
         }
         if self.evolved > 0 || front.is_empty() {
             self.evolved = self.evolved.saturating_sub(1);
@@ -142,8 +151,8 @@ impl FrontOptimizer for Runner {
                 self.owners.insert(ticket, owner);
                 return true;
             }
-            if matches!(owner, Owner::Legs) {
-                self.legs.repeat(ticket, point);
+            if matches!(owner, Owner::Subproblems) {
+                self.subproblems.repeat(ticket, point);
             } else if let Some(step) = self.projection.abandon(ticket) {
                 self.breeder.reward(step, 0.0);
             }
@@ -161,7 +170,12 @@ impl FrontOptimizer for Runner {
     ) {
         let owner = self.owners.remove(&ticket).unwrap_or(Owner::Nobody);
         self.opening.learn(ticket, point, values, outcome, front);
-        self.legs.learn(matches!(owner, Owner::Legs).then_some(ticket), point, values, outcome);
+        self.subproblems.learn(
+            matches!(owner, Owner::Subproblems).then_some(ticket),
+            point,
+            values,
+            outcome,
+        );
         let gain = self.niches.offer(point, values, outcome.score.violation(), front);
         match owner {
             Owner::Evolution => self.evolution.learn(ticket, point, values, outcome, front),
@@ -173,7 +187,7 @@ impl FrontOptimizer for Runner {
                 }
             }
             Owner::Nobody => _ = self.memo.show(point),
-            Owner::Opening | Owner::Legs => {}
+            Owner::Opening | Owner::Subproblems => {}
         }
     }
 }

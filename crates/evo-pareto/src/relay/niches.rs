@@ -1,18 +1,19 @@
 //! A small, even sample of the front, and what a new point adds to it.
 //!
-//! Rays fan out from a point behind the front. Each is held by the point that dominates most of it,
-//! and the mean of those lengths' powers is the hypervolume (Deng and Zhang, 2019).
+//! Directions fan out from a reference point behind the front. Each direction keeps the point that
+//! dominates the longest stretch of it. For k objectives, the hypervolume is proportional to the
+//! mean of those lengths to the power k (Deng and Zhang, 2019).
 
 use evo_core::parts::Pareto;
 use evo_core::{Batch, Rng, Setup, math, vector};
 
-/// How many rays there are for two objectives, and for more.
-const RAYS: (usize, usize) = (48, 128);
-/// They are drawn anew after this many evaluations, and this share of those so far.
+/// The number of directions for two objectives, and for more.
+const DIRECTIONS: (usize, usize) = (48, 128);
+/// The directions are redrawn after 10 evaluations plus 3% of the evaluations so far.
 const REFRESH: (u64, f64) = (10, 0.03);
-/// Their origin lies so far behind the front, as a share of each range.
+/// The reference point lies behind the front by this fraction of each range.
 const BEHIND: f64 = 0.1;
-/// An end of the front has to gain at least this share of what it loses in other objectives.
+/// An end of the front must gain at least this fraction of what it loses in the other objectives.
 const LEAST_TRADE: f64 = 1e-3;
 
 /// The ranges of the `front`, without the points that are barely best in one objective and far
@@ -45,31 +46,32 @@ fn trimmed_ranges(front: &Pareto) -> Vec<(f64, f64)> {
 
 pub(super) struct Niches {
     rng: Rng,
-    /// For each objective: its value at the rays' origin, and one over its range.
+    /// For each objective: its value at the reference point, and the reciprocal of its range.
     origin: Vec<f64>,
     factors: Vec<f64>,
-    /// For each objective, one over its share in each ray.
+    /// For each objective, the reciprocal of its component in each direction.
     slopes: Batch,
-    /// For each ray: the length that is dominated, and by which point, with its values.
+    /// For each direction: the dominated length, the point that dominates it, and that point's
+    /// values.
     lengths: Vec<f64>,
-    pub(super) holders: Batch,
+    pub(super) best_points: Batch,
     values: Batch,
     scratch: Vec<f64>,
-    /// The evaluations so far, and when the rays are next drawn.
+    /// The evaluations so far, and when the directions are next redrawn.
     seen: u64,
     due: u64,
 }
 
 impl Niches {
     pub(super) fn new(objectives: usize, setup: Setup) -> Self {
-        let count = if objectives == 2 { RAYS.0 } else { RAYS.1 };
+        let count = if objectives == 2 { DIRECTIONS.0 } else { DIRECTIONS.1 };
         Self {
             rng: setup.rng,
             origin: Vec::new(),
             factors: Vec::new(),
             slopes: Batch::zeros(count, objectives),
             lengths: vec![0.0; count],
-            holders: Batch::zeros(setup.domain.dimension(), count),
+            best_points: Batch::zeros(setup.domain.dimension(), count),
             values: Batch::zeros(objectives, count),
             scratch: vec![0.0; count],
             seen: 0,
@@ -77,7 +79,7 @@ impl Niches {
         }
     }
 
-    /// Draws the rays anew if that is due, and scales them to the `front`.
+    /// Redraws the directions if that is due, and scales them to the `front`.
     pub(super) fn refresh(&mut self, front: &Pareto) {
         if self.seen < self.due && front.violation() == 0.0 {
             return;
@@ -90,15 +92,18 @@ impl Niches {
         self.factors = ranges.iter().map(|range| width(range).recip()).collect();
         self.origin = ranges.iter().map(|range| range.1 + BEHIND * width(range)).collect();
         let (count, objectives) = (self.lengths.len(), ranges.len());
-        for ray in 0..count {
+        for direction in 0..count {
             let mut shares: Vec<f64> =
                 self.rng.normals(objectives).iter().map(|z| z.abs() + 1e-9).collect();
             if objectives == 2 {
-                let turn = (ray as f64 + self.rng.uniform()) / count as f64 / 2.0;
+                let turn = (direction as f64 + self.rng.uniform()) / count as f64 / 2.0;
                 shares = vec![math::sin_pi(turn) + 1e-9, math::sin_pi(0.5 - turn) + 1e-9];
             }
             let length = vector::dot(&shares, &shares).sqrt();
-            shares.iter().enumerate().for_each(|(k, share)| self.slopes[k][ray] = length / share);
+            shares
+                .iter()
+                .enumerate()
+                .for_each(|(k, share)| self.slopes[k][direction] = length / share);
         }
         self.lengths.fill(f64::NEG_INFINITY);
         let mut best = vec![0; count];
@@ -109,17 +114,17 @@ impl Niches {
                 (*length, *best) = if own > *length { (own, index) } else { (*length, *best) };
             }
         }
-        best.into_iter()
-            .enumerate()
-            .for_each(|(ray, index)| self.hold(ray, front.point(index), front.values(index)));
+        best.into_iter().enumerate().for_each(|(direction, index)| {
+            self.set_best(direction, front.point(index), front.values(index))
+        });
     }
 
-    fn hold(&mut self, ray: usize, point: &[f64], values: &[f64]) {
-        self.holders[ray].copy_from_slice(point);
-        self.values[ray].copy_from_slice(values);
+    fn set_best(&mut self, direction: usize, point: &[f64], values: &[f64]) {
+        self.best_points[direction].copy_from_slice(point);
+        self.values[direction].copy_from_slice(values);
     }
 
-    /// Leaves in `scratch` how much of each ray these `values` dominate.
+    /// Sets `scratch` to the length that these `values` dominate in each direction.
     fn measure(&mut self, values: &[f64]) {
         self.scratch.fill(f64::INFINITY);
         for (k, slopes) in self.slopes.iter().enumerate() {
@@ -130,7 +135,8 @@ impl Niches {
         }
     }
 
-    /// Takes an evaluation that the `front` does not hold yet, and returns the hypervolume that it adds.
+    /// Takes an evaluation that is not yet in the `front`, and returns the hypervolume that it
+    /// adds.
     pub(super) fn offer(
         &mut self,
         point: &[f64],
@@ -147,13 +153,13 @@ impl Niches {
         }
         self.measure(values);
         let mut gain = 0.0;
-        for ray in 0..self.lengths.len() {
-            if self.scratch[ray] > self.lengths[ray] {
-                let [before, after] = [self.lengths[ray], self.scratch[ray]]
+        for direction in 0..self.lengths.len() {
+            if self.scratch[direction] > self.lengths[direction] {
+                let [before, after] = [self.lengths[direction], self.scratch[direction]]
                     .map(|length| math::powi(length.max(0.0), values.len() as u32));
                 gain += (after - before) / self.lengths.len() as f64;
-                self.lengths[ray] = self.scratch[ray];
-                self.hold(ray, point, values);
+                self.lengths[direction] = self.scratch[direction];
+                self.set_best(direction, point, values);
             }
         }
         if values.len() == 2 { self.area(values, front) } else { gain }
@@ -187,17 +193,18 @@ impl Niches {
         area * self.factors[0] * self.factors[1]
     }
 
-    /// A holder whose values are near those of `ray`'s, and not the same. `reach` holders are tried.
-    pub(super) fn neighbour(&self, ray: usize, reach: usize, rng: &mut Rng) -> &[f64] {
+    /// A near neighbour of the point of `direction`: of `reach` random points, the nearest one
+    /// whose values differ.
+    pub(super) fn neighbour(&self, direction: usize, reach: usize, rng: &mut Rng) -> &[f64] {
         let distance = |other: usize| {
-            let ways = self.values[ray].iter().zip(&self.values[other]).zip(&self.factors);
+            let ways = self.values[direction].iter().zip(&self.values[other]).zip(&self.factors);
             Some(ways.map(|((a, b), factor)| math::square((a - b) * factor)).sum::<f64>())
                 .filter(|&sum| sum > 0.0)
                 .unwrap_or(f64::INFINITY)
         };
         let tried =
             (0..reach).map(|_| rng.index(self.lengths.len())).map(|other| (distance(other), other));
-        &self.holders[tried.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(ray, |it| it.1)]
+        &self.best_points[tried.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(direction, |it| it.1)]
     }
 
     /// The area between point `index` of a front of two objectives and the next.

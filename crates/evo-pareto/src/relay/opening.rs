@@ -1,4 +1,4 @@
-//! Bayesian optimization, which opens the relay if the problem and the budget are small.
+//! Bayesian optimization, which starts the relay if the problem and the budget are small.
 
 use evo_bayes::Bayes;
 use evo_core::parts::Pareto;
@@ -12,7 +12,7 @@ const LENGTH: u64 = 150;
 
 pub(super) struct Opening {
     search: Option<Box<dyn FrontOptimizer>>,
-    /// The evaluations that it has left.
+    /// The evaluations that the opening has left.
     pub(super) left: u64,
 }
 
@@ -34,7 +34,7 @@ impl Opening {
         self.search.as_mut().is_some_and(|search| search.propose(ticket, point, front, 0.0))
     }
 
-    /// Takes an evaluation, whoever asked for it.
+    /// Records an evaluation, whoever asked for it.
     pub(super) fn learn(
         &mut self,
         ticket: u64,

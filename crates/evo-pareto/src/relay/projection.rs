@@ -1,5 +1,5 @@
-//! Brings a new point back onto the equalities. A step from the front almost never meets one that
-//! is curved, so each is followed by a few steps of Broyden's method.
+//! Projects a new point onto the equality constraints. A step from the front almost never satisfies
+//! a curved equality, so a few iterations of Broyden's method follow each step.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -8,19 +8,19 @@ use evo_core::{Batch, Constraints, Domain, Outcome, math, vector};
 use super::breeder::Step;
 
 const MOST_STEPS: u32 = 10;
-/// A step has to leave less than this share of the error. Otherwise the slopes are measured afresh.
+/// If a step leaves more than this fraction of the error, the slopes are measured again.
 const CONTRACTION: f64 = 0.7;
-/// The length of a finite difference, as a share of the box.
+/// The length of a finite difference, as a fraction of the box.
 const DIFFERENCE: f64 = 1e-5;
-/// A new point borrows the slopes of the nearest among this many earlier ones.
+/// A new point reuses the slopes of the nearest among this many earlier points.
 const REMEMBERED: usize = 64;
 
-/// One point on its way to the equalities.
+/// A point that is being projected.
 struct Repair {
     origin: Step,
     point: Vec<f64>,
     errors: Vec<f64>,
-    /// For each equality, its slope along each variable, in lengths of the box.
+    /// For each equality, its slope along each variable, in units of the variable's range.
     slopes: Batch,
     /// The variables along which the slopes are still to be measured.
     unmeasured: Vec<usize>,
@@ -33,7 +33,7 @@ pub(super) struct Projection {
     constraints: Constraints,
     reals: Vec<usize>,
     ready: VecDeque<Repair>,
-    /// Those whose next point is being evaluated, by its ticket.
+    /// The repairs whose next point is being evaluated, by ticket.
     waiting: BTreeMap<u64, Repair>,
     earlier: VecDeque<(Vec<f64>, Batch)>,
 }
@@ -56,7 +56,8 @@ impl Projection {
         (0..from.len()).map(|j| (to[j] - from[j]) / self.domain.span(j)).collect()
     }
 
-    /// Takes on a point that the step `origin` has made, and says whether it needs a repair.
+    /// Starts a repair of a point made by the step `origin`. Returns false if it needs or allows
+    /// none.
     pub(super) fn begin(&mut self, origin: Step, point: &[f64], outcome: Outcome) -> bool {
         let Some(errors) = self.errors(outcome).filter(|_| !self.reals.is_empty()) else {
             return false;
@@ -112,12 +113,12 @@ impl Projection {
         }
     }
 
-    /// Gives up the repair that asked for a point which is known already.
+    /// Abandons a repair that asked for an already known point.
     pub(super) fn abandon(&mut self, ticket: u64) -> Option<Step> {
         self.waiting.remove(&ticket).map(|repair| repair.origin)
     }
 
-    /// Takes an outcome. If that ends its repair, it returns the step that began it.
+    /// Takes an outcome. If the repair is then over, returns the kind of step that made its point.
     pub(super) fn learn(&mut self, ticket: u64, point: &[f64], outcome: Outcome) -> Option<Step> {
         let mut repair = self.waiting.remove(&ticket)?;
         let Some(errors) = self.errors(outcome) else {

@@ -1,4 +1,4 @@
-//! The first legs of the relay, each a search for one number: an objective, or a blend of all.
+//! The relay's single-objective searches. Each minimizes one objective, or a scalarization of all.
 
 use std::collections::VecDeque;
 
@@ -9,19 +9,19 @@ use evo_local::CoordinateSearch;
 
 use super::batched::Batched;
 
-/// A leg learns from this many of the latest evaluations.
+/// A search starts with this many of the latest evaluations as known points.
 const REMEMBERED: usize = 500;
 /// Beyond this many evaluations, models cost more time than they save.
 const MOST_FOR_MODELS: u64 = 3000;
 /// This many random points give the objectives their first scales.
-const SCOUTS: usize = 6;
-/// The others' weight in the leg of one objective. It breaks ties.
+const RANDOM_POINTS: usize = 6;
+/// The weight of the other objectives in the search for one. It breaks ties.
 const TIE_BREAK: f64 = 1e-3;
-/// A front is one clump if it spans less than this share of the recent values of an objective.
-const CLUMP: f64 = 1e-6;
-/// The compromise is measured from so far beyond the best, as a share of each range.
+/// A front counts as collapsed if it spans less than this fraction of an objective's recent values.
+const COLLAPSED: f64 = 1e-6;
+/// The utopia point lies beyond the best value of each objective by this fraction of its range.
 const UTOPIA: f64 = 0.1;
-/// Its share of `auto`'s evaluations when it goes last, and when it goes first.
+/// The compromise's share of `auto`'s evaluations when it runs last, and when it runs first.
 const COMPROMISE: (f64, f64) = (0.34, 0.6);
 
 struct Evaluated {
@@ -32,23 +32,23 @@ struct Evaluated {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Leg {
-    /// Along each coordinate, on the sum of all objectives.
+enum Subproblem {
+    /// A coordinate search on the sum of all objectives.
     Scan,
     /// `auto` on this objective.
     End(usize),
-    /// `auto` on the distance from the best of all.
+    /// `auto` on the distance from the utopia point.
     Compromise,
 }
 
-/// One number for all objectives.
-struct Blend {
+/// Combines the objectives into one number.
+struct Scalarization {
     /// For each objective, its origin and its factor.
     terms: Vec<(f64, f64)>,
     is_sum: bool,
 }
 
-impl Blend {
+impl Scalarization {
     fn score(&self, values: &[f64], score: Score) -> Score {
         let terms = values
             .iter()
@@ -74,21 +74,22 @@ impl Search {
     }
 }
 
-pub(super) struct Legs {
+pub(super) struct Subproblems {
     setup: Setup,
-    /// Those to come, with their evaluations.
-    plan: VecDeque<(Leg, u64)>,
-    current: Option<(Search, Blend)>,
-    /// Its first ticket, and the evaluations that it has left.
+    /// The searches still to run, each with its budget.
+    plan: VecDeque<(Subproblem, u64)>,
+    current: Option<(Search, Scalarization)>,
+    /// The current search's first ticket, and the evaluations that it has left.
     since: u64,
     left: u64,
     recent: VecDeque<Evaluated>,
-    scouts: usize,
+    random_left: usize,
 }
 
-impl Legs {
-    /// The scan and `auto` each have their own number of evaluations. Where feasible points are
-    /// hard to reach, the compromise `leads`, and the ends are sought from there.
+impl Subproblems {
+    /// `scanned` is the budget of the coordinate search, and `searched` that of `auto`. With
+    /// `leads`, the compromise runs first and the ends are sought from there, which helps if
+    /// feasible points are hard to reach.
     pub(super) fn new(
         setup: Setup,
         objectives: usize,
@@ -98,14 +99,14 @@ impl Legs {
     ) -> Self {
         let (first, last) = if leads { (COMPROMISE.1, 0.0) } else { (0.0, COMPROMISE.0) };
         let ends = (0..objectives)
-            .map(|k| (Leg::End(k), (1.0 - first - last) * searched / objectives as f64));
-        let legs = [(Leg::Scan, scanned), (Leg::Compromise, first * searched)]
+            .map(|k| (Subproblem::End(k), (1.0 - first - last) * searched / objectives as f64));
+        let subproblems = [(Subproblem::Scan, scanned), (Subproblem::Compromise, first * searched)]
             .into_iter()
             .chain(ends)
-            .chain([(Leg::Compromise, last * searched)]);
-        let plan = legs
-            .map(|(leg, evaluations)| (leg, evaluations as u64))
-            .filter(|leg| leg.1 > 0)
+            .chain([(Subproblem::Compromise, last * searched)]);
+        let plan = subproblems
+            .map(|(subproblem, evaluations)| (subproblem, evaluations as u64))
+            .filter(|subproblem| subproblem.1 > 0)
             .collect();
         Self {
             setup,
@@ -114,12 +115,12 @@ impl Legs {
             since: 0,
             left: 0,
             recent: VecDeque::new(),
-            scouts: SCOUTS,
+            random_left: RANDOM_POINTS,
         }
     }
 
-    /// The least and the greatest value of each objective on the front. A front that is one clump
-    /// says nothing of the scales, and the recent points stand in.
+    /// The least and the greatest value of each objective on the front. A collapsed front says
+    /// nothing about the scales, so the recent points are then included.
     fn ranges(&self, front: &Pareto) -> Vec<(f64, f64)> {
         let widened = |(k, &(least, most)): (usize, &(f64, f64))| {
             let seen = self.recent.iter().filter(|it| !it.score.is_failed()).map(|it| it.values[k]);
@@ -127,33 +128,42 @@ impl Legs {
         };
         let own = front.ranges();
         let wide: Vec<_> = own.iter().enumerate().map(widened).collect();
-        let is_clump =
-            own.iter().zip(&wide).any(|(own, wide)| own.1 - own.0 <= CLUMP * (wide.1 - wide.0));
-        if is_clump { wide } else { own }
+        let is_collapsed =
+            own.iter().zip(&wide).any(|(own, wide)| own.1 - own.0 <= COLLAPSED * (wide.1 - wide.0));
+        if is_collapsed { wide } else { own }
     }
 
-    fn blend(&self, leg: Leg, front: &Pareto) -> Blend {
+    fn scalarization(&self, subproblem: Subproblem, front: &Pareto) -> Scalarization {
         let term = |(k, (least, most)): (usize, (f64, f64))| {
-            let weight = if matches!(leg, Leg::End(own) if own != k) { TIE_BREAK } else { 1.0 };
+            let weight = if matches!(subproblem, Subproblem::End(own) if own != k) {
+                TIE_BREAK
+            } else {
+                1.0
+            };
             if most > least {
                 (least - UTOPIA * (most - least), weight / (most - least))
             } else {
                 (0.0, weight)
             }
         };
-        Blend {
+        Scalarization {
             terms: self.ranges(front).into_iter().enumerate().map(term).collect(),
-            is_sum: leg != Leg::Compromise,
+            is_sum: subproblem != Subproblem::Compromise,
         }
     }
 
-    fn search(&mut self, leg: Leg, evaluations: u64, blend: &Blend) -> Option<Search> {
+    fn search(
+        &mut self,
+        subproblem: Subproblem,
+        evaluations: u64,
+        scalarization: &Scalarization,
+    ) -> Option<Search> {
         let (mut setup, n) = (self.setup.fork(), self.setup.domain.dimension());
         setup.budget = evaluations;
-        if leg == Leg::Scan {
+        if subproblem == Subproblem::Scan {
             let (mut scan, best) = (
                 CoordinateSearch::default(),
-                self.recent.iter().min_by_key(|it| blend.score(&it.values, it.score)),
+                self.recent.iter().min_by_key(|it| scalarization.score(&it.values, it.score)),
             );
             (scan.restarts, setup.start) = (false, best.map(|it| it.point.clone()));
             scan.rounds = (evaluations as usize / (n + 1)).max(1);
@@ -164,7 +174,7 @@ impl Legs {
         }
         setup.known = Archive::new(n, setup.constraints.count(), usize::MAX);
         for Evaluated { point, values, score, constraints } in &self.recent {
-            setup.known.push(point, blend.score(values, *score), constraints);
+            setup.known.push(point, scalarization.score(values, *score), constraints);
         }
         let mut auto = Auto::default().without([Method::Bayes]);
         if self.setup.budget > MOST_FOR_MODELS {
@@ -173,20 +183,22 @@ impl Legs {
         auto.start(setup).ok().map(Search::Auto)
     }
 
-    /// Writes the next point, unless they are over or wait for outcomes.
+    /// Writes the next point. Returns false if all searches are over, or if the current one is
+    /// waiting for outcomes.
     pub(super) fn propose(&mut self, ticket: u64, point: &mut [f64], front: &Pareto) -> bool {
         if !self.plan.is_empty()
-            && self.recent.len() < SCOUTS
-            && (self.scouts > 0 || self.recent.is_empty())
+            && self.recent.len() < RANDOM_POINTS
+            && (self.random_left > 0 || self.recent.is_empty())
         {
-            self.scouts = self.scouts.saturating_sub(1);
+            self.random_left = self.random_left.saturating_sub(1);
             let Setup { domain, rng, .. } = &mut self.setup;
             point.iter_mut().enumerate().for_each(|(j, x)| *x = domain.sample_coordinate(j, rng));
             return true;
         }
         loop {
             if let Some((search, _)) = self.current.as_mut().filter(|_| self.left > 0) {
-                // The point of another stands in for one that has to wait.
+                // If the search has to wait, another stage's point is evaluated, and counts against
+                // this budget.
                 self.left -= 1;
                 if search.stream().is_some_and(|stream| stream.propose(ticket, point, 0.0)) {
                     return true;
@@ -195,19 +207,22 @@ impl Legs {
                     return false;
                 }
             }
-            let Some((leg, evaluations)) = self.plan.pop_front() else {
+            let Some((subproblem, evaluations)) = self.plan.pop_front() else {
                 (self.current, self.left, self.recent) = (None, 0, VecDeque::new());
                 return false;
             };
-            let blend = self.blend(leg, front);
-            self.current = self.search(leg, evaluations, &blend).map(|search| (search, blend));
+            let scalarization = self.scalarization(subproblem, front);
+            self.current = self
+                .search(subproblem, evaluations, &scalarization)
+                .map(|search| (search, scalarization));
             (self.since, self.left) = (ticket, evaluations);
         }
     }
 
-    /// Answers a point that has been evaluated before: from memory, or else as a failure.
+    /// Answers a point that was evaluated before: with its outcome if that is recent, or else as a
+    /// failure.
     pub(super) fn repeat(&mut self, ticket: u64, point: &[f64]) {
-        let Some((search, blend)) = &mut self.current else { return };
+        let Some((search, scalarization)) = &mut self.current else { return };
         let (domain, unknown) =
             (&self.setup.domain, vec![f64::NAN; self.setup.constraints.count()]);
         let is_same = |other: &&Evaluated| {
@@ -218,14 +233,14 @@ impl Legs {
             })
         };
         let known = self.recent.iter().rev().find(is_same);
-        let outcome =
-            known.map(|it| Outcome::new(blend.score(&it.values, it.score), &it.constraints));
+        let outcome = known
+            .map(|it| Outcome::new(scalarization.score(&it.values, it.score), &it.constraints));
         if let Some(stream) = search.stream() {
             stream.learn(ticket, point, outcome.unwrap_or(Outcome::new(Score::FAILED, &unknown)));
         }
     }
 
-    /// Takes an evaluation, with its `ticket` if a leg has asked for it.
+    /// Records an evaluation. It has a `ticket` if one of these searches asked for it.
     pub(super) fn learn(
         &mut self,
         ticket: Option<u64>,
@@ -233,14 +248,14 @@ impl Legs {
         values: &[f64],
         outcome: Outcome,
     ) {
-        if let Some(((search, blend), ticket)) =
+        if let Some(((search, scalarization), ticket)) =
             self.current.as_mut().zip(ticket.filter(|&ticket| ticket >= self.since))
             && let Some(stream) = search.stream()
         {
             stream.learn(
                 ticket,
                 point,
-                Outcome::new(blend.score(values, outcome.score), outcome.constraints),
+                Outcome::new(scalarization.score(values, outcome.score), outcome.constraints),
             );
         }
         if self.left > 0 || !self.plan.is_empty() {
