@@ -1,4 +1,4 @@
-//! The covariance of the parameters from the slopes of the residuals, or the reason why there is none.
+//! Computes the covariance of the parameters from the Jacobian, or explains why there is none.
 
 use evo_core::math::square;
 use evo_core::{Problem, vector};
@@ -7,17 +7,17 @@ use nalgebra::{DMatrix, DVector};
 use crate::Precision;
 use crate::line::{Column, Slopes};
 
-/// A direction is resolved if the residuals change along it by this many times the error of their
-/// slopes, and by more than rounding would make them.
+/// A direction in parameter space is resolved if its singular value is above 3 times the error of
+/// the slopes, and above the level of rounding.
 const RESOLVED: (f64, f64) = (3.0, 1e-10);
 /// Slopes with a relative error beyond this may hide a direction that the data do determine.
 const ROUGH: f64 = 1e-3;
-/// A step under this share of a parameter is only a matter of digits.
+/// A step below this fraction of a parameter only refines its last digits.
 const DIGITS: f64 = 1e-6;
 /// Beyond this many parameters the covariance is left out, and only the standard errors are given.
 const MOST_FOR_COVARIANCE: usize = 1000;
 
-/// A parameter whose slopes are known. They are scaled to the length 1.
+/// A parameter whose column of the Jacobian is known. The column is scaled to unit length.
 struct Measured {
     index: usize,
     resolution: f64,
@@ -35,7 +35,8 @@ fn listed(names: &[String]) -> String {
 
 /// The singular values and right singular vectors of the matrix with these `columns`.
 fn decompose(mut columns: Vec<Vec<f64>>) -> Option<(DVector<f64>, DMatrix<f64>)> {
-    // The R of its QR decomposition has the same ones, and is small.
+    // The R of the matrix's QR decomposition has the same singular values and vectors, and is
+    // small.
     let mut r = DMatrix::zeros(columns.len(), columns.len());
     for j in 0..columns.len() {
         let (column, later) = (std::mem::take(&mut columns[j]), &mut columns[j + 1..]);
@@ -49,7 +50,8 @@ fn decompose(mut columns: Vec<Vec<f64>>) -> Option<(DVector<f64>, DMatrix<f64>)>
     Some((svd.singular_values, svd.v_t?))
 }
 
-/// How each residual pulls on the fit, and the mean and the variance of how stiffly it does.
+/// Half the loss's first derivative at each residual, and the mean and the variance of half its
+/// second derivative.
 fn influences(problem: &Problem, residuals: &[f64]) -> (Vec<f64>, f64, f64) {
     let (mut pulls, mut stiffness) = (residuals.to_vec(), vec![1.0; residuals.len()]);
     for (rows, loss) in &problem.losses {
@@ -65,13 +67,13 @@ struct Assessment<'a> {
     problem: &'a Problem,
     precision: Precision,
     measured: Vec<Measured>,
-    /// The parameters that matter and have no usable slopes. They are not taken as fixed, so the
-    /// others get no errors either.
+    /// The parameters that matter but have no usable slopes. They cannot be treated as fixed, so
+    /// the other parameters get no standard errors either.
     unknown: Vec<usize>,
 }
 
 /// The precision of a fit at `x`, and the point that a Gauss-Newton step leads to. `found` has each
-/// real variable's index, its resolution and its column.
+/// real variable's index, its resolution, and its column of the Jacobian.
 pub(crate) fn assess(
     problem: &Problem,
     x: &[f64],
@@ -104,7 +106,7 @@ impl Assessment<'_> {
         self.precision.remarks.push(remark.into());
     }
 
-    /// Returns a column's slopes if they are usable, and otherwise says why not.
+    /// Returns a column's slopes if they are usable, and otherwise adds a remark that says why not.
     fn sort(&mut self, index: usize, resolution: f64, column: Column) -> Option<Vec<f64>> {
         let name = self.name(index);
         let (remark, matters) = match column {
@@ -122,36 +124,43 @@ impl Assessment<'_> {
                 }
                 (
                     format!(
-                        "The model is too rough, or bends too sharply, to measure how it changes with {name}."
+                        "The model is too rough, or bends too sharply, to measure how it changes \
+                         with {name}."
                     ),
                     true,
                 )
             }
             Column::OnABound => (
                 format!(
-                    "{name} sits on a bound, so it has no standard error, and the others take it as fixed."
+                    "{name} sits on a bound, so it has no standard error, and the others take it \
+                     as fixed."
                 ),
                 false,
             ),
             Column::Failed => (
-                format!("The model fails beside the best {name}, so that has no standard error."),
+                format!("The model fails beside the best {name}, so {name} has no standard error."),
                 true,
             ),
             Column::Flat { changes_elsewhere: Some(false) } => (
                 format!(
-                    "The data do not determine {name}: the model is the same at both ends of its range."
+                    "The data do not determine {name}: the model is the same at both ends of its \
+                     range."
                 ),
                 false,
             ),
             Column::Flat { changes_elsewhere: Some(true) } => (
                 format!(
-                    "The model does not change with {name} here, but it does elsewhere in its range. Either the search has stalled on a plateau, or the data give only a limit for {name}."
+                    "The model does not change with {name} here, but it does elsewhere in its \
+                     range. Either the search has stalled on a plateau, or the data give only a \
+                     limit for {name}."
                 ),
                 true,
             ),
             Column::Flat { changes_elsewhere: None } => (
                 format!(
-                    "The model does not change with {name} here. Either it does not depend on {name}, or the search has stalled on a plateau. A larger budget can tell which."
+                    "The model does not change with {name} here. Either it does not depend on \
+                     {name}, or the search has stalled on a plateau. A larger budget can tell \
+                     which."
                 ),
                 true,
             ),
@@ -171,13 +180,14 @@ impl Assessment<'_> {
         let gradient =
             DVector::from_iterator(columns.len(), columns.iter().map(|it| vector::dot(it, &pulls)));
         let (sizes, directions) = decompose(columns)?;
-        let blur = |k: usize| {
+        let slope_error = |k: usize| {
             let parts = self.measured.iter().enumerate();
             parts.map(|(j, it)| square(directions[(k, j)] * it.relative_error)).sum::<f64>().sqrt()
         };
-        let (resolved, open): (Vec<usize>, Vec<usize>) =
-            (0..sizes.len()).partition(|&k| sizes[k] > (RESOLVED.0 * blur(k)).max(RESOLVED.1));
-        let open_blur = open.iter().map(|&k| blur(k).max(sizes[k])).fold(0.0, f64::max);
+        let (resolved, unresolved): (Vec<usize>, Vec<usize>) = (0..sizes.len())
+            .partition(|&k| sizes[k] > (RESOLVED.0 * slope_error(k)).max(RESOLVED.1));
+        let unresolved_error =
+            unresolved.iter().map(|&k| slope_error(k).max(sizes[k])).fold(0.0, f64::max);
         let freedom = residuals.len().saturating_sub(resolved.len() + self.unknown.len());
         self.precision.degrees_of_freedom = freedom;
 
@@ -198,27 +208,40 @@ impl Assessment<'_> {
 
         let is_absolute = self.problem.absolute_sigma && self.problem.losses.is_empty();
         if freedom == 0 && !is_absolute {
-            self.remark("There are no more readings than parameters, so nothing tells the errors.");
+            self.remark(
+                "There are no more readings than parameters, so the standard errors cannot be \
+                 estimated.",
+            );
             return None;
         }
         let scatter = if is_absolute { 1.0 } else { vector::dot(&pulls, &pulls) / freedom as f64 };
-        // At an optimum on a constraint the slope is not 0, and on a rough model it is only roughly 0.
+        // The gradient is not 0 at an optimum on a constraint, and only roughly 0 on a rough model.
         let roughness = self.measured.iter().map(|it| it.roughness).fold(0.0, f64::max);
         let is_constrained = self.problem.constraints.count() > 0;
         let found_scatter = self.precision.chi_square / freedom.max(1) as f64;
         let threshold = scatter + 6.0 * found_scatter.sqrt() * roughness;
         if gain > threshold && is_far && !is_constrained {
             self.precision.is_unconverged = true;
-            self.remark("The search has not converged: the slopes of the model point to a clearly better fit. There are no standard errors until it has, so give it a larger budget.");
+            self.remark(
+                "The search has not converged: the slopes of the model point to a clearly better \
+                 fit. There are no standard errors until it has, so give it a larger budget.",
+            );
             return None;
         }
         if !self.unknown.is_empty() {
             let names: Vec<String> = self.unknown.iter().map(|&index| self.name(index)).collect();
-            self.remark(format!("The other parameters have no standard errors either, because those would take {} as known.", listed(&names)));
+            self.remark(format!(
+                "The other parameters have no standard errors either, because those would take \
+                 {} as known.",
+                listed(&names)
+            ));
             return None;
         }
         if stiffness <= 0.0 {
-            self.remark("Nearly all residuals lie beyond the scale of the loss, so there are no standard errors. Raise that scale.");
+            self.remark(
+                "Nearly all residuals lie beyond the scale of the loss, so there are no standard \
+                 errors. Raise that scale.",
+            );
             return None;
         }
         // Huber's covariance of a robust estimate. Without a loss it is the usual one.
@@ -232,14 +255,15 @@ impl Assessment<'_> {
                 .sum();
             variance * sum / self.measured[a].length / self.measured[b].length
         };
-        // A smaller part in an open direction could come from the error of the slopes alone.
+        // A smaller component in an unresolved direction could come from the error of the slopes
+        // alone.
         let least_size = resolved.iter().map(|&k| sizes[k]).fold(1.0, f64::min);
-        let least_part = (RESOLVED.0 * open_blur / least_size).clamp(1e-6, 0.02);
-        let (mut tangled, mut loose, mut known) = (Vec::new(), Vec::new(), Vec::new());
+        let least_part = (RESOLVED.0 * unresolved_error / least_size).clamp(1e-6, 0.02);
+        let (mut confounded, mut loose, mut known) = (Vec::new(), Vec::new(), Vec::new());
         for (j, it) in self.measured.iter().enumerate() {
             let (least, most) = self.problem.variables[it.index].range();
-            if open.iter().any(|&k| directions[(k, j)].abs() > least_part) {
-                tangled.push(self.name(it.index));
+            if unresolved.iter().any(|&k| directions[(k, j)].abs() > least_part) {
+                confounded.push(self.name(it.index));
             } else if entry(j, j).sqrt() <= most - least {
                 known.push((j, it.index));
             } else {
@@ -252,20 +276,47 @@ impl Assessment<'_> {
                 known.iter().for_each(|&(b, column)| entries[column] = Some(entry(a, b)));
             }
         }
-        self.explain(&tangled, &loose, open_blur > ROUGH);
+        self.explain(&confounded, &loose, unresolved_error > ROUGH);
         Some(())
     }
 
-    /// Says why the `tangled` and the `loose` parameters have no errors, and what the others' leave out.
-    fn explain(&mut self, tangled: &[String], loose: &[String], is_rough: bool) {
-        let [tangled, loose] = [tangled, loose].map(listed);
+    /// Adds remarks on why the `confounded` and the `loose` parameters have no standard errors, and
+    /// on what the other errors leave out.
+    fn explain(&mut self, confounded: &[String], loose: &[String], is_rough: bool) {
+        let [confounded, loose] = [confounded, loose].map(listed);
         let problem = self.problem;
         let remarks = [
-            (!tangled.is_empty() && !is_rough, format!("The data cannot tell {tangled} apart: other values of them fit as well, so they have no standard errors.")),
-            (!tangled.is_empty() && is_rough, format!("Either the data cannot tell {tangled} apart, or the model is too rough to show that they can, so those have no standard errors.")),
-            (!loose.is_empty(), format!("The data do not determine {loose}: the standard error would exceed the whole range.")),
-            (problem.constraints.count() > 0, "The standard errors take no account of the constraints.".into()),
-            (problem.absolute_sigma && !problem.losses.is_empty(), "With a robust loss the standard errors follow the scatter of the residuals, although the sigmas are absolute.".into()),
+            (
+                !confounded.is_empty() && !is_rough,
+                format!(
+                    "The data cannot tell {confounded} apart: other values of them fit as well, \
+                     so they have no standard errors."
+                ),
+            ),
+            (
+                !confounded.is_empty() && is_rough,
+                format!(
+                    "Either the data cannot tell {confounded} apart, or the model is too rough \
+                     to show that they can, so those have no standard errors."
+                ),
+            ),
+            (
+                !loose.is_empty(),
+                format!(
+                    "The data do not determine {loose}: the standard error would exceed the \
+                     whole range."
+                ),
+            ),
+            (
+                problem.constraints.count() > 0,
+                "The standard errors take no account of the constraints.".into(),
+            ),
+            (
+                problem.absolute_sigma && !problem.losses.is_empty(),
+                "With a robust loss the standard errors follow the scatter of the residuals, \
+                 although the sigmas are absolute."
+                    .into(),
+            ),
         ];
         self.precision.remarks.extend(remarks.into_iter().filter(|it| it.0).map(|it| it.1));
     }

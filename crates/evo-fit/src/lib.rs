@@ -39,12 +39,15 @@ pub use stencil::Stencil;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
-    /// The best parameters. Its value is the sum of the squares of the residuals, or of their losses.
+    /// The best parameters. The solution's value is the sum of the squared residuals, or of their
+    /// losses.
     pub best: Solution,
-    /// The root mean square of the residuals, without any loss. It is NaN if every evaluation failed.
+    /// The root mean square of the residuals, without any loss. It is NaN if every evaluation
+    /// failed.
     #[serde(with = "nullable")]
     pub rms: f64,
-    /// How well they are determined, unless there are none or the budget is too small to find out.
+    /// How well the data determine the parameters. It is `None` if no feasible point was found, or
+    /// if the budget is too small to measure this.
     pub precision: Option<Precision>,
 }
 
@@ -61,8 +64,9 @@ mod nullable {
     }
 }
 
-/// Minimizes the sum of the squares of the `count` numbers that `residuals` writes for a point.
-/// The last evaluations of the budget, three to nine for each real variable, measure the standard errors.
+/// Minimizes the sum of the squares of the `count` numbers that `residuals` writes for a point. The
+/// last evaluations of the budget measure the standard errors: one at the best point, and three to
+/// nine per real variable.
 pub fn least_squares(
     mut residuals: impl FnMut(&[f64], &mut [f64]),
     count: usize,
@@ -73,8 +77,9 @@ pub fn least_squares(
     fit(&Problem::new(variables).residuals(count), |x, _, r| residuals(x, r), algorithm, options)
 }
 
-/// The same for any `problem` that has residuals, which may have a [`Loss`], absolute sigmas and
-/// constraints. `model` writes the constraints, and the residuals.
+/// Like [`least_squares`], for any `problem` that has residuals. The problem may have a [`Loss`],
+/// absolute sigmas and constraints. `model` gets a point, and writes the constraints and the
+/// residuals.
 pub fn fit(
     problem: &Problem,
     mut model: impl FnMut(&[f64], &mut [f64], &mut [f64]),

@@ -6,16 +6,16 @@
 
 use evo_core::{Variable, math, vector};
 
-/// The first step, as a share of the parameter's size or of its range, whichever is less.
+/// The first step, as a fraction of the parameter's magnitude or of its range, whichever is less.
 const FIRST_STEP: f64 = 1e-4;
-/// The first pair changes the residuals by this share of their length.
+/// The first pair aims to change the residuals by this fraction of their norm.
 const RESPONSE: f64 = 0.3;
-/// It is within these multiples of the first step.
+/// The first pair's step is between these multiples of the first step.
 const FIRST_PAIR: (f64, f64) = (1e-3, 1e3);
 /// A later pair is longer or shorter than the best so far by at most this factor.
 const MOST_CHANGE: f64 = 50.0;
-/// A sample that a parabola misses by more than this share says nothing of the roughness, because
-/// its step may have been lost in rounding.
+/// If a parabola misses a sample by more than this fraction, the sample is not used to measure
+/// roughness, because its step may have been lost in rounding.
 const RESPONSIVE: f64 = 0.3;
 
 fn length(vector: &[f64]) -> f64 {
@@ -26,28 +26,29 @@ fn length(vector: &[f64]) -> f64 {
 pub(crate) struct Line {
     variable: Variable,
     x: f64,
-    /// Each offset, with the residuals there once they are in. The first is followed by pairs.
+    /// Each offset from `x`, with its residuals once they have arrived. The first is a single step,
+    /// and the rest are pairs.
     samples: Vec<(f64, Option<Vec<f64>>)>,
 }
 
-/// What a pair of steps says of the slopes.
+/// The slopes of the residuals, as estimated from one pair of steps.
 pub(crate) struct Slopes {
     pub(crate) values: Vec<f64>,
-    /// Bounds on the length of their error, and on that of the roughness in the residuals.
+    /// Upper bounds on the norm of the slopes' error, and on the norm of the residuals' roughness.
     pub(crate) error: f64,
     pub(crate) roughness: f64,
     step: f64,
-    /// By what factor the next step should be longer.
+    /// The factor by which the next step should be longer.
     advice: f64,
 }
 
-/// What is known along one parameter.
+/// One parameter's column of the Jacobian, or the reason why it has none.
 pub(crate) enum Column {
     Slopes(Slopes),
     OnABound,
     /// The model fails on every step.
     Failed,
-    /// The model does not change. It may be known whether it does elsewhere in the range.
+    /// The model does not change here. `changes_elsewhere` is `None` if the bounds were not tried.
     Flat {
         changes_elsewhere: Option<bool>,
     },
@@ -62,15 +63,15 @@ impl Line {
         [self.variable.lower, self.variable.upper].map(|end| self.variable.rounded(end))
     }
 
-    /// The distance to the nearer bound, and the sign of the way from it.
+    /// The distance to the nearer bound, and the sign of the direction away from it.
     fn room(&self) -> (f64, f64) {
         let [below, above] = self.bounds().map(|end| (end - self.x).abs());
         (below.min(above), if below > above { -1.0 } else { 1.0 })
     }
 
-    /// A shorter step would be rounded away.
+    /// The shortest step that is not rounded away.
     pub(crate) fn resolution(&self) -> f64 {
-        // Just above the value, a digit may be lost.
+        // Just above a power of ten, rounding to significant digits is coarser.
         let above =
             |it: evo_core::Rounding| it.resolution(self.x.abs() + 4.0 * it.resolution(self.x));
         self.variable.rounding.map_or(0.0, above).max(8.0 * f64::EPSILON * self.x.abs())
@@ -122,7 +123,8 @@ impl Line {
             (Some(_), None) => return None,
             (Some(last), Some(best)) => {
                 let wanted = best.step * best.advice.clamp(MOST_CHANGE.recip(), MOST_CHANGE);
-                // If the last pair followed this advice in vain, a length between the two is tried.
+                // If the last pair went this way and was no better, try a length between it and the
+                // best.
                 let was_in_vain = last != best.step && (last > best.step) == (wanted > best.step);
                 if was_in_vain { (last * best.step).sqrt() } else { wanted }
             }
@@ -130,7 +132,7 @@ impl Line {
         Some(step.min(self.longest_step()).max(2.0 * self.resolution()))
     }
 
-    /// Takes the `residuals` at this `value` of the parameter, and says whether it had asked for them.
+    /// Takes the `residuals` at this `value` of the parameter. Returns whether they were asked for.
     pub(crate) fn tell(&mut self, value: f64, residuals: Option<Vec<f64>>) -> bool {
         let mut asked = self.samples.iter_mut().filter(|it| it.0 == value - self.x).peekable();
         let was_asked = asked.peek().is_some();
@@ -138,7 +140,7 @@ impl Line {
         was_asked
     }
 
-    /// Takes samples that an earlier release has planned, in place of its own that are missing.
+    /// Replaces the unanswered samples by those that an earlier release planned.
     pub(crate) fn adopt(&mut self, samples: Vec<(f64, Option<Vec<f64>>)>) {
         self.samples.retain(|sample| sample.1.is_some());
         self.samples
@@ -150,7 +152,7 @@ impl Line {
         Some(residuals.as_ref()?.iter().zip(centre).map(|(r, c)| (r - c) / offset).collect())
     }
 
-    /// The slopes by the pair that begins at sample `index`.
+    /// The slopes from the pair that begins at sample `index`.
     fn slopes(&self, index: usize, centre: &[f64]) -> Option<Slopes> {
         let (left, right) = (self.secant(index, centre)?, self.secant(index + 1, centre)?);
         let (a, b) = (self.samples[index].0, self.samples[index + 1].0);
@@ -169,8 +171,8 @@ impl Line {
             let miss = distance(&self.secant(other, centre)?, &secant_at(offset));
             (miss < RESPONSIVE * size && offset != a && offset != b).then_some(miss * offset.abs())
         };
-        // The bend is either curvature or roughness. Another sample can show that it is curvature,
-        // whose effect on the slopes is only of second order.
+        // The two secants differ because of curvature or roughness. Another sample can show that it
+        // is curvature, whose effect on the slopes is only of second order.
         let if_rough = bend * size * step / noise_gain;
         let roughness = (0..self.samples.len()).filter_map(miss).fold(if_rough, f64::min);
         let noise = noise_gain * roughness / step / size + f64::EPSILON;
@@ -192,13 +194,14 @@ impl Line {
         near.min_by(|a, b| (a.error / length(&a.values)).total_cmp(&(b.error / length(&b.values))))
     }
 
-    /// With `minds_bounds`, a parameter on a bound has no slopes.
+    /// The column of the Jacobian. With `minds_bounds`, a parameter on a bound has no slopes.
     pub(crate) fn column(&self, centre: &[f64], minds_bounds: bool) -> Column {
         let is_level = |sample: &(f64, Option<Vec<f64>>)| sample.1.as_deref() == Some(centre);
         let is_flat = self.samples.len() >= 3 && self.samples[..3].iter().all(is_level);
         let (best, room) = (self.best(centre).filter(|_| !is_flat), self.room().0);
         let range = self.variable.upper - self.variable.lower;
-        // The room is tiny beside the parameter, and beside what the data can resolve.
+        // The distance to the bound has to be tiny compared with both the parameter and what the
+        // data can resolve.
         let is_on_a_bound = room
             <= 1e-6 * self.x.abs() + if self.variable.log { 0.0 } else { 1e-9 * range }
             && best

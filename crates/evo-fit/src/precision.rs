@@ -4,30 +4,31 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Precision {
-    /// That of each variable, from the slopes and the scatter of the residuals, as SciPy's
-    /// `curve_fit` has it. A variable has none if it is not real, sits on a bound, or is not
-    /// determined.
+    /// The standard error of each variable, from the Jacobian and the scatter of the residuals, as
+    /// in SciPy's `curve_fit`. A variable has none if it is not real, sits on a bound, or is not
+    /// determined by the data.
     pub standard_errors: Vec<Option<f64>>,
-    /// Why a real variable has none, and other caveats, in sentences.
+    /// Sentences that say why a real variable has no standard error, and give other caveats.
     pub remarks: Vec<String>,
-    /// A row for each variable. An entry is missing unless both variables have a standard error.
+    /// The covariance matrix, with a row for each variable. An entry is missing unless both
+    /// variables have a standard error. Beyond 1,000 variables the matrix is empty.
     #[serde(default)]
     pub covariance: Vec<Vec<Option<f64>>>,
     /// The sum of the squares of the residuals, without any robust loss. It is a true chi-square
     /// only if each residual is divided by its standard deviation.
     #[serde(default)]
     pub chi_square: f64,
-    /// The number of residuals, less that of the parameters that the fit has used up.
+    /// The number of residuals minus the number of independently fitted parameters.
     #[serde(default)]
     pub degrees_of_freedom: usize,
-    /// Whether the slopes show that a clearly better fit lies nearby, so that the search ended too soon.
+    /// Whether the slopes show that a clearly better fit lies nearby, so the search ended too soon.
     #[serde(default)]
     pub is_unconverged: bool,
 }
 
 impl Precision {
-    /// The chi-square for each degree of freedom, if there is any. It is near 1 if the model and
-    /// the standard deviations are right.
+    /// The chi-square per degree of freedom, or `None` if there are no degrees of freedom. It is
+    /// near 1 if the model and the standard deviations are right.
     pub fn reduced_chi_square(&self) -> Option<f64> {
         (self.degrees_of_freedom > 0).then(|| self.chi_square / self.degrees_of_freedom as f64)
     }

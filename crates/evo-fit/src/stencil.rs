@@ -1,4 +1,4 @@
-//! The evaluations about a best point that give the slopes of its residuals.
+//! The evaluations around the best point that give the Jacobian of the residuals.
 
 use evo_core::{Problem, Variable};
 
@@ -6,13 +6,14 @@ use crate::Precision;
 use crate::assessment::assess;
 use crate::line::Line;
 
-/// It may take at most one part in this many of a budget.
+/// The stencil may take at most a third of the budget.
 const MOST_OF_THE_BUDGET: u64 = 3;
-/// This many evaluations per parameter in the budget pay for a pair of steps, up to the most pairs.
+/// Each parameter gets one pair of steps per 30 evaluations per parameter in the budget, but at
+/// least one pair and at most `MOST_PAIRS`.
 const BUDGET_PER_PAIR: u64 = 30;
 const MOST_PAIRS: u64 = 4;
 
-/// A point with its residuals, if it has worked.
+/// A point, with its residuals unless the evaluation failed.
 type Sample = (Vec<f64>, Option<Vec<f64>>);
 
 /// Measures the [`Precision`] of a fit, in a few batches of evaluations. [`fit`](crate::fit) and
@@ -28,7 +29,7 @@ pub struct Stencil {
     pairs: u64,
     batches: u64,
     minds_bounds: bool,
-    /// What it was told without having asked for it.
+    /// The results for points that the stencil did not ask for.
     unasked: Vec<Sample>,
     is_done: bool,
 }
@@ -38,7 +39,8 @@ fn is_measured(variable: &Variable) -> bool {
 }
 
 impl Stencil {
-    /// The most evaluations that it takes; 0 if the problem is no fit, or the `budget` too small.
+    /// The most evaluations that a stencil takes. It is 0 if the problem is not a fit, or if the
+    /// `budget` is too small.
     pub fn cost(problem: &Problem, budget: u64) -> u64 {
         let count = problem.variables.iter().filter(|it| is_measured(it)).count() as u64;
         let pairs = (budget / BUDGET_PER_PAIR / count.max(1)).clamp(1, MOST_PAIRS);
@@ -46,7 +48,7 @@ impl Stencil {
         if problem.residuals > 0 && cost * MOST_OF_THE_BUDGET <= budget { cost } else { 0 }
     }
 
-    /// A stencil about `x` that takes the fewest evaluations.
+    /// A stencil around `x` that takes the fewest evaluations.
     pub fn new(problem: &Problem, x: &[f64]) -> Self {
         let measured =
             problem.variables.iter().zip(x).enumerate().filter(|(_, it)| is_measured(it.0));
@@ -65,7 +67,7 @@ impl Stencil {
         }
     }
 
-    /// Lets it take up to this `cost`.
+    /// Lets the stencil take up to `cost` evaluations.
     #[must_use]
     pub fn spending(self, cost: u64) -> Self {
         let each = cost.saturating_sub(1) / self.lines.len().max(1) as u64;
@@ -78,7 +80,8 @@ impl Stencil {
         Self { minds_bounds: false, ..self }
     }
 
-    /// The next points, once the last have been told; none at the end.
+    /// The next points, or none at the end. Call it only after telling the results of the last
+    /// ones.
     pub fn ask(&mut self) -> Vec<Vec<f64>> {
         self.batches += 1;
         let mut points = Vec::from_iter((self.batches == 1).then(|| self.x.clone()));
@@ -95,7 +98,7 @@ impl Stencil {
         points
     }
 
-    /// Takes the `residuals` at one of those points; none, or NaN, if it has failed.
+    /// Takes the `residuals` at a point from `ask`. They are empty or NaN if the evaluation failed.
     pub fn tell(&mut self, point: &[f64], residuals: &[f64]) {
         let has_worked =
             residuals.len() == self.problem.residuals && residuals.iter().all(|it| it.is_finite());
@@ -110,8 +113,8 @@ impl Stencil {
         }
     }
 
-    /// Ends it with the points that it was told and had not asked for. A journal of an earlier
-    /// release has those, because that chose other steps.
+    /// Finishes with the points that the stencil was told about but had not asked for. A journal
+    /// from an earlier release has such points, because that release chose other steps.
     pub fn make_do(&mut self) {
         for (index, line) in &mut self.lines {
             let own = self.unasked.iter().filter(|(point, _)| point[*index] != self.x[*index]);
