@@ -1,4 +1,4 @@
-//! Does an algorithm prefer some places in the box, whatever the objective says?
+//! Tests whether an algorithm favours parts of the search space, whatever the objective says.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use crate::runner::thread_pool;
 use crate::{Error, Series, Task, run_all};
 
 const DIMENSION: usize = 10;
-/// Kudela's functions whose optimum is at or near the centre, but for the noisy one.
+/// Kudela's functions whose optimum is at or near the centre, except for the noisy one.
 const CENTRED: [fn(usize) -> Function; 11] = [
     sphere,
     schwefel_2_22,
@@ -37,35 +37,36 @@ const RANDOM_RUNS: u64 = 100;
 const RANDOM_BUDGET: u64 = 5_000;
 const RANDOM_LEVEL: f64 = 0.01;
 
-/// Two tests for bias, with their evidence. [`Audit::METHOD`] describes them.
+/// The results of two tests for bias, which [`Audit::METHOD`] describes.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Audit {
     /// Whether either test finds bias.
     pub biased: bool,
-    /// Whether it does more than ten times better with the optimum at the centre and origin.
+    /// Whether the errors are over ten times smaller with the optimum at the centre of the bounds,
+    /// which is also the origin.
     pub centre_bias: bool,
     /// The geometric mean, over the functions, of the shifted error divided by the centred one.
     pub error_ratio: f64,
-    /// Each function, with its mean error when centred and when shifted.
+    /// Each function's name, its mean error when centred, and its mean error when shifted.
     pub errors: Vec<(String, f64, f64)>,
-    /// Whether its best points on a purely random objective are not uniform.
+    /// Whether the best points on a purely random objective are not uniformly distributed.
     pub structural_bias: bool,
-    /// The least p-value of any coordinate, after Holm's correction.
+    /// The smallest p-value of any coordinate's test for uniformity, after Holm's correction.
     pub uniformity_p: f64,
-    /// The share of those points' coordinates in each tenth of the box.
+    /// The share of the best points' coordinates that fall in each tenth of the range.
     pub shares: [f64; 10],
 }
 
 impl Audit {
-    /// The two tests, in words.
+    /// A description of the two tests, for reports.
     pub const METHOD: &str = "Centre bias is Kudela's test (2022): ten runs of 20,000 evaluations on each of eleven functions in 10-D, \
         with the optimum at the centre and then moved by a tenth of the box. Mean errors are floored at 1e-8, and a geometric mean of \
         their ratios above 10 is bias. Structural bias is the test of Kononova et al. (2015): on a purely random objective, the best \
         points of 100 runs of 5,000 evaluations have to be uniform in each of ten coordinates (Kolmogorov-Smirnov with Holm's \
         correction, at the level 0.01).";
 
-    /// Audits `algorithm`, on `threads` threads. The result does not depend on them.
+    /// Audits `algorithm` on `threads` threads. The number of threads does not change the result.
     pub fn of(algorithm: impl Algorithm + 'static, threads: usize) -> Result<Self, Error> {
         let algorithm: Arc<dyn Algorithm> = Arc::new(algorithm);
         let both =
@@ -115,7 +116,7 @@ impl Audit {
         })
     }
 
-    /// The finding of Kudela's test, in a few words.
+    /// The result of the test for centre bias, in a few words.
     pub fn centre_finding(&self) -> String {
         format!(
             "{} (error ratio {})",
@@ -124,7 +125,7 @@ impl Audit {
         )
     }
 
-    /// The finding on the random objective, in a few words.
+    /// The result of the test for structural bias, in a few words.
     pub fn structural_finding(&self) -> String {
         let share = |tenths: [usize; 2]| tenths.map(|tenth| self.shares[tenth]).iter().sum::<f64>();
         let (middle, walls, tilt) =
@@ -144,7 +145,7 @@ impl Audit {
         format!("{finding} (p = {})", number(self.uniformity_p, 2))
     }
 
-    /// The mean errors of Kudela's test.
+    /// The mean errors in the test for centre bias.
     pub fn error_table(&self) -> Table {
         let mut table = Table::new(["function", "centred", "shifted", "ratio"]);
         for (name, centred, shifted) in &self.errors {

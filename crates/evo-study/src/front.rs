@@ -1,4 +1,4 @@
-//! Runs with several objectives, whose value is the hypervolume of their front.
+//! Multi-objective runs, which are scored by the hypervolume of their Pareto front.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -12,8 +12,10 @@ use crate::task::Several;
 use crate::trace::checkpoints;
 use crate::{Error, Record};
 
-/// The hypervolume is too slow beyond this many objectives, and beyond the next to be followed in time.
-const MOST_OBJECTIVES: (usize, usize) = (5, 3);
+/// With more objectives than this, the hypervolume is too slow to compute.
+const MAX_OBJECTIVES: usize = 5;
+/// With more objectives than this, the hypervolume is computed only at the end of a run.
+const MAX_TRACED_OBJECTIVES: usize = 3;
 
 impl Several {
     pub(crate) fn start(
@@ -25,7 +27,7 @@ impl Several {
     ) -> Result<FrontRun, evo_core::Error> {
         let run = FrontRun::new(problem, algorithm, &Options::new(budget).seed(seed))?;
         let count = problem.signs().len();
-        check::within("the number of objectives in a study", count, 2..=MOST_OBJECTIVES.0)?;
+        check::within("the number of objectives in a study", count, 2..=MAX_OBJECTIVES)?;
         check::within("the length of the reference point", self.reference.len(), count..=count)
             .map(|()| run)
     }
@@ -54,7 +56,7 @@ impl Several {
             front.evaluations
         };
         let mut checkpoints =
-            checkpoints(budget).filter(|_| signs.len() <= MOST_OBJECTIVES.1).peekable();
+            checkpoints(budget).filter(|_| signs.len() <= MAX_TRACED_OBJECTIVES).peekable();
         while let Some((number, x)) = run.ask() {
             let mut results = vec![f64::NAN; signs.len() + problem.constraints.count()];
             let (values, constraints) = results.split_at_mut(signs.len());
@@ -69,7 +71,7 @@ impl Several {
     }
 }
 
-/// The floor of a study with several objectives.
+/// Random search, the baseline of a multi-objective study.
 #[derive(Debug)]
 pub(crate) struct RandomPoints;
 

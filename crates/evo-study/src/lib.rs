@@ -1,7 +1,7 @@
-//! Many runs over problems and seeds, and what can be said of them: tests, tables, plots, pages.
+//! Compares optimizers over many problems and seeds, with significance tests, tables and plots.
 //!
-//! [`Study`] compares algorithms at equal evaluations, and [`Audit`] tests one for bias.
-//! [`run_all`] and [`report`] are the parts that they are made of.
+//! [`Study`] compares algorithms at the same number of evaluations, and [`Audit`] tests one
+//! algorithm for bias. To design another kind of experiment, use [`run_all`] and [`report`].
 //!
 //! ```
 //! use evo_study::{Budget, Study};

@@ -9,27 +9,27 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use crate::task::Source;
 use crate::{Error, Record, Sample, Task, trace::Tracer};
 
-/// The runs of one algorithm on one task, a run for each seed.
+/// A plan to run one algorithm on one task, once for each seed.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Series {
-    /// What is run.
+    /// The algorithm to run.
     pub algorithm: Arc<dyn Algorithm>,
-    /// What it is run on.
+    /// The problem to run it on.
     pub task: Task,
-    /// The evaluations of each run.
+    /// The number of evaluations that each run may make.
     pub budget: u64,
-    /// The seeds of the runs, and of their shifts and rotations.
+    /// The seed of each run, which also picks the task's shift and rotation.
     pub seeds: Vec<u64>,
-    /// Count only this many of the latest evaluations of the budget, as a paper does that reports its
-    /// last generation and not the best that it saw.
+    /// If set, only the last this many evaluations of the budget count. This imitates a paper that
+    /// reports its final generation rather than the best point ever seen.
     pub last: Option<u64>,
-    /// What is run in its place, on several objectives.
-    pub(crate) for_several: Option<Arc<dyn FrontAlgorithm>>,
+    /// The multi-objective algorithm, if any, that runs in place of `algorithm`.
+    pub(crate) front_algorithm: Option<Arc<dyn FrontAlgorithm>>,
 }
 
 impl Series {
-    /// A run of `budget` evaluations for each of `seeds`.
+    /// Plans a run of `budget` evaluations for each of `seeds`.
     pub fn new(
         algorithm: Arc<dyn Algorithm>,
         task: Task,
@@ -42,13 +42,13 @@ impl Series {
             budget,
             seeds: seeds.into_iter().collect(),
             last: None,
-            for_several: None,
+            front_algorithm: None,
         }
     }
 
-    /// Finds out whether its runs can start.
+    /// Checks that the runs can start, without evaluating anything.
     pub(crate) fn check(&self) -> Result<(), evo_core::Error> {
-        match (&self.for_several, &self.task.source) {
+        match (&self.front_algorithm, &self.task.source) {
             (Some(algorithm), Source::Several(several)) => {
                 several.start(self.task.problem(), self.budget, &**algorithm, 0).map(drop)
             }
@@ -67,7 +67,8 @@ impl Series {
 
     /// A run that is cancelled gives no record.
     pub(crate) fn run(&self, seed: u64, cancel: &AtomicBool) -> Result<Record, Error> {
-        if let (Some(algorithm), Source::Several(several)) = (&self.for_several, &self.task.source)
+        if let (Some(algorithm), Source::Several(several)) =
+            (&self.front_algorithm, &self.task.source)
         {
             return several.run(self.task.problem(), self.budget, &**algorithm, seed, cancel);
         }
@@ -101,7 +102,8 @@ impl Series {
 }
 
 /// Makes all runs on `threads` threads, and returns a sample for each series.
-/// `finished` hears of each run as it ends. The results do not depend on the threads.
+///
+/// `finished` is called as each run ends. The number of threads does not change the results.
 pub fn run_all(
     all: &[Series],
     threads: usize,
@@ -120,7 +122,7 @@ pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, evo_core:
     pool.map_err(|error| evo_core::Error::Threads(error.to_string()))
 }
 
-/// Spreads `run`, which gets the index of a series and a seed, over the threads.
+/// Calls `run` in parallel, with the index of each series and each of its seeds.
 pub(crate) fn run_each(
     all: &[Series],
     threads: usize,
@@ -128,8 +130,8 @@ pub(crate) fn run_each(
 ) -> Result<Vec<Sample>, Error> {
     let mut jobs: Vec<(usize, usize)> =
         (0..all.len()).flat_map(|i| (0..all[i].seeds.len()).map(move |place| (i, place))).collect();
-    // Seed by seed, so that the pace is even and an estimate of the time left holds;
-    // within a seed the long runs first, so that no thread ends up working alone.
+    // Go seed by seed, so that progress is steady and the time left can be estimated. Within a
+    // seed, start the long runs first, so that no thread ends up working alone.
     jobs.sort_by_key(|&(index, place)| {
         let series = &all[index];
         (place * 1000 / series.seeds.len(), std::cmp::Reverse(series.budget))

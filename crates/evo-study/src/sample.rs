@@ -8,7 +8,7 @@ use crate::{Record, Task};
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Sample {
-    /// What was run on.
+    /// The problem that was solved.
     pub task: Task,
     /// The evaluations that each run was allowed.
     pub budget: u64,
@@ -22,14 +22,16 @@ impl Sample {
         self.records.iter().map(|record| self.task.error(record.best())).collect()
     }
 
-    /// The errors as tests see them: all that are within the tolerance count as equal.
+    /// The errors for significance tests, in which all errors within the tolerance are equal.
     pub(crate) fn floored_errors(&self) -> Vec<f64> {
         let floor = self.task.optimum().map_or(f64::NEG_INFINITY, |_| self.task.tolerance());
         self.errors().iter().map(|error| error.max(floor)).collect()
     }
 
-    /// The best, median, mean and worst final value and their SD, in the problem's own sign.
-    /// A run with no feasible point counts as infinitely bad.
+    /// The best, median, mean and worst final value, and the standard deviation.
+    ///
+    /// These are the objective's own values, also when maximizing. A run with no feasible point
+    /// counts as infinitely bad.
     pub fn figures(&self) -> [f64; 5] {
         let sign = if self.task.problem().maximize { -1.0 } else { 1.0 };
         let values: Vec<f64> = self.records.iter().map(|record| sign * record.best()).collect();
@@ -49,7 +51,7 @@ impl Sample {
         })
     }
 
-    /// The evaluations that each run took to succeed; infinite where it did not.
+    /// The evaluations that each run needed to succeed, or infinity for a run that did not.
     pub fn running_times(&self) -> Vec<f64> {
         let hits = self.hits_of(self.task.tolerance());
         hits.map(|hit| hit.map_or(f64::INFINITY, |number| number as f64)).collect()
@@ -60,15 +62,16 @@ impl Sample {
         self.hits_of(self.task.tolerance()).flatten().count()
     }
 
-    /// The evaluations spent before a success, summed over all runs, for each success.
+    /// The expected running time (ERT): the evaluations that all runs spent before they succeeded
+    /// or ended, divided by the number of successes.
     pub fn expected_running_time(&self) -> f64 {
         let runs = self.hits_of(self.task.tolerance()).zip(&self.records);
         let spent: u64 = runs.map(|(hit, record)| hit.unwrap_or(record.evaluations)).sum();
         spent as f64 / self.successes() as f64
     }
 
-    /// The median error against evaluations, within the band of the quartiles.
-    /// Where the optimum is unknown, it is the value itself.
+    /// The median error against evaluations, with a band between the quartiles. If the optimum is
+    /// unknown, the curve shows the objective's value instead.
     pub fn convergence(&self, label: &str) -> Curve {
         let flip = self.task.optimum().is_none() && self.task.problem().maximize;
         let last = self.records.iter().map(|record| record.evaluations).max().unwrap_or(0);
@@ -89,7 +92,8 @@ impl Sample {
         distribution(label, self.hits_of(self.task.tolerance()).collect(), self.budget)
     }
 
-    /// The share of all runs and targets (1e2 to 1e-8, five a decade) reached, against evaluations.
+    /// The share of pairs of run and target that have been reached, against evaluations. The
+    /// targets are errors from 1e2 to 1e-8, five per decade.
     pub(crate) fn ecdf(label: &str, samples: &[&Self]) -> Curve {
         let hits =
             samples.iter().flat_map(|sample| targets().flat_map(|target| sample.hits_of(target)));

@@ -6,7 +6,7 @@ use evo_functions::fronts::FrontFunction;
 
 pub(crate) type Objective = Arc<dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync>;
 
-/// A problem of a study: a test function, or the user's own.
+/// A problem in a study: a test function, or your own objective.
 #[derive(Clone)]
 pub struct Task {
     label: String,
@@ -24,12 +24,12 @@ pub(crate) enum Source {
     Several(Several),
 }
 
-/// It gets a point, and writes its values and then its constraints.
+/// A function that takes a point, and writes the objectives' values and the constraints.
 pub(crate) type Objectives = Arc<dyn Fn(&[f64], &mut [f64], &mut [f64]) + Send + Sync>;
 
 #[derive(Clone)]
 pub(crate) struct Several {
-    /// The objectives that the run with a seed gets, if they are to be shifted or not.
+    /// Builds the objectives, shifted by the seed if there is one.
     pub(crate) instance: Arc<dyn Fn(Option<u64>) -> Objectives + Send + Sync>,
     pub(crate) shifted: bool,
     pub(crate) reference: Vec<f64>,
@@ -41,7 +41,7 @@ impl Several {
     }
 }
 
-/// COCO's final target.
+/// The final target of the COCO benchmarks.
 const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 impl From<Function> for Task {
@@ -69,8 +69,11 @@ impl From<FrontFunction> for Task {
 }
 
 impl Task {
-    /// The user's own problem with up to five objectives. The value of a run is the hypervolume
-    /// between its front and the `reference`. The `objectives` are those of [`evo_core::FrontRun::solve`].
+    /// Your own problem with two to five objectives.
+    ///
+    /// A run is scored by the hypervolume between its Pareto front and the `reference` point, which
+    /// holds the worst value of interest in each objective. `objectives` has the same form as for
+    /// [`evo_core::FrontRun::solve`].
     pub fn front(
         label: impl Into<String>,
         problem: Problem,
@@ -89,11 +92,11 @@ impl Task {
     ) -> Self {
         let source =
             Source::Several(Several { instance: Arc::new(instance), shifted: false, reference });
-        // The objectives have their own directions. This one is the hypervolume's.
+        // Each objective keeps its own direction. It is the hypervolume that is maximized.
         Self { source, ..Self::new(label, problem.maximize(), |_, _| f64::NAN) }
     }
 
-    /// The user's own problem. The objective is that of [`evo_core::Run::solve`].
+    /// Your own problem. `objective` has the same form as for [`evo_core::Run::solve`].
     pub fn new(
         label: impl Into<String>,
         problem: Problem,
@@ -110,7 +113,8 @@ impl Task {
         }
     }
 
-    /// Shifts a test function anew for each seed. The user's own problem stays where it is.
+    /// Moves a test function's optimum to a new place for each seed. This has no effect on your own
+    /// problems.
     #[must_use]
     pub fn shifted(mut self) -> Self {
         if let Source::Function { shifted, .. } | Source::Several(Several { shifted, .. }) =
@@ -121,7 +125,8 @@ impl Task {
         self
     }
 
-    /// Rotates a test function anew for each seed.
+    /// Gives a single-objective test function a new rotation for each seed. This has no effect on
+    /// other problems.
     #[must_use]
     pub fn rotated(mut self) -> Self {
         if let Source::Function { rotated, .. } = &mut self.source {
@@ -136,20 +141,23 @@ impl Task {
         Self { label: label.into(), ..self }
     }
 
-    /// Sets the best value that can be reached, which success rates and running times need.
+    /// Sets the best possible value. Success rates and running times need it.
     #[must_use]
     pub fn with_optimum(self, optimum: f64) -> Self {
         Self { optimum: Some(optimum), ..self }
     }
 
-    /// Sets how near the optimum counts as a success. The default is 1e-8.
+    /// Sets how close to the optimum a run must come to succeed. The default is 1e-8.
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
 
-    /// Names the state of the objective, so that stored runs of another state are not used.
-    /// Without it, the objective is evaluated at three points to tell.
+    /// Sets a version for the objective, so that stored runs of other versions are not reused.
+    /// Without a version, the study detects changes by evaluating the objective at three points.
+    ///
+    /// Stored runs ignore labels, so different objectives on the same variables need different
+    /// versions.
     #[must_use]
     pub fn with_version(self, version: impl Into<String>) -> Self {
         Self { version: Some(version.into()), ..self }
@@ -165,23 +173,23 @@ impl Task {
         &self.problem
     }
 
-    /// How many variables there are.
+    /// The number of variables.
     pub fn dimension(&self) -> usize {
         self.problem.variables.len()
     }
 
-    /// The best value that can be reached, if it is known.
+    /// The best possible value, if it is known.
     pub fn optimum(&self) -> Option<f64> {
         self.optimum
     }
 
-    /// How near the optimum counts as a success.
+    /// How close to the optimum a run must come to succeed.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
 
-    /// By how much `value` falls short of the optimum, or of 0 if that is unknown. Less is better,
-    /// and NaN is infinitely bad.
+    /// How far `value` falls short of the optimum, or of 0 if the optimum is unknown. Lower is
+    /// better, and NaN gives an infinite error.
     pub fn error(&self, value: f64) -> f64 {
         let gap = value - self.optimum.unwrap_or(0.0);
         match (value.is_nan(), self.problem.maximize) {
@@ -191,7 +199,7 @@ impl Task {
         }
     }
 
-    /// The objective that the run with this seed gets; of several, their sum.
+    /// The objective for the run with this seed. Several objectives are summed.
     pub(crate) fn instance(&self, seed: u64) -> Objective {
         match self.source.clone() {
             Source::Own(objective) => objective,

@@ -6,12 +6,13 @@ use evo_core::math;
 
 use crate::Task;
 
-/// The errors whose first hit is kept: 1e2 down to 1e-8, five a decade, as in COCO.
+/// The target errors, whose first hits are kept: 1e2 down to 1e-8, five per decade, as in COCO.
 pub(crate) fn targets() -> impl Iterator<Item = f64> {
     (0..=50).map(|step| math::pow(10.0, f64::from(10 - step) / 5.0))
 }
 
-/// The evaluation counts at which the best value is kept: 15% apart, at most 1% of the budget.
+/// The evaluation counts at which the best value is kept. They are at most 15% apart, and at most
+/// 1% of the budget, but at least one evaluation.
 pub(crate) fn checkpoints(budget: u64) -> impl Iterator<Item = u64> {
     let step = move |at: u64| (at / 7).min(budget / 100).max(1);
     successors(Some(1), move |&at| (at < budget).then(|| budget.min(at.saturating_add(step(at)))))
@@ -19,7 +20,7 @@ pub(crate) fn checkpoints(budget: u64) -> impl Iterator<Item = u64> {
 
 pub(crate) struct Tracer<'a> {
     task: &'a Task,
-    /// Those still to come, the next one last.
+    /// The checkpoints still to come, with the next one last.
     checkpoints: Vec<u64>,
     targets: Vec<f64>,
     /// A later improvement up to this evaluation replaces the last one kept.

@@ -1,24 +1,25 @@
 use evo_core::stats::{holm, mann_whitney};
 use serde::{Deserialize, Serialize};
 
-/// The level of every test: the chance of any false alarm in a family of comparisons.
+/// The significance level of a study's tests: the chance of any false positive in a family of
+/// comparisons.
 pub const LEVEL: f64 = 0.05;
 
-/// One sample against another.
+/// The result of a Mann-Whitney test between two samples.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Versus {
-    /// Mann-Whitney's p-value, after Holm's correction.
+    /// The p-value after Holm's correction.
     pub p: f64,
-    /// The same before the correction.
+    /// The p-value before the correction.
     pub raw_p: f64,
-    /// The chance that a run of the first beats a run of the second.
+    /// The effect size A12: the chance that a run of the first sample beats a run of the second.
     pub a12: f64,
-    /// Which is significantly better.
+    /// Which sample is significantly better.
     pub winner: Winner,
 }
 
-/// Which of two is significantly better.
+/// Which of two samples is significantly better.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Winner {
@@ -40,7 +41,8 @@ impl Winner {
     }
 }
 
-/// Tests each pair of samples, in which less is better, as one family.
+/// Runs a Mann-Whitney test on each pair of samples, with Holm's correction over all the pairs.
+/// Lower values are better.
 pub fn versus(pairs: &[(Vec<f64>, Vec<f64>)]) -> Vec<Versus> {
     let test =
         |(a, b): &(Vec<f64>, Vec<f64>)| mann_whitney(a, b).map_or((1.0, 0.5), |t| (t.p, t.a12));
@@ -49,7 +51,7 @@ pub fn versus(pairs: &[(Vec<f64>, Vec<f64>)]) -> Vec<Versus> {
     holm(&p_values).into_iter().zip(p_values).zip(effects).map(judge).collect()
 }
 
-/// A warning, if `runs` per sample are too few for any of the `tests` to pass.
+/// A warning if `runs` per sample are too few for any of the `tests` to be significant.
 pub(crate) fn too_few_runs(runs: usize, tests: usize) -> Option<String> {
     let can_pass = |runs: usize| {
         let ranks: Vec<usize> = (0..2 * runs.min(100)).collect();
@@ -57,8 +59,10 @@ pub(crate) fn too_few_runs(runs: usize, tests: usize) -> Option<String> {
         mann_whitney(better, worse).is_some_and(|test| test.p * (tests as f64) < LEVEL)
     };
     let needed = (runs..100).find(|&runs| can_pass(runs)).filter(|&needed| needed > runs)?;
+    let tests_need = if tests == 1 { "1 test needs".into() } else { format!("{tests} tests need") };
     Some(format!(
-        "There are too few runs for any test on a single problem to pass: {tests} tests need at least {needed} runs, and this study has {runs}."
+        "There are too few runs for any test on a single problem to pass: {tests_need} at least \
+         {needed} runs, and this study has {runs}."
     ))
 }
 

@@ -74,7 +74,7 @@ fn only_a_run_that_is_the_same_is_reused() {
     }
 }
 
-/// Steps along the diagonal, without a random number. Its `Debug` form hides the stride.
+/// Steps along the diagonal, deterministically. Its `Debug` output hides the stride.
 struct Walk(f64);
 
 impl std::fmt::Debug for Walk {

@@ -4,7 +4,8 @@ use super::Results;
 use crate::{LEVEL, Winner};
 
 impl Results {
-    /// What the study found: the algorithm with the best mean rank against each other one.
+    /// The findings in plain sentences. They compare the algorithm that has the best mean rank with
+    /// each of the others, and then give any caveats.
     pub fn conclusion(&self) -> Vec<String> {
         let (tasks, ranking) = (self.samples().len(), self.ranking());
         let against =
@@ -26,9 +27,9 @@ impl Results {
                 self.algorithms.len()
             ));
         }
-        let is_lost =
+        let found_nothing =
             |sample: &crate::Sample| sample.errors().iter().all(|error| error.is_infinite());
-        let lost = self.samples().filter(|row| row.iter().all(is_lost)).count();
+        let lost = self.samples().filter(|row| row.iter().all(found_nothing)).count();
         if lost > 0 {
             sentences.push(format!(
                 "On {lost} of the problems, no run found a feasible point with a value."

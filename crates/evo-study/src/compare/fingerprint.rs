@@ -1,4 +1,4 @@
-//! What makes a run the same run. Labels are no part of it.
+//! Hashes that decide whether a stored run can be reused. They ignore labels.
 
 use evo_core::{FrontRun, Levels, Options, Problem, Run, Solver, math::square};
 use sha2::{Digest, Sha256};
@@ -8,8 +8,9 @@ use crate::task::Source;
 
 pub(super) type Fingerprint = [u8; 32];
 
-/// Parameters that are younger than the format. While they are off, the run is the one that was stored.
-const LATER_SWITCHES: [&str; 9] = [
+/// Parameters that some stored runs predate. They are left out of the hash while they are off, so
+/// that those runs are still found.
+const OMITTED_WHEN_OFF: [&str; 9] = [
     "noisy",
     "individual",
     "by_superiority",
@@ -26,13 +27,14 @@ fn add(hash: &mut Sha256, numbers: &[f64]) {
     numbers.iter().for_each(|x| hash.update(if x.is_nan() { f64::NAN } else { *x }.to_le_bytes()));
 }
 
-/// Its parameters, and the points that it asks for on two small problems, which tell when its code
-/// has changed.
+/// Hashes the algorithm's parameters, and the points that it proposes on two small problems. The
+/// points reveal a change in its code.
 pub(super) fn of_algorithm(solver: &Solver, parameters: &str) -> Fingerprint {
     let without = |text: String, name: &&str| {
         text.replace(&format!(", {name}: false"), "").replace(&format!(",\"{name}\":false"), "")
     };
-    let mut hash = Sha256::new_with_prefix(LATER_SWITCHES.iter().fold(parameters.into(), without));
+    let mut hash =
+        Sha256::new_with_prefix(OMITTED_WHEN_OFF.iter().fold(parameters.into(), without));
     for inequalities in [0, 1] {
         let problem = Problem::new([(-2.0, 3.0); 4]).inequalities(inequalities);
         let mut trial = |x: &[f64], g: &mut [f64]| {
@@ -45,7 +47,7 @@ pub(super) fn of_algorithm(solver: &Solver, parameters: &str) -> Fingerprint {
                 .sum()
         };
         let options = Options::new(5000);
-        // An algorithm that refuses them is told by its parameters alone.
+        // An algorithm that rejects these problems is identified by its parameters alone.
         let _ = match solver {
             Solver::One(algorithm) => {
                 Run::new(&problem, &**algorithm, &options).map(|run| _ = run.solve(trial, ()))
@@ -60,7 +62,7 @@ pub(super) fn of_algorithm(solver: &Solver, parameters: &str) -> Fingerprint {
     hash.finalize().into()
 }
 
-/// Its variables and targets, and its version or else its outcomes at three points.
+/// Hashes the task's definition, and either its version or its results at three points.
 pub(super) fn of_task(task: &Task) -> Fingerprint {
     let (problem, flag) = (task.problem(), f64::from);
     let (mut hash, constraints) = (Sha256::new(), problem.constraints);

@@ -1,8 +1,8 @@
 //! Logs in IOHprofiler's format, for IOHanalyzer and iohinspector: a folder for each algorithm,
 //! with an index for each problem and a data file for each of its dimensions.
 //!
-//! `raw_y` is the error, so it is always minimized. Where the optimum is unknown it is the value,
-//! negated when maximizing.
+//! `raw_y` is the error, so it is always minimized. Where the optimum is unknown, `raw_y` is the
+//! objective's value, negated when maximizing.
 
 use serde_json::json;
 
@@ -79,7 +79,7 @@ fn points(sample: &Sample, run: &Record) -> Vec<(u64, f64)> {
     errors.chain([(run.evaluations, final_error(sample, run))]).collect()
 }
 
-/// Readers keep the instance in 16 bits, so it is the run's number and not its seed.
+/// IOHprofiler's readers store `instance` in 16 bits, so it is the run's number, not its seed.
 fn describe(sample: &Sample, run: &Record, instance: u32) -> serde_json::Value {
     let found_at = run.trace.last().map_or(run.evaluations, |&(at, _)| at);
     json!({ "instance": instance, "evals": run.evaluations, "best": { "evals": found_at, "y": final_error(sample, run), "x": [] } })

@@ -1,4 +1,4 @@
-//! Algorithms by problems by seeds, at equal evaluations.
+//! Runs every algorithm on every problem with every seed, at the same number of evaluations.
 
 mod conclusion;
 mod fingerprint;
@@ -25,16 +25,16 @@ use crate::runner::run_each;
 use crate::versus::too_few_runs;
 use crate::{Error, Series, Task};
 
-/// The label of the floor that every study has.
+/// The label of random search, the baseline of every study.
 const RANDOM: &str = "random";
-const MOST_ALGORITHMS: usize = 200;
-const MOST_RUNS: usize = 1_000_000;
+const MAX_ALGORITHMS: usize = 200;
+const MAX_RUNS: usize = 1_000_000;
 
-/// The evaluations of each run.
+/// The number of evaluations that each run may make.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Budget {
-    /// The same on every problem.
+    /// This many evaluations on every problem.
     Fixed(u64),
     /// This many evaluations per variable.
     PerDimension(u64),
@@ -46,7 +46,8 @@ struct Contestant {
     parameters: String,
 }
 
-/// A comparison of algorithms. Random search always takes part, as the floor.
+/// A comparison of algorithms. Random search is added as a baseline, unless an algorithm already
+/// has the label `random`.
 pub struct Study {
     budget: Budget,
     seeds: Vec<u64>,
@@ -58,12 +59,13 @@ pub struct Study {
 }
 
 impl Study {
-    /// A study with a run for each of `seeds`, on all cores. Each task adds a number of its own to
-    /// the seeds, so that the tasks are independent.
+    /// A study that runs each algorithm on each task once for each of `seeds`, on all cores.
+    ///
+    /// Each task adds its own offset to the seeds, so that the tasks' results are independent.
     pub fn new(budget: Budget, seeds: impl IntoIterator<Item = u64>) -> Self {
         Self {
             budget,
-            seeds: seeds.into_iter().take(MOST_RUNS + 1).collect(),
+            seeds: seeds.into_iter().take(MAX_RUNS + 1).collect(),
             contestants: Vec::new(),
             tasks: Vec::new(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
@@ -72,7 +74,8 @@ impl Study {
         }
     }
 
-    /// Adds an algorithm. Its `Debug` form has to show its parameters.
+    /// Adds an algorithm. Its `Debug` output must show its parameters, because that text appears in
+    /// the report and helps to identify stored runs.
     #[must_use]
     pub fn algorithm(
         self,
@@ -82,7 +85,7 @@ impl Study {
         self.enter(label.into(), format!("{algorithm:?}"), Solver::One(Arc::new(algorithm)))
     }
 
-    /// The same for several objectives. Such a study compares by [hypervolume](Task::front).
+    /// Adds a multi-objective algorithm. Its runs are compared by [hypervolume](Task::front).
     #[must_use]
     pub fn front_algorithm(
         self,
@@ -97,13 +100,13 @@ impl Study {
         self
     }
 
-    /// Adds test functions, each shifted anew for each seed.
+    /// Adds test functions, and shifts each optimum to a new place for each seed.
     #[must_use]
     pub fn functions(self, functions: impl IntoIterator<Item = evo_functions::Function>) -> Self {
         self.tasks(functions.into_iter().map(|function| Task::from(function).shifted()))
     }
 
-    /// Adds problems as they are.
+    /// Adds problems as they are, without adding a shift.
     #[must_use]
     pub fn tasks(mut self, tasks: impl IntoIterator<Item = Task>) -> Self {
         self.tasks.extend(tasks);
@@ -116,19 +119,19 @@ impl Study {
         Self { threads, ..self }
     }
 
-    /// Keeps each run under `folder/runs` as it finishes, and repeats none that is there.
+    /// Stores each run under `folder/runs` as it finishes, and reuses the runs already there.
     #[must_use]
     pub fn stored_in(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
     }
 
-    /// Ends the study with [`Error::Cancelled`] once `flag` is set. No broken-off run is stored.
+    /// Ends the study with [`Error::Cancelled`] once `flag` is set. Unfinished runs are not stored.
     #[must_use]
     pub fn cancelled_by(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: flag, ..self }
     }
 
-    /// Makes the runs. `progress` hears what share of them is done.
+    /// Runs the study. After each run, `progress` gets the share of the work done, from 0 to 1.
     pub fn run(mut self, progress: &(dyn Fn(f64) + Sync)) -> Result<Results, Error> {
         if self.contestants.iter().all(|contestant| contestant.label != RANDOM) {
             self = match self.tasks.iter().any(|task| task.problem().objectives.is_some()) {
@@ -139,11 +142,11 @@ impl Study {
         let mut all = self.plan()?;
         let tasks: Vec<Fingerprint> = self.tasks.iter().map(fingerprint::of_task).collect();
         for (row, task) in all.chunks_mut(self.contestants.len()).zip(&tasks) {
-            // With the same seeds on every task, one lucky seed would count once for each.
-            let stream = 1_000_000 * u64::from(u32::from_le_bytes([task[0], task[1], task[2], 0]));
+            // If all tasks had the same seeds, one lucky seed would count again on every task.
+            let offset = 1_000_000 * u64::from(u32::from_le_bytes([task[0], task[1], task[2], 0]));
             row.iter_mut()
                 .flat_map(|series| &mut series.seeds)
-                .for_each(|seed| *seed = seed.wrapping_add(stream));
+                .for_each(|seed| *seed = seed.wrapping_add(offset));
         }
         let open = |folder| {
             let of = |it: &Contestant| fingerprint::of_algorithm(&it.solver, &it.parameters);
@@ -155,15 +158,13 @@ impl Study {
         let (done, reused) = (AtomicU64::new(0), AtomicU64::new(0));
         let samples = run_each(&all, self.threads, &|index, seed| {
             let series = &all[index];
-            let place = store.as_ref().map(|store| store.place(index, series.budget, seed));
-            let stored = place.as_deref().map(store::load).transpose()?.flatten();
+            let path = store.as_ref().map(|store| store.path(index, series.budget, seed));
+            let stored = path.as_deref().map(store::load).transpose()?.flatten();
             reused.fetch_add(u64::from(stored.is_some()), Relaxed);
             let record = stored.map_or_else(
                 || {
                     let record = series.run(seed, &self.cancel)?;
-                    place
-                        .map_or(Ok(()), |place| store::save(&place, index, &record))
-                        .map(|()| record)
+                    path.map_or(Ok(()), |path| store::save(&path, index, &record)).map(|()| record)
                 },
                 Ok,
             )?;
@@ -176,14 +177,15 @@ impl Study {
         Ok(Results::new(algorithms, samples, reused.into_inner()))
     }
 
-    /// What its user should know before it runs: that it has too few runs to find anything.
+    /// A warning to show before running, if there are too few seeds for any test on a single
+    /// problem to be significant.
     pub fn warning(&self) -> Option<String> {
         let count =
             1 + self.contestants.iter().filter(|contestant| contestant.label != RANDOM).count();
         too_few_runs(self.seeds.len(), self.tasks.len() * count * (count - 1) / 2)
     }
 
-    /// A series for each task and algorithm, task by task, all known to start.
+    /// A series for each task and algorithm, ordered by task. Each is checked to be able to start.
     fn plan(&self) -> Result<Vec<Series>, Error> {
         let refuse = |reason: String| Err(Error::Study(reason));
         let runs = [self.tasks.len(), self.contestants.len()]
@@ -194,9 +196,9 @@ impl Study {
                 "a study needs a problem, a seed, and an algorithm besides random search".into(),
             );
         }
-        if runs > MOST_RUNS || self.contestants.len() > MOST_ALGORITHMS {
+        if runs > MAX_RUNS || self.contestants.len() > MAX_ALGORITHMS {
             return refuse(format!(
-                "a study is limited to {MOST_ALGORITHMS} algorithms and {MOST_RUNS} runs"
+                "a study is limited to {MAX_ALGORITHMS} algorithms and {MAX_RUNS} runs"
             ));
         }
         let mut seen = HashSet::new();
@@ -224,7 +226,7 @@ impl Study {
             );
             match contestant.solver.clone() {
                 Solver::One(algorithm) => series.algorithm = algorithm,
-                Solver::Several(algorithm) => series.for_several = Some(algorithm),
+                Solver::Several(algorithm) => series.front_algorithm = Some(algorithm),
             }
             match series.check() {
                 Ok(()) => Ok(series),

@@ -12,12 +12,15 @@ use crate::report::{Axis, Chart, Page, number};
 use crate::task::Source;
 use crate::{Error, Sample};
 
-/// Lists what was written, so that the next time can take away what no longer belongs.
+/// Lists the files written, so that the next write can remove those that are out of date.
 const MANIFEST: &str = ".evo-files";
 
 impl Results {
-    /// Writes `index.html`, the tables as CSV, Markdown and LaTeX, the plots as SVG, and logs in
-    /// IOHprofiler's format. It refuses to overwrite a file that it did not write, or that was edited.
+    /// Writes the report to `folder`: `index.html`, the tables as CSV, Markdown and LaTeX, the
+    /// plots as SVG, and logs in IOHprofiler's format.
+    ///
+    /// It returns an error rather than overwrite a file that evo did not write, or that has been
+    /// edited since.
     pub fn write(&self, folder: &Path) -> Result<(), Error> {
         let (convergence, ecdfs) = (self.convergence(), self.ecdfs());
         let mut files = vec![
@@ -29,7 +32,7 @@ impl Results {
             ("summary", self.summary()),
             ("ranks", self.ranks()),
             ("pairs", self.tests_across()),
-            ("tests", self.tests_on_each()),
+            ("tests", self.tests_per_task()),
         ] {
             let forms =
                 [("csv", table.to_csv()?), ("md", table.to_markdown()), ("tex", table.to_latex())];
@@ -126,7 +129,7 @@ impl Results {
         page.table(&self.ranks());
         page.text("Each pair across all problems, and on how many single problems the first won, tied and lost:");
         page.table(&self.tests_across())
-            .folded_table("Each pair on each problem", &self.tests_on_each());
+            .folded_table("Each pair on each problem", &self.tests_per_task());
         if !ecdfs.is_empty() {
             page.section("Targets reached");
             page.text("The share of all runs and targets that is reached. The targets are errors from 1e2 to 1e-8, five a decade.").charts(ecdfs)?;
@@ -135,8 +138,12 @@ impl Results {
         page.text("The median over the runs, with the band between the quartiles. An error of 0 lies on the lower edge.").charts(convergence)?;
         page.section("Method").list([
             format!(
-                "Every algorithm had {runs} runs on each problem, with the same budget and seeds. Of the {} problems, {} were shifted and {} rotated anew for each seed.",
-                firsts().count(), moved(|shifted, _| shifted), moved(|_, rotated| rotated)
+                "Every algorithm had {runs} run{} on each problem, with the same budget and seeds. \
+                 Problems shifted anew for each seed: {} of {}. Problems rotated: {}.",
+                if runs == 1 { "" } else { "s" },
+                moved(|shifted, _| shifted),
+                firsts().count(),
+                moved(|_, rotated| rotated)
             ),
             "A run succeeds if it comes within the tolerance of the optimum, and such runs count as equal. A run without a feasible point ranks last.".into(),
             "On each problem: the two-sided Mann-Whitney test, with Holm's correction over all pairs and problems. A12 is the chance that a run of the first beats a run of the second.".into(),
@@ -151,11 +158,11 @@ fn checksum(bytes: &[u8]) -> String {
     Sha256::digest(bytes)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Writes the `files`, and removes those of the last time that are not among them. It touches only
-/// what the manifest lists, and what has not been edited since.
+/// Writes the `files`, and removes earlier output that is not among them. It only replaces or
+/// removes files that the manifest lists and that nobody has edited.
 fn replace_files(folder: &Path, files: &[(String, String)]) -> Result<(), Error> {
     let manifest = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
-    // Earlier releases list no checksums.
+    // A line has no checksum if an older release wrote it, or if writing was interrupted.
     let earlier: BTreeMap<&str, &str> =
         manifest.lines().map(|line| line.split_once('\t').unwrap_or((line, ""))).collect();
     let is_ours = |name: &str| {
@@ -178,7 +185,7 @@ fn replace_files(folder: &Path, files: &[(String, String)]) -> Result<(), Error>
     };
     for name in earlier.keys().filter(|name| is_ours(name)).map(Path::new).filter(may_be_stale) {
         let _ = fs::remove_file(folder.join(name));
-        // Only folders that are empty by now go.
+        // This removes a folder only if it is now empty.
         let _ = name
             .ancestors()
             .skip(1)
@@ -186,7 +193,7 @@ fn replace_files(folder: &Path, files: &[(String, String)]) -> Result<(), Error>
             .filter(|inner| inner.parent().is_some())
             .try_for_each(|inner| fs::remove_dir(folder.join(inner)));
     }
-    // The checksums come last, so that a file that a crash cuts short still counts as ours.
+    // Write the checksums last, so that a file truncated by a crash still counts as ours.
     let names = files.iter().map(|(name, _)| format!("{name}\n"));
     let sums = files.iter().map(|(name, text)| format!("{name}\t{}\n", checksum(text.as_bytes())));
     let [first, last] = [names.collect(), sums.collect()].map(|text| (MANIFEST.to_string(), text));

@@ -4,15 +4,15 @@ use crate::{LEVEL, Sample, Versus, Winner, versus};
 
 /// The finished runs of a [`Study`](super::Study), and the tests on them.
 pub struct Results {
-    /// Each label, with the parameters behind it.
+    /// Each algorithm's label and parameters.
     pub(super) algorithms: Vec<(String, String)>,
-    /// Task by task, a sample for each algorithm.
+    /// A sample for each task and algorithm, ordered by task.
     samples: Vec<Sample>,
     reused: u64,
     /// Each pair of algorithms, the better ranked first.
     pub(super) pairs: Vec<[usize; 2]>,
-    /// Task by task, the test of each pair. All are one family.
-    pub(super) on_each: Vec<Versus>,
+    /// A test for each task and pair, ordered by task. Holm's correction covers them all.
+    pub(super) per_task: Vec<Versus>,
     pub(super) mean_ranks: Vec<f64>,
     pub(super) friedman_p: f64,
     /// For each pair over all tasks: Wilcoxon's p-value after Holm's correction, and the winner.
@@ -42,19 +42,20 @@ impl Results {
                 .map(|&[a, b]| (row[a].floored_errors(), row[b].floored_errors()))
                 .collect::<Vec<_>>()
         };
-        let on_each = versus(&samples.chunks(count).flat_map(on_task).collect::<Vec<_>>());
+        let per_task = versus(&samples.chunks(count).flat_map(on_task).collect::<Vec<_>>());
 
         let differences =
             |&[a, b]: &[usize; 2]| medians.iter().map(|row| row[a] - row[b]).collect::<Vec<f64>>();
         let p_values =
             holm(&pairs.iter().map(|pair| wilcoxon(&differences(pair))).collect::<Vec<_>>());
-        // With two algorithms there is nothing for Friedman's test to guard.
-        let is_open = count == 2 || friedman_p < LEVEL;
+        // Friedman's test must be significant before any pair counts, unless there is only one
+        // pair.
+        let may_win = count == 2 || friedman_p < LEVEL;
         let judge = |(pair, p): (&[usize; 2], f64)| {
-            (p, Winner::of(if is_open { p } else { 1.0 }, leans_negative(&differences(pair))))
+            (p, Winner::of(if may_win { p } else { 1.0 }, leans_negative(&differences(pair))))
         };
         let across = pairs.iter().zip(p_values).map(judge).collect();
-        Self { algorithms, samples, reused, pairs, on_each, mean_ranks, friedman_p, across }
+        Self { algorithms, samples, reused, pairs, per_task, mean_ranks, friedman_p, across }
     }
 
     /// The labels of the algorithms.
@@ -67,13 +68,13 @@ impl Results {
         self.samples.chunks(self.algorithms.len())
     }
 
-    /// How many runs were found in the store, and not made again.
+    /// How many runs were loaded from disk instead of being repeated.
     pub fn reused(&self) -> u64 {
         self.reused
     }
 
     pub(super) fn too_few_runs(&self) -> Option<String> {
-        crate::versus::too_few_runs(self.samples.first()?.records.len(), self.on_each.len())
+        crate::versus::too_few_runs(self.samples.first()?.records.len(), self.per_task.len())
     }
 
     pub(super) fn label(&self, algorithm: usize) -> &str {
@@ -89,7 +90,7 @@ impl Results {
 
     /// On how many tasks the first of a pair wins, ties and loses.
     pub(super) fn tally(&self, pair: usize) -> [usize; 3] {
-        let tests = || self.on_each.iter().skip(pair).step_by(self.pairs.len());
+        let tests = || self.per_task.iter().skip(pair).step_by(self.pairs.len());
         [Winner::First, Winner::Neither, Winner::Second]
             .map(|winner| tests().filter(|test| test.winner == winner).count())
     }

@@ -1,5 +1,5 @@
-//! Finished runs on disk: a file for each, named by its fingerprint. A file appears whole or not
-//! at all, so a study can be killed at any moment.
+//! Stores each finished run in a file named by its fingerprint. Files are written atomically, so a
+//! study can be killed at any moment.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -39,7 +39,7 @@ impl Store {
     }
 
     /// The file of a run of series `index`.
-    pub(super) fn place(&self, index: usize, budget: u64, seed: u64) -> PathBuf {
+    pub(super) fn path(&self, index: usize, budget: u64, seed: u64) -> PathBuf {
         let (task, algorithm) = (
             self.tasks[index / self.algorithms.len()],
             self.algorithms[index % self.algorithms.len()],
@@ -54,15 +54,15 @@ pub(super) fn io_error(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
     move |cause| Error::Io { path: path.into(), cause }
 }
 
-/// The stored run, if there is one. A file that a power cut left broken counts as none.
-pub(super) fn load(place: &Path) -> Result<Option<Record>, Error> {
-    let bytes = match fs::read(place) {
+/// The stored run, if there is one. A corrupt file, as after a power cut, counts as missing.
+pub(super) fn load(path: &Path) -> Result<Option<Record>, Error> {
+    let bytes = match fs::read(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        read => read.map_err(io_error(place))?,
+        read => read.map_err(io_error(path))?,
     };
-    let loose: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
-    if loose["version"].as_u64().is_some_and(|version| version > VERSION) {
-        return Err(Error::Study(format!("{} needs a newer release of evo", place.display())));
+    let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+    if json["version"].as_u64().is_some_and(|version| version > VERSION) {
+        return Err(Error::Study(format!("{} needs a newer release of evo", path.display())));
     }
     let record = |Stored { seed, evaluations, trace, .. }| Record {
         seed,
@@ -70,14 +70,16 @@ pub(super) fn load(place: &Path) -> Result<Option<Record>, Error> {
         trace,
         elapsed: Default::default(),
     };
-    Ok(serde_json::from_value(loose).ok().map(record))
+    Ok(serde_json::from_value(json).ok().map(record))
 }
 
-/// `series` keeps the drafts of two equal series apart.
-pub(super) fn save(place: &Path, series: usize, record: &Record) -> Result<(), Error> {
+/// `series` goes into the temporary file's name, so that two identical series do not collide.
+pub(super) fn save(path: &Path, series: usize, record: &Record) -> Result<(), Error> {
     let Record { seed, evaluations, trace, .. } = record.clone();
     let text = serde_json::to_string(&Stored { version: VERSION, seed, evaluations, trace })
         .map_err(|cause| Error::Render(cause.to_string()))?;
-    let draft = place.with_extension(format!("{series}.part"));
-    fs::write(&draft, text + "\n").and_then(|()| fs::rename(&draft, place)).map_err(io_error(place))
+    let temporary = path.with_extension(format!("{series}.part"));
+    fs::write(&temporary, text + "\n")
+        .and_then(|()| fs::rename(&temporary, path))
+        .map_err(io_error(path))
 }

@@ -9,14 +9,16 @@ fn problem(sample: &Sample) -> [Cell; 2] {
 }
 
 impl Results {
-    /// The table for a paper: a row for each problem, and each algorithm's median error (or value,
-    /// where the optimum is unknown). Those that no other beats significantly stand out, unless
-    /// there are too few runs to tell.
+    /// The main table for a paper: each algorithm's median error on each problem, or its median
+    /// value where the optimum is unknown.
+    ///
+    /// A cell is highlighted if no other algorithm is significantly better on that problem. Nothing
+    /// is highlighted if there are too few runs to tell.
     pub fn medians(&self) -> Table {
         let mut table = Table::new(["problem", "D"].into_iter().chain(self.labels()));
-        let is_blind = self.too_few_runs().is_some();
-        for (row, tests) in self.samples().zip(self.on_each.chunks(self.pairs.len())) {
-            let mut beaten = vec![is_blind; row.len()];
+        let has_too_few_runs = self.too_few_runs().is_some();
+        for (row, tests) in self.samples().zip(self.per_task.chunks(self.pairs.len())) {
+            let mut beaten = vec![has_too_few_runs; row.len()];
             for (&[first, second], test) in self.pairs.iter().zip(tests) {
                 beaten[first] |= test.winner == Winner::Second;
                 beaten[second] |= test.winner == Winner::First;
@@ -104,10 +106,10 @@ impl Results {
         table
     }
 
-    pub(super) fn tests_on_each(&self) -> Table {
+    pub(super) fn tests_per_task(&self) -> Table {
         let mut table =
             Table::new(["problem", "dimension", "first", "second", "better", "a12", "p", "p_holm"]);
-        for (row, tests) in self.samples().zip(self.on_each.chunks(self.pairs.len())) {
+        for (row, tests) in self.samples().zip(self.per_task.chunks(self.pairs.len())) {
             for (&pair, test) in self.pairs.iter().zip(tests) {
                 let names = [
                     self.label(pair[0]).into(),
