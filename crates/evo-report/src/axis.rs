@@ -4,9 +4,10 @@ use evo_core::math;
 
 use super::number;
 
-/// The most names that fit on an axis, and the most characters in all of them.
-const MOST_NAMES: usize = 10;
-const NAME_ROOM: usize = 40;
+/// The most names that fit on an axis.
+const MAX_NAMES: usize = 10;
+/// The most characters in all of an axis's names together.
+const MAX_NAME_CHARACTERS: usize = 40;
 
 /// One axis of a [`Chart`](super::Chart). It spans the data unless it is given a range.
 #[derive(Debug, Clone)]
@@ -28,7 +29,7 @@ impl Axis {
         Self { log: true, ..Self::linear(label) }
     }
 
-    /// An axis whose places 0, 1, 2 and so on have these names.
+    /// A categorical axis, with these names at the positions 0, 1, 2 and so on.
     pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
         Self { range: Some((-0.5, names.len() as f64 - 0.5)), names, ..Self::linear(label) }
     }
@@ -64,14 +65,14 @@ impl Axis {
         let ticks = (0..12)
             .map(|i| (first + f64::from(i)) * step)
             .filter(|&tick| tick <= upper + 1e-9 * step);
-        let every = self.names.len().div_ceil(MOST_NAMES).max(1);
+        let every = self.names.len().div_ceil(MAX_NAMES).max(1);
         let named = (0..self.names.len()).step_by(every).map(|place| place as f64);
         let ticks = if self.names.is_empty() { ticks.collect() } else { named.collect() };
         Scale { log: self.log, range: lower..upper, ticks, step, names: self.names.clone() }
     }
 }
 
-/// An axis as it is drawn. A place on a logarithmic one is a power of ten.
+/// An axis as it is drawn. Positions on a logarithmic axis are base-10 logarithms.
 pub(super) struct Scale {
     log: bool,
     pub(super) range: Range<f64>,
@@ -89,7 +90,7 @@ impl Scale {
 
     pub(super) fn label(&self, tick: f64) -> String {
         if let Some(name) = self.names.get(tick as usize) {
-            let room = NAME_ROOM / self.ticks.len();
+            let room = MAX_NAME_CHARACTERS / self.ticks.len();
             return if name.chars().count() > room {
                 name.chars().take(room - 1).chain(['…']).collect()
             } else {

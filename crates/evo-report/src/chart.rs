@@ -35,7 +35,7 @@ pub struct Curve {
     pub(super) band: Vec<(f64, f64, f64)>,
     pub(super) dots: bool,
     pub(super) colour: Option<usize>,
-    /// If its points make several thin lines: how many each has.
+    /// For a curve made of several thin lines, the number of points in each line.
     pub(super) strand: Option<usize>,
 }
 
@@ -64,7 +64,8 @@ impl Curve {
         Self { dots: true, ..Self::line(label, points) }
     }
 
-    /// A thin line for each of `rows`, through its values at 0, 1, 2 and so on. All have one length.
+    /// A thin line for each of `rows`, through its values at x = 0, 1, 2 and so on, as in a
+    /// parallel coordinates plot. All rows must have the same length.
     pub fn strands(label: &str, rows: &[Vec<f64>]) -> Self {
         let whole = rows.iter().filter(|row| row.iter().all(|y| y.is_finite()));
         let points = whole.flat_map(|row| row.iter().enumerate().map(|(x, &y)| (x as f64, y)));
@@ -74,14 +75,14 @@ impl Curve {
         }
     }
 
-    /// Gives it the colour that the curve at this `place` of a plot would have. Of the eight, the
-    /// first is blue, the second red, the last but one black, and the last grey.
+    /// Picks the colour with the index `place` in the palette of eight. Index 0 is blue, 1 is red,
+    /// 6 is black, and 7 is grey.
     #[must_use]
     pub fn coloured(self, place: usize) -> Self {
         Self { colour: Some(place), ..self }
     }
 
-    /// Leaves out what lies before `x`.
+    /// Drops the points and the part of the band to the left of `x`.
     #[must_use]
     pub fn starting_at(mut self, x: f64) -> Self {
         self.points.retain(|point| point.0 >= x);
@@ -89,7 +90,7 @@ impl Curve {
         self
     }
 
-    /// Shades a band, given as x and the two edges there.
+    /// Adds a shaded band. Each item is an x value and the band's two edges at that x.
     #[must_use]
     pub fn with_band(self, mut band: Vec<(f64, f64, f64)>) -> Self {
         band.retain(|(x, a, b)| x.is_finite() && a.is_finite() && b.is_finite());

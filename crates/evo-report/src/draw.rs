@@ -1,4 +1,4 @@
-//! Charts as SVG. Text is set by the viewer, so no font is needed here.
+//! Draws charts as SVG. The viewer renders the text, so no font is needed here.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,7 @@ use super::axis::Scale;
 use super::{Chart, Curve};
 use crate::Error;
 
-// Twice the size at which it is shown, because plotters rounds to whole units.
+// The image is drawn at twice its displayed size, because plotters rounds to whole units.
 const WIDTH: i32 = 800;
 const LEFT: i32 = 140;
 const RIGHT: i32 = 760;
@@ -65,7 +65,7 @@ pub(super) fn svg(chart: &Chart) -> Result<String, Error> {
     Ok(svg.replacen(&format!("width=\"{WIDTH}\" height=\"{height}\""), &natural, 1))
 }
 
-/// The place of each labelled curve's entry, in rows under the plot.
+/// The position of each labelled curve's legend entry, in rows under the plot.
 fn lay_out_legend(curves: &[Curve]) -> Vec<Option<Point>> {
     let mut next = (24, LEGEND);
     let mut place = |curve: &Curve| {
@@ -143,7 +143,7 @@ impl Canvas<'_> {
 
     fn curve(&self, curve: &Curve, index: usize, legend: Option<Point>) -> Result<(), Error> {
         let colour = COLOURS[index % COLOURS.len()];
-        // Each further round of the colours is thinner.
+        // Once the colours repeat, thinner lines tell the curves apart.
         let stroke =
             colour.stroke_width(4_usize.saturating_sub(2 * (index / COLOURS.len())).max(1) as u32);
         let points = curve.points.iter().map(|&point| self.at(point));
@@ -189,7 +189,7 @@ fn font() -> FontDesc<'static> {
     ("sans-serif", FONT).into_font()
 }
 
-/// The points of a path, without those in the middle of a level stretch.
+/// The points of a path, without the redundant ones inside a horizontal segment.
 fn corners(points: impl Iterator<Item = Point>) -> Vec<Point> {
     let mut kept: Vec<Point> = Vec::new();
     for point in points {

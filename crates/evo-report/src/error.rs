@@ -1,4 +1,4 @@
-/// Why a report could not be made, or the study behind it run. `evo-study` has the same type.
+/// An error in making a report or in running a study. `evo-study` re-exports this type.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -8,7 +8,7 @@ pub enum Error {
     /// A table, a plot or a page could not be made.
     #[error("cannot draw the report: {0}")]
     Render(String),
-    /// The study makes no sense as it stands.
+    /// The study is invalid, or its folder holds a file that evo cannot use or replace.
     #[error("{0}")]
     Study(String),
     /// An algorithm cannot start on a task.
@@ -18,7 +18,7 @@ pub enum Error {
         algorithm: String,
         /// The task's label.
         task: String,
-        /// Why not.
+        /// Why the algorithm cannot start.
         cause: evo_core::Error,
     },
     /// A file could not be read or written.

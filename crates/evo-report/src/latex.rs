@@ -1,13 +1,13 @@
-//! Characters as pdfLaTeX takes them without a package.
+//! Escapes characters so that pdfLaTeX accepts them without any package.
 
-/// From α to ω. Those that look like Latin letters have no command.
+/// The names of α to ω. Omicron has no command, so it is a Latin o.
 const GREEK: [&str; 25] = [
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
     "lambda", "mu", "nu", "xi", "o", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi",
     "chi", "psi", "omega",
 ];
-/// From Α to Ω, where the capital looks like a Latin one.
-const LATIN_LOOKS: &str = "AB  EZH IK MN O P  T  X  ";
+/// For Α to Ω, the Latin capital that looks the same, or a space if there is none.
+const LATIN_LOOKALIKES: &str = "AB  EZH IK MN O P  T  X  ";
 const SYMBOLS: [(char, &str); 16] = [
     ('≤', r"\leq"),
     ('≥', r"\geq"),
@@ -26,7 +26,7 @@ const SYMBOLS: [(char, &str); 16] = [
     ('ϕ', r"\phi"),
     ('ℓ', r"\ell"),
 ];
-/// Of Latin-1 and its first extension, these need another font encoding.
+/// The characters of Latin-1 and Latin Extended-A that need another font encoding.
 const MISSING: &str = "«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
 
 fn formula(c: char) -> Option<String> {
@@ -36,7 +36,7 @@ fn formula(c: char) -> Option<String> {
         'Α'..='Ω' => {
             let place = c as usize - 'Α' as usize;
             let (first, rest) = GREEK[place].split_at(1);
-            Some(match &LATIN_LOOKS[place..=place] {
+            Some(match &LATIN_LOOKALIKES[place..=place] {
                 " " => command(&(first.to_uppercase() + rest)),
                 letter => format!("\\mathrm{{{letter}}}"),
             })
@@ -47,7 +47,8 @@ fn formula(c: char) -> Option<String> {
     }
 }
 
-/// What stands for `c`, unless it can stand for itself. One that has no glyph shows its number.
+/// The LaTeX for `c`, or `None` if it needs no escaping. A character without a glyph is shown as
+/// its code point.
 pub(crate) fn latex_char(c: char) -> Option<String> {
     let command = match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => return Some(format!("\\{c}")),

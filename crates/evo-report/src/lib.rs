@@ -1,4 +1,5 @@
-//! Tables, plots and pages. Whatever text goes in stays text in every format.
+//! Tables, SVG plots and self-contained HTML pages. Text is escaped for each output format, so it
+//! is never read as markup or as a spreadsheet formula.
 //!
 //! ```
 //! use evo_report::{Axis, Chart, Curve, Page, Table};

@@ -1,5 +1,5 @@
-/// `x` to `digits` significant digits, with an exponent if it is very small or large.
-/// NaN, which stands for no number, is a dash.
+/// Formats `x` to `digits` significant digits, with an exponent if it is very small or large. NaN
+/// means a missing number, and is shown as a dash.
 pub fn number(x: f64, digits: usize) -> String {
     if x.is_nan() {
         return "-".into();
@@ -13,7 +13,7 @@ pub fn number(x: f64, digits: usize) -> String {
     }
 }
 
-/// A count with commas between its thousands.
+/// Formats a count with commas as thousands separators.
 pub fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),

@@ -49,7 +49,7 @@ enum Block {
     Unfold,
 }
 
-/// A link's `target` in a form that can be neither another site nor a script.
+/// Makes a link's `target` relative, so that it can neither lead to another site nor run a script.
 pub(crate) fn relative(target: String) -> String {
     if target.starts_with('#') { target } else { format!("./{target}") }
 }
@@ -85,7 +85,7 @@ impl Page {
         self.add(Block::List { items: items.into_iter().map(Into::into).collect() })
     }
 
-    /// Adds a link to each section.
+    /// Adds a table of contents, with a link to each section.
     pub fn contents(&mut self) -> &mut Self {
         self.add(Block::Contents)
     }
@@ -99,7 +99,8 @@ impl Page {
         self.add(Block::Links { items })
     }
 
-    /// Marks a place that a link reaches as `#name`. Following the link opens the folds around it.
+    /// Marks a place that a link can reach as `#name`. Following the link opens any
+    /// [folds](Self::fold) around it.
     pub fn anchor(&mut self, name: impl Into<String>) -> &mut Self {
         self.add(Block::Anchor { text: name.into() })
     }
@@ -109,7 +110,7 @@ impl Page {
         self.add(Block::Fold { text: summary.into() })
     }
 
-    /// Ends the latest fold.
+    /// Ends the innermost [fold](Self::fold).
     pub fn unfold(&mut self) -> &mut Self {
         self.add(Block::Unfold)
     }
@@ -119,7 +120,7 @@ impl Page {
         self.add_table(table, None)
     }
 
-    /// Adds a table that opens on a click at its `summary`.
+    /// Adds a table that is hidden until the reader clicks on `summary`.
     pub fn folded_table(&mut self, summary: impl Into<String>, table: &Table) -> &mut Self {
         self.add_table(table, Some(summary.into()))
     }
@@ -144,9 +145,9 @@ impl Page {
         Ok(self.add(Block::Charts { images, columns }))
     }
 
-    /// The page, which loads nothing and runs no script.
+    /// Renders the page as HTML that loads no other file and runs no script.
     pub fn to_html(&self) -> Result<String, Error> {
-        // The name's ending turns escaping on.
+        // The `.html` in the template's name turns on escaping.
         Environment::new()
             .render_named_str("page.html", include_str!("page.html"), Serde(self))
             .map_err(Error::render)

@@ -15,24 +15,24 @@ pub struct Table {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Cell {
     text: String,
-    /// For a number: all its digits, which CSV gets.
+    /// For a number, its full precision, which is written to CSV.
     exact: Option<String>,
     tone: Tone,
     link: Option<String>,
 }
 
-/// How a cell stands out.
+/// How a cell is highlighted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Tone {
-    /// It does not.
+    /// No highlight.
     Plain,
-    /// As good news; bold where there is no colour.
+    /// A good result: green and bold in HTML, and bold in LaTeX.
     Good,
-    /// As neither good nor bad.
+    /// A mixed result: yellow in HTML.
     Mixed,
-    /// As bad news.
+    /// A bad result: red in HTML.
     Bad,
 }
 
@@ -49,7 +49,8 @@ impl Cell {
         Self { tone, ..self }
     }
 
-    /// The same cell as a link, on a page, to a file beside it or to an [anchor](crate::Page::anchor).
+    /// Makes the cell a link in HTML, to a file beside the page or to an
+    /// [anchor](crate::Page::anchor).
     #[must_use]
     pub fn linked(self, target: impl Into<String>) -> Self {
         Self { link: Some(crate::page::relative(target.into())), ..self }
@@ -92,7 +93,7 @@ impl Table {
         Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
     }
 
-    /// Adds a row, padded or cut to the columns.
+    /// Adds a row, padded or truncated to the number of columns.
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
         let padded = cells.into_iter().chain(std::iter::repeat_with(|| "".into()));
         self.rows.push(padded.take(self.header.len()).collect());
@@ -103,7 +104,7 @@ impl Table {
         self.rows.is_empty()
     }
 
-    /// For each column, whether it holds numbers, which are set flush right.
+    /// For each column, whether it holds numbers, which are right-aligned.
     pub(super) fn numeric_columns(&self) -> Vec<bool> {
         (0..self.header.len()).map(|j| self.rows.iter().any(|row| row[j].exact.is_some())).collect()
     }
@@ -172,7 +173,7 @@ impl Table {
     }
 }
 
-/// `text`, behind an apostrophe if a spreadsheet would take it for a formula.
+/// Returns `text`, with an apostrophe in front if a spreadsheet would take it for a formula.
 pub fn spreadsheet_text(text: &str) -> String {
     let risky =
         text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
