@@ -5,8 +5,8 @@ use evo_study::Audit;
 use serde::Deserialize;
 
 use super::duel::figures;
-use super::evidence::Material;
-use super::experiment::{Cells, Finished, Who, is_about};
+use super::evidence::TestData;
+use super::experiment::{Cells, Finished, Variant, is_about};
 use super::finding::Finding;
 use super::matching::{Match, Ours, is_close};
 use super::paper::Paper;
@@ -21,7 +21,7 @@ pub(crate) struct Notes {
     pub(crate) citation: String,
     /// One sentence on what the paper proposes.
     pub(crate) about: String,
-    /// What we found, in one sentence and in a paragraph. Both have to hold on any seeds.
+    /// What we found, in one sentence and in a paragraph. Both must hold whatever the seeds.
     pub(crate) headline: String,
     pub(crate) summary: String,
     pub(crate) says: Vec<String>,
@@ -37,9 +37,9 @@ pub(crate) struct Chapter {
     pub(crate) notes: Notes,
     published: Vec<Published>,
     pub(crate) cells: Cells,
-    pub(crate) audits: Vec<(Who, Audit)>,
+    pub(crate) audits: Vec<(Variant, Audit)>,
     pub(crate) findings: Vec<Finding>,
-    /// A quick run gives figures, and no verdicts.
+    /// A quick run reports numbers, but no verdicts.
     pub(crate) is_quick: bool,
 }
 
@@ -48,15 +48,12 @@ impl Chapter {
         paper: &'static Paper,
         published: Vec<Published>,
         cells: Cells,
-        audits: Vec<(Who, Audit)>,
+        audits: Vec<(Variant, Audit)>,
         is_quick: bool,
     ) -> Result<Self> {
-        let material =
-            Material { cells: &cells, published: &published, statistic: paper.statistic };
-        let findings = (paper.claims)()
-            .into_iter()
-            .map(|claim| material.examine(claim))
-            .collect::<Result<_>>()?;
+        let data = TestData { cells: &cells, published: &published, statistic: paper.statistic };
+        let findings =
+            (paper.claims)().into_iter().map(|claim| data.examine(claim)).collect::<Result<_>>()?;
         Ok(Self {
             paper,
             notes: toml::from_str(paper.notes)?,
@@ -68,7 +65,8 @@ impl Chapter {
         })
     }
 
-    /// How runs with these final `values` match a published `row`, and whether strictly.
+    /// Whether runs with these final `values` match a published `row` by the paper's rule, and
+    /// whether they also match strictly.
     fn judge(&self, cell: &Finished, values: &[f64], row: &Published) -> (Match, bool) {
         let task = &cell.sample.task;
         let figures = figures(cell, values);
@@ -83,14 +81,15 @@ impl Chapter {
         (outcome, outcome == Match::Within && is_close(row, &ours, self.paper.statistic))
     }
 
-    /// How a cell matches its published row, and whether strictly.
+    /// Judges a cell against its own published row.
     pub(crate) fn matched(&self, cell: &Finished) -> (Match, bool) {
         cell.published
             .as_ref()
             .map_or((Match::Unpublished, false), |row| self.judge(cell, &cell.values(), row))
     }
 
-    /// The same for the rows of the other algorithms on its problem, which it should not match.
+    /// Judges a cell against the other algorithms' rows for its problem. This is a control: the
+    /// cell should not match them.
     pub(crate) fn matched_with_rivals(&self, cell: &Finished) -> Vec<(Match, bool)> {
         let is_rival =
             |row: &&Published| row.algorithm != cell.who().0 && is_about(row, &cell.sample.task);
@@ -101,7 +100,7 @@ impl Chapter {
             .collect()
     }
 
-    /// How far the number of matches among `cells` moves when their runs are resampled.
+    /// The 95% bootstrap interval of the number of `cells` that match.
     pub(crate) fn range_of_matches(&self, cells: &[&Finished]) -> (f64, f64) {
         let published: Vec<_> = cells
             .iter()

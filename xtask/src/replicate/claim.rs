@@ -1,4 +1,4 @@
-//! What a paper claims, and the tests that a claim is put to.
+//! A paper's claims, and the tests of each claim.
 
 use anyhow::Result;
 
@@ -9,18 +9,18 @@ pub(crate) use super::question::Question;
 pub(crate) use super::verdict::Bound;
 
 pub(crate) struct Claim {
-    /// The claim as the paper words it, without our readings.
+    /// The claim in the paper's terms, without naming our readings.
     pub(crate) text: String,
     /// Where the paper says so.
     pub(crate) section: &'static str,
     pub(crate) tests: Vec<Test>,
-    /// Why nothing can test it.
-    pub(crate) obstacle: Option<&'static str>,
+    /// Why the claim cannot be tested, if it cannot.
+    pub(crate) why_untestable: Option<&'static str>,
 }
 
 impl Claim {
     pub(crate) fn new(section: &'static str, text: impl Into<String>) -> Self {
-        Self { text: text.into(), section, tests: Vec::new(), obstacle: None }
+        Self { text: text.into(), section, tests: Vec::new(), why_untestable: None }
     }
 
     pub(crate) fn tests(mut self, tests: impl IntoIterator<Item: Into<Test>>) -> Self {
@@ -29,7 +29,7 @@ impl Claim {
     }
 
     pub(crate) fn untestable(self, why: &'static str) -> Self {
-        Self { obstacle: Some(why), ..self }
+        Self { why_untestable: Some(why), ..self }
     }
 }
 
@@ -43,12 +43,12 @@ pub(crate) enum Test {
     Tables(Box<Check>),
 }
 
-/// Any statistic of runs, against a bound.
+/// A test of whether some statistic of our runs meets a bound.
 pub(crate) struct Figure {
     pub(crate) question: Question,
-    /// The readings that it is about.
+    /// The readings that the test is about.
     pub(crate) label: String,
-    /// What the statistic is.
+    /// The statistic's description in the report.
     pub(crate) name: String,
     pub(crate) bound: Bound,
     pub(crate) groups: Box<Groups>,
@@ -56,8 +56,8 @@ pub(crate) struct Figure {
 }
 
 impl Test {
-    /// A `statistic` of some `groups` of runs, each of which is a number for each run. The groups
-    /// are resampled one by one. Without any group, as in a quick run, the test is left out.
+    /// Tests a `statistic` of some `groups`, each of which holds one number per run. Each group is
+    /// resampled separately. The test is skipped if there are no groups, as in a quick run.
     pub(crate) fn figure(
         question: Question,
         label: impl Into<String>,
@@ -71,7 +71,8 @@ impl Test {
         Self::Figure(Figure { question, label, name, bound, groups, statistic })
     }
 
-    /// A `check` of the paper's own tables, which says whether they bear the claim out, and how.
+    /// Tests the paper's own tables. `check` returns whether they support the claim, and the
+    /// evidence in words.
     pub(crate) fn tables(check: impl Fn(&[Published]) -> (bool, String) + 'static) -> Self {
         Self::Tables(Box::new(check))
     }

@@ -1,10 +1,12 @@
-//! One reading of an algorithm against one rival.
+//! Tests a claim that compares one reading of an algorithm, the subject, with one rival.
 
 use evo_core::stats::{Summary, quantile};
 use evo_study::{Winner, versus};
 
-use super::evidence::{Evidence, Material};
-use super::experiment::{ABLATION, Cells, EQUAL, Finished, PAPER, SHIFTED, TWIN, Who, is_about};
+use super::evidence::{Evidence, TestData};
+use super::experiment::{
+    ABLATION, Cells, EQUAL, Finished, PAPER, SHIFTED, TWIN, Variant, is_about,
+};
 use super::measure::Comparison;
 pub(crate) use super::measure::Measure;
 use super::published::{Published, SD, last_place};
@@ -12,9 +14,9 @@ use super::question::Question;
 use super::resample::{Estimate, a12};
 use super::verdict::{Bound, DECISIVE};
 
-/// An A12 above the first is no worse than a small effect, and one between the others is less than
-/// a large effect (Vargha and Delaney, 2000).
+/// An A12 above this is at worst a small effect against the subject (Vargha and Delaney, 2000).
 const SIMILAR: f64 = 0.44;
+/// An A12 in this range is less than a large effect either way, by the same source.
 pub(crate) const ALIKE: Bound = Bound::Between(0.29, 0.71);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,22 +28,22 @@ enum Relation {
 
 #[derive(Clone)]
 pub(crate) struct Duel {
-    pub(crate) hero: Who,
-    pub(crate) rival: Who,
+    pub(crate) subject: Variant,
+    pub(crate) rival: Variant,
     pub(crate) measure: Measure,
     pub(crate) questions: Vec<Question>,
     relation: Relation,
     is_everywhere: bool,
-    /// The problems that it is about; all, if a list is empty.
+    /// The functions and dimensions that the claim covers. An empty list means all.
     functions: &'static [&'static str],
     dimensions: &'static [usize],
 }
 
 impl Duel {
-    /// That `hero` is better than `rival`, on average over the problems.
-    pub(crate) fn new(hero: Who, rival: Who, measure: Measure) -> Self {
+    /// The claim that `subject` is better than `rival`, on average over the problems.
+    pub(crate) fn new(subject: Variant, rival: Variant, measure: Measure) -> Self {
         Self {
-            hero,
+            subject,
             rival,
             measure,
             questions: Question::ALL.to_vec(),
@@ -60,7 +62,7 @@ impl Duel {
         Self { dimensions, ..self }
     }
 
-    /// The paper claims only that the hero is at least about as good.
+    /// The paper claims only that the subject is at least about as good.
     pub(crate) fn or_similar(self) -> Self {
         Self { relation: Relation::BetterOrSimilar, ..self }
     }
@@ -70,12 +72,12 @@ impl Duel {
         Self { relation: Relation::Alike, ..self }
     }
 
-    /// The paper claims it of every problem.
+    /// The paper makes the claim for every single problem.
     pub(crate) fn everywhere(self) -> Self {
         Self { is_everywhere: true, ..self }
     }
 
-    /// Puts only these questions.
+    /// Tests the claim only under these conditions.
     pub(crate) fn asking(self, questions: &[Question]) -> Self {
         Self { questions: questions.to_vec(), ..self }
     }
@@ -86,38 +88,34 @@ impl Duel {
     }
 
     /// The answer to `question`, unless there are no numbers for it.
-    pub(crate) fn test(&self, material: &Material, question: Question) -> Option<Evidence> {
+    pub(crate) fn test(&self, data: &TestData, question: Question) -> Option<Evidence> {
         match question {
-            Question::OwnNumbers | Question::AgainstPublished => self.by_tables(material, question),
-            _ => self.by_runs(material.cells, question),
+            Question::OwnNumbers | Question::AgainstPublished => self.by_tables(data, question),
+            _ => self.by_runs(data.cells, question),
         }
     }
 
-    fn by_tables(&self, material: &Material, question: Question) -> Option<Evidence> {
+    fn by_tables(&self, data: &TestData, question: Question) -> Option<Evidence> {
         let statistic = match self.measure {
             // A paper has one row for an algorithm, and none for our variants of it.
-            _ if self.hero.0 == self.rival.0 => None,
-            Measure::Error => Some(material.statistic).filter(|&statistic| statistic != SD),
+            _ if self.subject.0 == self.rival.0 => None,
+            Measure::Error => Some(data.statistic).filter(|&statistic| statistic != SD),
             Measure::Spread => Some(SD),
             _ => None,
         }?;
-        let published = |cell: &Finished, who: Who| {
+        let published = |cell: &Finished, who: Variant| {
             let is_its =
                 |row: &&Published| row.algorithm == who.0 && is_about(row, &cell.sample.task);
-            material
-                .published
-                .iter()
-                .find(is_its)
-                .filter(|row| row.figures()[statistic].is_finite())
+            data.published.iter().find(is_its).filter(|row| row.figures()[statistic].is_finite())
         };
-        let mut cells = material.cells.study(PAPER);
-        cells.retain(|cell| cell.who() == self.hero && self.covers(cell));
+        let mut cells = data.cells.study(PAPER);
+        cells.retain(|cell| cell.who() == self.subject && self.covers(cell));
         let rows: Vec<_> =
             cells.iter().filter_map(|&cell| Some((cell, published(cell, self.rival)?))).collect();
         let (groups, counts, estimate);
         if question == Question::OwnNumbers {
             let place = |&(cell, rival): &(&Finished, &Published)| {
-                let own = published(cell, self.hero)?.figures()[statistic];
+                let own = published(cell, self.subject)?.figures()[statistic];
                 Some(standing(cell, own, rival, statistic, 0.0))
             };
             counts = tally(rows.iter().filter_map(place));
@@ -126,11 +124,12 @@ impl Duel {
             groups = rows.iter().map(|(cell, _)| cell.values()).collect::<Vec<_>>();
             let count = |groups: &[Vec<f64>]| {
                 tally(rows.iter().zip(groups).map(|(&(cell, rival), values)| {
-                    // A fixed-point figure hides what lies below its last place.
+                    // A number printed with fixed decimals is only known to half a unit of the last
+                    // digit.
                     let printed = Some(rival.printed()[statistic])
                         .filter(|it| !it.contains('e') && it.contains('.'));
-                    let blur = printed.map_or(0.0, |text| last_place(text) / 2.0);
-                    standing(cell, figures(cell, values)[statistic], rival, statistic, blur)
+                    let rounding = printed.map_or(0.0, |text| last_place(text) / 2.0);
+                    standing(cell, figures(cell, values)[statistic], rival, statistic, rounding)
                 }))
             };
             counts = count(&groups);
@@ -148,7 +147,7 @@ impl Duel {
         })
     }
 
-    /// A number that is positive if these counts of problems bear the claim out.
+    /// A number that is positive if these counts of problems support the claim.
     fn lead(&self, counts: [usize; 3]) -> f64 {
         let [ahead, level, behind] = counts.map(|count| count as f64);
         match (self.relation, self.is_everywhere) {
@@ -179,10 +178,10 @@ impl Duel {
 
         let scores: Vec<_> = runs
             .iter()
-            .map(|[hero, rival]| (measure.scores(hero), measure.scores(rival)))
+            .map(|[subject, rival]| (measure.scores(subject), measure.scores(rival)))
             .collect();
-        let compare = |((pair, result), (hero, rival)): (_, &(Vec<f64>, Vec<f64>))| {
-            let medians = [hero, rival].map(|scores| quantile(scores, 0.5).unwrap_or(f64::NAN));
+        let compare = |((pair, result), (subject, rival)): (_, &(Vec<f64>, Vec<f64>))| {
+            let medians = [subject, rival].map(|scores| quantile(scores, 0.5).unwrap_or(f64::NAN));
             Comparison { pair, measure, medians, result }
         };
         let comparisons: Vec<_> =
@@ -204,10 +203,10 @@ impl Duel {
         })
     }
 
-    /// For each problem, the places of the hero's and the rival's cell.
+    /// For each problem, the indices of the subject's cell and the rival's cell.
     fn pairs(&self, cells: &Cells, question: Question) -> Vec<[usize; 2]> {
         let cells = &cells.0;
-        // Of two studies that have a problem, the first counts.
+        // If two studies have the same problem, the first in this list is used.
         let studies: &[&str] = match question {
             Question::OurRuns => &[PAPER, ABLATION],
             Question::Shifted => &[SHIFTED],
@@ -235,15 +234,15 @@ impl Duel {
                     && cells[other].who() == cells[index].who()
             })
         };
-        let are_paired = |&[hero, rival]: &[usize; 2]| match question {
-            Question::OurRuns => problem(hero) == problem(rival),
-            Question::Twin => terms(hero) == terms(rival) && has_twin(hero),
-            _ => terms(hero) == terms(rival),
+        let are_paired = |&[subject, rival]: &[usize; 2]| match question {
+            Question::OurRuns => problem(subject) == problem(rival),
+            Question::Twin => terms(subject) == terms(rival) && has_twin(subject),
+            _ => terms(subject) == terms(rival),
         };
         let rivals = side(self.rival);
-        side(self.hero)
+        side(self.subject)
             .into_iter()
-            .flat_map(|hero| rivals.iter().map(move |&rival| [hero, rival]))
+            .flat_map(|subject| rivals.iter().map(move |&rival| [subject, rival]))
             .filter(are_paired)
             .collect()
     }
@@ -257,14 +256,21 @@ pub(crate) fn figures(cell: &Finished, values: &[f64]) -> [f64; 5] {
     })
 }
 
-/// 0 if the hero's `figure` is ahead of the rival's, 1 if within `blur` of it, and else 2.
-fn standing(cell: &Finished, figure: f64, rival: &Published, statistic: usize, blur: f64) -> usize {
+/// 0 if the subject's `figure` is better than the rival's, 1 if they are within `rounding` of each
+/// other, and 2 if it is worse.
+fn standing(
+    cell: &Finished,
+    figure: f64,
+    rival: &Published,
+    statistic: usize,
+    rounding: f64,
+) -> usize {
     let task = &cell.sample.task;
     let size = |figure: f64| {
         if statistic == SD { figure } else { task.error(figure) }.max(task.tolerance())
     };
     match size(figure) - size(rival.figures()[statistic]) {
-        gap if gap.abs() <= blur => 1,
+        gap if gap.abs() <= rounding => 1,
         gap if gap < 0.0 => 0,
         _ => 2,
     }
@@ -278,7 +284,7 @@ fn tally(standings: impl Iterator<Item = usize>) -> [usize; 3] {
 
 #[test]
 fn one_lost_problem_breaks_a_claim_of_all() {
-    let duel = Duel::new(Who("a", "printed"), Who("b", "printed"), Measure::Error);
+    let duel = Duel::new(Variant("a", "printed"), Variant("b", "printed"), Measure::Error);
     assert!(duel.lead([9, 0, 1]) > 0.0 && duel.lead([0, 6, 0]) == 0.0);
     assert!(duel.clone().or_similar().lead([0, 6, 0]) > 0.0);
     let all = duel.everywhere();

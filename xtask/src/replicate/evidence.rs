@@ -1,4 +1,4 @@
-//! What a test is made on, and what it answers.
+//! The inputs and the result of a test.
 
 use super::experiment::Cells;
 use super::measure::Comparison;
@@ -7,11 +7,11 @@ use super::question::Question;
 use super::resample::Estimate;
 use super::verdict::Verdict;
 
-/// The readings that weaken a verdict, the weakest first.
+/// The kinds of reading that weaken a verdict, the least reliable first.
 pub(super) const CAVEATS: [&str; 2] = ["reconstructed", "fitted"];
 
-/// What a claim is tested on.
-pub(crate) struct Material<'a> {
+/// The runs and published tables that a claim is tested on.
+pub(crate) struct TestData<'a> {
     pub(crate) cells: &'a Cells,
     pub(crate) published: &'a [Published],
     /// The statistic by which the paper compares errors.
@@ -23,11 +23,11 @@ pub(crate) struct Evidence {
     pub(crate) question: Question,
     /// What was compared, with our reading of each algorithm.
     pub(crate) label: String,
-    /// How many standard errors the figure lies on the claim's side of its bound.
+    /// How many standard errors the statistic lies on the claim's side of its bound.
     pub(crate) margin: f64,
-    /// The figures in a phrase.
+    /// The numbers, as a phrase for the report.
     pub(crate) figures: String,
-    /// On how many problems the hero is ahead, level and behind.
+    /// On how many problems the subject is ahead, level and behind.
     pub(crate) counts: Option<[usize; 3]>,
     /// The mean A12, where there are runs of two algorithms.
     pub(crate) effect: Option<Estimate>,
@@ -44,7 +44,7 @@ impl Evidence {
         Verdict::of(self.margin)
     }
 
-    /// The weakest reading that it rests on, if that is fitted or reconstructed.
+    /// The least reliable kind of reading in this test, if any is fitted or reconstructed.
     pub(crate) fn caveat(&self) -> Option<&'static str> {
         CAVEATS.into_iter().find(|caveat| self.label.contains(caveat))
     }

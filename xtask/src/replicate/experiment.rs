@@ -9,29 +9,29 @@ use serde_json::Value;
 
 use super::published::Published;
 
-/// The study of a paper's own experiments.
+/// The study that repeats a paper's own experiments.
 pub(crate) const PAPER: &str = "paper";
-/// Its problems again, where the paper's budgets were not equal.
+/// The paper's problems at equal budgets, where the paper's own budgets differed.
 pub(crate) const EQUAL: &str = "equal budgets";
-/// Its problems with the optimum moved.
+/// The paper's problems with the optimum shifted.
 pub(crate) const SHIFTED: &str = "shifted";
 
-/// Its algorithm without one of its parts.
+/// The paper's algorithm without one of its parts.
 pub(crate) const ABLATION: &str = "ablation";
-/// The same as [`SHIFTED`] but for the shift, where no other study has that.
+/// The control for [`SHIFTED`]: the same settings without the shift, if no other study has them.
 pub(crate) const TWIN: &str = "unshifted twin";
-/// Its problems for our default solver, which is no part of the paper.
+/// Our default solver on the paper's problems. The solver is not part of the paper.
 pub(crate) const AUTO: &str = "auto";
 
-/// The default budget for formulas, for each variable and at least.
+/// The command's default budget for formulas: the evaluations per variable, and the minimum.
 const AUTO_BUDGET: (u64, u64) = (2000, 10_000);
 const AUTO_RUNS: u64 = 5;
 
-/// An algorithm under the paper's label, and our reading of it.
+/// The paper's label for an algorithm, and the name of our reading of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Who(pub(crate) &'static str, pub(crate) &'static str);
+pub(crate) struct Variant(pub(crate) &'static str, pub(crate) &'static str);
 
-impl Who {
+impl Variant {
     /// The algorithm's name, as papers write it.
     pub(crate) fn name(self) -> String {
         match self.0 {
@@ -48,7 +48,7 @@ impl Who {
     }
 }
 
-impl std::fmt::Display for Who {
+impl std::fmt::Display for Variant {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.1 {
             "ours" => write!(f, "{}", self.0),
@@ -64,7 +64,7 @@ pub(crate) fn algorithm(name: &str, parameters: Value) -> Result<Configured> {
 
 pub(crate) struct Experiment {
     pub(crate) study: &'static str,
-    pub(crate) who: Who,
+    pub(crate) who: Variant,
     pub(crate) series: Series,
     /// In a sweep, the value of the parameter.
     pub(crate) setting: Option<f64>,
@@ -76,7 +76,7 @@ pub(crate) fn first_seed(seed_set: u32) -> u64 {
 
 /// The experiments on one paper.
 pub(crate) struct Plan {
-    /// The paper's runs of a cell.
+    /// The paper's number of runs per cell.
     runs: u64,
     pub(crate) published: Vec<Published>,
     pub(crate) first_seed: u64,
@@ -89,11 +89,11 @@ impl Plan {
         Ok(Self { runs, published: Published::read(tables)?, first_seed, experiments: Vec::new() })
     }
 
-    /// Adds the paper's number of runs. The study [`SHIFTED`] shifts the task.
+    /// Adds a cell with the paper's number of runs. In the study [`SHIFTED`], the task is shifted.
     pub(crate) fn add(
         &mut self,
         study: &'static str,
-        who: Who,
+        who: Variant,
         algorithm: Configured,
         task: &Task,
         budget: u64,
@@ -119,7 +119,7 @@ impl Plan {
         for task in tasks {
             self.add(
                 AUTO,
-                Who("auto", "ours"),
+                Variant("auto", "ours"),
                 algorithm("auto", Value::Null)?,
                 &task,
                 (AUTO_BUDGET.0 * task.dimension() as u64).max(AUTO_BUDGET.1),
@@ -160,7 +160,7 @@ impl Finished {
         Self { published: tables.iter().find(is_ours).cloned(), experiment, sample }
     }
 
-    pub(crate) fn who(&self) -> Who {
+    pub(crate) fn who(&self) -> Variant {
         self.experiment.who
     }
 
@@ -181,7 +181,7 @@ impl Finished {
         evo_core::stats::quantile(&self.sample.errors(), 0.5).unwrap_or(f64::NAN)
     }
 
-    /// The mean evaluations of a run.
+    /// The mean number of evaluations per run.
     pub(crate) fn evaluations(&self) -> u64 {
         let records = &self.sample.records;
         records.iter().map(|record| record.evaluations).sum::<u64>() / records.len().max(1) as u64

@@ -1,11 +1,11 @@
-//! The report as it is written, and the plots and tables that several papers share.
+//! The report under construction, and the plots and tables that several papers share.
 
 use anyhow::Result;
 use evo_study::report::{Axis, Chart, Page, Table};
 
 use super::experiment::{Finished, by_problem, grouped};
 
-/// The report as it is written: the page, and each plot by its file name.
+/// The report under construction: the page, and each plot with its file name.
 pub(crate) struct Report {
     pub(crate) page: Page,
     pub(crate) figures: Vec<(String, String)>,

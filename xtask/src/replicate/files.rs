@@ -1,4 +1,4 @@
-//! What a replication writes.
+//! The files that a replication writes.
 
 use std::path::Path;
 
@@ -75,7 +75,7 @@ fn cells(chapters: &[Chapter]) -> Table {
     table
 }
 
-/// The runs of the papers' own experiments, or of all others.
+/// A row for each run of the papers' own experiments if `own`, or else of all other experiments.
 fn runs(chapters: &[Chapter], own: bool) -> Table {
     let further = ["study", "setting"].into_iter().filter(|_| !own);
     let mut table =
@@ -117,11 +117,11 @@ fn comparisons(chapters: &[Chapter]) -> Table {
             for (evidence, comparison) in with_runs
                 .flat_map(|it| it.comparisons.iter().map(move |comparison| (it, comparison)))
             {
-                let [hero, rival] = comparison.pair.map(|index| &chapter.cells.0[index]);
+                let [subject, rival] = comparison.pair.map(|index| &chapter.cells.0[index]);
                 let terms = [
                     title(&finding.claim, evidence).into(),
-                    hero.experiment.study.into(),
-                    hero.sample.budget.into(),
+                    subject.experiment.study.into(),
+                    subject.sample.budget.into(),
                     rival.who().0.into(),
                     rival.who().1.into(),
                 ];
@@ -130,7 +130,7 @@ fn comparisons(chapters: &[Chapter]) -> Table {
                     .into_iter()
                     .chain([comparison.result.a12, comparison.result.p]);
                 table.row(
-                    key(chapter, hero)
+                    key(chapter, subject)
                         .chain(terms)
                         .chain(numbers.map(Cell::from))
                         .chain([comparison.measure.name().into(), evidence.question.name().into()]),
@@ -159,7 +159,7 @@ fn verdicts(chapters: &[Chapter]) -> Table {
     for chapter in chapters {
         for finding in &chapter.findings {
             let (key, claim) = (chapter.paper.key, &finding.claim);
-            if let Some(why) = claim.obstacle {
+            if let Some(why) = claim.why_untestable {
                 let verdict = if chapter.is_quick { "" } else { "not testable" };
                 table.row([key, &claim.text, claim.section, "", verdict, why].map(Cell::from));
             }
@@ -192,7 +192,7 @@ fn verdicts(chapters: &[Chapter]) -> Table {
     table
 }
 
-/// How near each verdict is to being another.
+/// How close each verdict is to changing.
 fn margins(chapters: &[Chapter]) -> Table {
     let mut table = Table::new(["paper", "claim", "question", "margin", "figures"]);
     for (chapter, finding) in
@@ -211,7 +211,7 @@ fn margins(chapters: &[Chapter]) -> Table {
     table
 }
 
-/// The claim with the readings of one of its tests.
+/// The claim's text, followed by the readings that one of its tests used.
 fn title(claim: &Claim, evidence: &Evidence) -> String {
     format!("{} [{}]", claim.text, evidence.label)
 }

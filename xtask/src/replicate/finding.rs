@@ -1,10 +1,10 @@
-//! A claim put to its tests.
+//! Runs a claim's tests, and merges their verdicts.
 
 use anyhow::Result;
 use evo_study::report::{Cell, Tone, number};
 
 use super::claim::{Claim, Figure, Question, Test};
-use super::evidence::{CAVEATS, Evidence, Material};
+use super::evidence::{CAVEATS, Evidence, TestData};
 use super::resample::Estimate;
 use super::verdict::{DECISIVE, Verdict};
 
@@ -14,7 +14,7 @@ pub(crate) struct Finding {
     pub(crate) evidence: Vec<Evidence>,
 }
 
-impl Material<'_> {
+impl TestData<'_> {
     pub(crate) fn examine(&self, claim: Claim) -> Result<Finding> {
         let mut all: Vec<Evidence> = Vec::new();
         for test in &claim.tests {
@@ -37,15 +37,19 @@ impl Material<'_> {
         Ok(match test {
             Test::Duel(duel) => {
                 let label = |question| {
-                    let [hero, rival] = [duel.hero, duel.rival];
+                    let [subject, rival] = [duel.subject, duel.rival];
                     match question {
                         Question::OwnNumbers => {
-                            format!("{} against {}, both as published", hero.name(), rival.name())
+                            format!(
+                                "{} against {}, both as published",
+                                subject.name(),
+                                rival.name()
+                            )
                         }
                         Question::AgainstPublished => {
-                            format!("{} against {} as published", hero.title(), rival.name())
+                            format!("{} against {} as published", subject.title(), rival.name())
                         }
-                        _ => format!("{} against {}", hero.title(), rival.title()),
+                        _ => format!("{} against {}", subject.title(), rival.title()),
                     }
                 };
                 let answer = |&question: &Question| {
@@ -82,8 +86,8 @@ impl Material<'_> {
 }
 
 impl Finding {
-    /// The verdict of all readings on `question`, in a few words. Reconstructions count only where
-    /// there is nothing else.
+    /// The combined verdict of all readings on `question`, in a few words. Reconstructed readings
+    /// count only if there are no others.
     pub(crate) fn overall(&self, question: Question) -> Cell {
         let mut all: Vec<&Evidence> =
             self.evidence.iter().filter(|it| it.question == question).collect();

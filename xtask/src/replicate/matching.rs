@@ -24,7 +24,7 @@ impl fmt::Display for Match {
 }
 
 impl Match {
-    /// For a figure in which less is better.
+    /// Compares our number with a range, where lower is better.
     fn between(ours: f64, least: f64, greatest: f64) -> Self {
         match (ours < least, ours <= greatest) {
             (true, _) => Self::Better,
@@ -34,7 +34,7 @@ impl Match {
     }
 }
 
-/// Our best, median, mean, worst and SD, and the way from a value to its error.
+/// Our best, median, mean, worst and SD, and a function that turns a value into its error.
 pub(crate) struct Ours<'a> {
     pub(crate) figures: [f64; 5],
     pub(crate) error: &'a dyn Fn(f64) -> f64,
@@ -45,18 +45,18 @@ pub(crate) struct Ours<'a> {
 
 pub(crate) type Rule = fn(&Published, &Ours) -> Match;
 
-/// Success rates are alike within this share of the runs.
+/// Two success rates count as alike if they differ by at most this.
 const LIKE_RATE: f64 = 0.25;
 
-/// What a strict match needs besides its paper's rule: the `statistic` in the same decade, which is
-/// within a factor of √10, and a success rate like the paper's as far as that is known.
+/// The extra conditions of a strict match: the `statistic` is within a factor of √10 of the
+/// paper's, and the success rate is like the paper's, as far as its tables reveal that rate.
 pub(crate) fn is_close(published: &Published, ours: &Ours, statistic: usize) -> bool {
     let size =
         |figure: f64| if statistic == SD { figure } else { (ours.error)(figure) }.max(ROUNDING);
     let (theirs, own) = (published.figures()[statistic], ours.figures[statistic]);
     let ratio = size(own) / size(theirs);
     let printed = published.printed()[statistic];
-    // A bare 0 is an exact one, or one at the precision of the rest of its table.
+    // A 0 in exponent notation is exact. Any other 0 has the precision of the rest of its table.
     let place = match (theirs == 0.0, printed.contains('e')) {
         (true, true) => 0.0,
         (true, false) => 2.0 * ours.tolerance,
@@ -68,18 +68,18 @@ pub(crate) fn is_close(published: &Published, ours: &Ours, statistic: usize) -> 
     is_in_decade && (least - LIKE_RATE..=most + LIKE_RATE).contains(&ours.solved)
 }
 
-/// Errors under this are rounding.
+/// Errors below this are floating-point rounding noise.
 const ROUNDING: f64 = 2e-14;
 
-/// The least and the most that the share of the paper's runs that succeeded can be.
+/// Lower and upper bounds on the success rate of the paper's runs.
 fn published_success(published: &Published, ours: &Ours) -> (f64, f64) {
     // A figure that rounds to the optimum may or may not be a success.
     let solved = |text: &str| {
         let error = (ours.error)(text.parse().ok()?);
-        let is_blurred = ours.tolerance < last_place(text) / 2.0
+        let is_ambiguous = ours.tolerance < last_place(text) / 2.0
             && error.abs() <= last_place(text) / 2.0
             && error != 0.0;
-        (!is_blurred).then_some(error <= 1.001 * ours.tolerance)
+        (!is_ambiguous).then_some(error <= 1.001 * ours.tolerance)
     };
     let runs: Vec<bool> = published.runs.split(' ').filter_map(solved).collect();
     if !runs.is_empty() {
@@ -107,7 +107,8 @@ pub(crate) fn median_in_range(published: &Published, ours: &Ours) -> Match {
     Match::between(ours.figures[1].max(floor), best.max(floor), worst.max(floor))
 }
 
-/// The means are equal at `place`, or their gaps to the optimum are within `factor`.
+/// A match if the means agree to half of `place`, the unit of the last printed digit, or if their
+/// errors are within `factor` of each other.
 fn means_agree(published: &Published, ours: &Ours, place: f64, factor: f64) -> Match {
     let (theirs, mean) = (published.figures()[2], ours.figures[2]);
     if (mean - theirs).abs() <= place / 2.0 {
@@ -124,8 +125,8 @@ pub(crate) fn four_decimals(published: &Published, ours: &Ours) -> Match {
     means_agree(published, ours, place, factor)
 }
 
-/// Zeng: mean gaps within a factor of 2, or equal means as printed. A printed 0.000e+00 is an
-/// exact zero, as that notation would show any other number.
+/// Zeng: mean errors within a factor of 2, or equal means as printed. A printed 0.000e+00 is an
+/// exact zero, because that notation would show any other number.
 pub(crate) fn mean_gap_within_two(published: &Published, ours: &Ours) -> Match {
     let place = if published.figures()[2] == 0.0 { 0.0 } else { last_place(&published.mean) };
     means_agree(published, ours, place, 2.0)

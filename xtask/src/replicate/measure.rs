@@ -4,10 +4,10 @@ use evo_core::math;
 use evo_core::stats::quantile;
 use evo_study::{Sample, Versus};
 
-/// The rate of convergence looks at this many evenly spaced moments of a run.
-const MOMENTS: u64 = 10;
+/// The rate of convergence is measured at this many evenly spaced points of a run.
+const CHECKPOINTS: u64 = 10;
 
-/// What is compared. Less is better in each.
+/// The quantity that is compared. Lower is always better.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Measure {
     Error,
@@ -42,16 +42,17 @@ impl Measure {
             Self::Success => runs.map(|run| f64::from(floored(run.best()) > tolerance)).collect(),
             Self::Rate => runs
                 .map(|run| {
-                    let logs = (1..=MOMENTS)
-                        .map(|k| math::ln(floored(run.best_at(sample.budget * k / MOMENTS))));
-                    math::exp(logs.sum::<f64>() / MOMENTS as f64)
+                    let logs = (1..=CHECKPOINTS)
+                        .map(|k| math::ln(floored(run.best_at(sample.budget * k / CHECKPOINTS))));
+                    math::exp(logs.sum::<f64>() / CHECKPOINTS as f64)
                 })
                 .collect(),
             _ => runs.map(|run| floored(run.best())).collect(),
         }
     }
 
-    /// The median is found anew in each resample, so that its own uncertainty counts.
+    /// The numbers to compare. For the spread, the median is recomputed in each resample, so that
+    /// its own uncertainty counts.
     pub(crate) fn scores(self, runs: &[f64]) -> Vec<f64> {
         let centre = if self == Self::Spread { quantile(runs, 0.5) } else { None };
         runs.iter().map(|run| (run - centre.unwrap_or(0.0)).abs()).collect()
@@ -60,7 +61,7 @@ impl Measure {
 
 /// Our runs of both algorithms on one problem.
 pub(crate) struct Comparison {
-    /// The places of the hero and the rival among the cells.
+    /// The indices of the subject's cell and the rival's cell.
     pub(crate) pair: [usize; 2],
     pub(crate) measure: Measure,
     pub(crate) medians: [f64; 2],

@@ -1,4 +1,8 @@
-//! `cargo xtask replicate`: plan each paper's experiments, run them all, judge, and report.
+//! `cargo xtask replicate`: reruns each paper's experiments, tests its claims, and writes a report.
+//!
+//! A *reading* is one interpretation of a paper's algorithm, such as the text as printed or a
+//! version fitted to the paper's tables. A *cell* is one reading on one problem, with all its runs.
+//! A *study* is a group of cells with the same conditions, such as equal budgets.
 
 mod chapter;
 mod claim;
@@ -29,7 +33,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use chapter::Chapter;
 use evo_study::Audit;
-use experiment::{Cells, Finished, Plan, Who};
+use experiment::{Cells, Finished, Plan, Variant};
 use paper::Paper;
 use papers::PAPERS;
 pub(crate) use ranking::ADVICE;
@@ -37,7 +41,7 @@ use ranking::Ranking;
 
 /// The figures of the report that the docs show.
 pub(crate) const SHOWN_FIGURES: [&str; 2] = ["cao-figure-3-1.svg", "gao-figure-2-7-2.svg"];
-/// The runs of a cell under `--quick`.
+/// The number of runs per cell under `--quick`.
 const QUICK_RUNS: usize = 8;
 const QUICK_RANKING_RUNS: usize = 1;
 
@@ -134,7 +138,7 @@ fn replicate(arguments: &Arguments) -> Result<(Vec<Chapter>, Option<Ranking>)> {
         let finished =
             pairs.map(|(experiment, sample)| Finished::new(experiment, sample, &plan.published));
         let cells = Cells(finished.collect());
-        let audit = |&(who, name, preset): &(Who, &str, &str)| {
+        let audit = |&(who, name, preset): &(Variant, &str, &str)| {
             let algorithm = experiment::algorithm(name, serde_json::json!({ "preset": preset }))?;
             Ok((who, Audit::of(algorithm, threads)?))
         };

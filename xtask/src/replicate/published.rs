@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde::Deserialize;
 
-/// One algorithm's figures on one problem. They stay text, which keeps their printed precision.
+/// One algorithm's results on one problem. They are kept as text, to keep their printed precision.
 #[derive(Debug, Clone, Default, Deserialize)]
 pub(crate) struct Published {
     pub(crate) table: String,
@@ -37,7 +37,7 @@ impl Published {
         [&self.best, &self.median, &self.mean, &self.worst, &self.sd]
     }
 
-    /// NaN where the paper has none.
+    /// The five statistics as numbers, with NaN for any that the paper omits.
     pub(crate) fn figures(&self) -> [f64; 5] {
         self.printed().map(|text| text.parse().unwrap_or(f64::NAN))
     }

@@ -21,7 +21,7 @@ impl Question {
         Self::Shifted,
     ];
 
-    /// As the CSV files have it.
+    /// The name in the CSV files.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::OwnNumbers => "the paper's own numbers",
@@ -33,7 +33,7 @@ impl Question {
         }
     }
 
-    /// As a column's heading.
+    /// The heading of a column in the report.
     pub(crate) fn heading(self) -> &'static str {
         match self {
             Self::OwnNumbers => "in the paper's own tables",

@@ -12,7 +12,7 @@ use super::experiment::algorithm;
 use super::resample::{Estimate, a12};
 use super::verdict::DECISIVE;
 
-/// What the ranking shows, on any seeds.
+/// The ranking's conclusion, which must hold whatever the seeds.
 pub(crate) const ADVICE: &str = "Not to solve a problem of your own. CMA-ES and jSO, which are standard methods, are well ahead of the four algorithms that these papers propose. Saxena proposes none, and compares four older ones.";
 
 const DIMENSION: usize = 10;
@@ -35,7 +35,7 @@ const BASELINE: &str = "standard";
 
 struct Entrant {
     name: &'static str,
-    /// The paper that it is from, or [`BASELINE`].
+    /// The paper that the algorithm is from, or [`BASELINE`].
     source: &'static str,
     settings: &'static str,
     catalog_name: &'static str,
@@ -110,7 +110,7 @@ impl Ranking {
         Ok(all)
     }
 
-    /// From the samples of the [`plan`](Self::plan).
+    /// Takes the samples in the order of the [`plan`](Self::plan).
     pub(crate) fn new(mut samples: impl Iterator<Item = Sample>) -> Self {
         let with_samples = |entrant| (entrant, samples.by_ref().take(SUITE.len()).collect());
         Self(entrants().into_iter().map(with_samples).collect())

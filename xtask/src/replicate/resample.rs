@@ -1,18 +1,18 @@
-//! How far a figure would move on other seeds, from resampling the runs behind it.
+//! Bootstrap estimates of how much a statistic would change with other seeds.
 
 use evo_core::Rng;
 use evo_core::stats::{Summary, quantile};
 
 const RESAMPLES: usize = 400;
 
-/// A figure with its standard error.
+/// A statistic with its standard error.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {
     pub(crate) value: f64,
     pub(crate) error: f64,
 }
 
-/// As many of `runs` again, drawn with replacement.
+/// A bootstrap sample: as many values as `runs` has, drawn with replacement.
 pub(crate) fn resampled(runs: &[f64], rng: &mut Rng) -> Vec<f64> {
     runs.iter().map(|_| runs[rng.index(runs.len())]).collect()
 }
@@ -22,7 +22,7 @@ fn draws(mut draw: impl FnMut(&mut Rng) -> f64) -> Vec<f64> {
     (0..RESAMPLES).map(|_| draw(&mut rng)).collect()
 }
 
-/// The range of the middle 95% of a figure, where `draw` resamples the runs behind it.
+/// The 95% bootstrap interval of a statistic. `draw` computes it on one resample.
 pub(crate) fn interval(draw: impl FnMut(&mut Rng) -> f64) -> (f64, f64) {
     let figures = draws(draw);
     [0.025, 0.975].map(|level| quantile(&figures, level).unwrap_or(f64::NAN)).into()
@@ -47,7 +47,7 @@ impl Estimate {
     }
 }
 
-/// The chance that a number of `first` is less than one of `second`. A tie counts as half.
+/// The chance that a value from `first` is less than one from `second`. A tie counts as half.
 pub(crate) fn a12(first: &[f64], second: &[f64]) -> f64 {
     let mut sorted = second.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);

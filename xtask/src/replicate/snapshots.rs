@@ -1,4 +1,4 @@
-//! The result tables against the committed `insta` snapshots.
+//! Compares the result tables with the committed `insta` snapshots.
 
 use std::path::Path;
 use std::{fs, slice};

@@ -100,7 +100,7 @@ pub(crate) fn comparisons(chapter: &Chapter, finding: &Finding) -> Table {
     ]);
     for evidence in &finding.evidence {
         for comparison in &evidence.comparisons {
-            let hero = &chapter.cells.0[comparison.pair[0]];
+            let subject = &chapter.cells.0[comparison.pair[0]];
             let (winner, tone) = match comparison.result.winner {
                 Winner::First => ("first", Tone::Good),
                 Winner::Second => ("second", Tone::Bad),
@@ -109,9 +109,9 @@ pub(crate) fn comparisons(chapter: &Chapter, finding: &Finding) -> Table {
             table.row([
                 evidence.label.as_str().into(),
                 evidence.question.heading().into(),
-                hero.function().into(),
-                hero.dimension().into(),
-                hero.sample.budget.into(),
+                subject.function().into(),
+                subject.dimension().into(),
+                subject.sample.budget.into(),
                 comparison.measure.name().into(),
                 comparison.medians[0].into(),
                 comparison.medians[1].into(),
@@ -228,7 +228,7 @@ pub(crate) fn auto_beside_best(chapter: &Chapter) -> Table {
     table
 }
 
-/// Every experiment that is not the paper's own; those of `auto` only `with_auto`.
+/// Every experiment that is not the paper's own. Those of `auto` are included only if `with_auto`.
 pub(crate) fn further_studies(chapters: &[Chapter], with_auto: bool) -> Table {
     let is_listed = |study| study != PAPER && (with_auto || study != AUTO);
     let names = [

@@ -1,11 +1,11 @@
-//! What was shown of a claim.
+//! Decides whether a claim is supported, contradicted or left open.
 
 use evo_study::report::Tone;
 
 use super::resample::Estimate;
 
-/// A figure decides a claim once it is this many standard errors from its bound. The usual two or
-/// three would let too many of several hundred verdicts change with the seed.
+/// A statistic decides a claim once it is this many standard errors from its bound. With the usual
+/// two or three, too many of the several hundred verdicts would change with the seed.
 pub(crate) const DECISIVE: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

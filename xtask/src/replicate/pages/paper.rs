@@ -1,4 +1,4 @@
-//! One paper's page: its claims with their verdicts, and the evidence behind folds.
+//! One paper's page: its claims and their verdicts, with the evidence in collapsed sections.
 
 use anyhow::Result;
 use evo_study::report::{Cell, Page, Table};
@@ -79,7 +79,7 @@ fn untestable(chapter: &Chapter) -> String {
     let parts: Vec<String> = claims
         .filter_map(|claim| {
             let text = claim.text.trim_end_matches('.');
-            Some(format!("“{text}” ({}), because {}", claim.section, claim.obstacle?))
+            Some(format!("“{text}” ({}), because {}", claim.section, claim.why_untestable?))
         })
         .collect();
     match parts.is_empty() {

@@ -7,24 +7,25 @@ use serde_json::json;
 use crate::replicate::claim::{Claim, Question};
 use crate::replicate::duel::{Duel, Measure};
 use crate::replicate::experiment::{
-    ABLATION, AUTO, Cells, Experiment, PAPER, Plan, SHIFTED, Who, algorithm,
+    ABLATION, AUTO, Cells, Experiment, PAPER, Plan, SHIFTED, Variant, algorithm,
 };
 use crate::replicate::figures::{Report, convergence, median_errors};
 use crate::replicate::matching::Match;
 use crate::replicate::paper::Paper;
 use crate::replicate::published::MEDIAN;
 
-const COMPLETION: Who = Who("descent", "reconstructed");
-const NO_DIAGONAL: Who = Who("descent", "reconstructed (no diagonal)");
-const NO_CROSSOVER: Who = Who("descent", "reconstructed (no crossover)");
-const NO_SECANT: Who = Who("descent", "reconstructed (no secant)");
-const ALL_COORDINATES: Who = Who("descent", "reconstructed (all coordinates)");
-const ALL_WITHOUT_SECANT: Who = Who("descent", "reconstructed (all coordinates, no secant)");
-const LITERAL: Who = Who("descent", "reconstructed (literal)");
+const COMPLETION: Variant = Variant("descent", "reconstructed");
+const NO_DIAGONAL: Variant = Variant("descent", "reconstructed (no diagonal)");
+const NO_CROSSOVER: Variant = Variant("descent", "reconstructed (no crossover)");
+const NO_SECANT: Variant = Variant("descent", "reconstructed (no secant)");
+const ALL_COORDINATES: Variant = Variant("descent", "reconstructed (all coordinates)");
+const ALL_WITHOUT_SECANT: Variant =
+    Variant("descent", "reconstructed (all coordinates, no secant)");
+const LITERAL: Variant = Variant("descent", "reconstructed (literal)");
 
 /// The readings that also run with the optimum shifted.
-const SHIFTED_READINGS: [Who; 3] = [COMPLETION, NO_DIAGONAL, NO_SECANT];
-/// The runs of a reading that is only shown in a table, and enters no claim.
+const SHIFTED_READINGS: [Variant; 3] = [COMPLETION, NO_DIAGONAL, NO_SECANT];
+/// The number of runs for a reading that only appears in a table, and is in no claim.
 const FEW_RUNS: usize = 3;
 /// The functions that have many local minima.
 const MULTIMODAL: &[&str] = &["f8", "f9", "f10", "f11", "f12", "f13"];
@@ -45,8 +46,8 @@ pub(super) const ZHAO: Paper = Paper {
 };
 
 fn claims() -> Vec<Claim> {
-    let duel = |hero, rival, measure| {
-        Duel::new(hero, rival, measure).asking(&[Question::OurRuns, Question::Shifted])
+    let duel = |subject, rival, measure| {
+        Duel::new(subject, rival, measure).asking(&[Question::OurRuns, Question::Shifted])
     };
     let secant = |measure| {
         [duel(COMPLETION, NO_SECANT, measure), duel(ALL_COORDINATES, ALL_WITHOUT_SECANT, measure)]

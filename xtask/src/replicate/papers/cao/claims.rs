@@ -7,16 +7,16 @@ use crate::replicate::claim::Question::{
 };
 use crate::replicate::claim::{Bound, Claim, Test};
 use crate::replicate::duel::{Duel, Measure};
-use crate::replicate::experiment::{Cells, PAPER, Who};
+use crate::replicate::experiment::{Cells, PAPER, Variant};
 use crate::replicate::published::{MEDIAN, SD};
 
 const ALL: Problems = Problems(&["f1", "f2", "f3", "f4", "f5", "f6"], &[10, 20, 30]);
 const HARD: Problems = Problems(&["f4", "f5", "f6"], &[20, 30]);
 const MULTIMODAL: &[&str] = &["f3", "f5", "f6"];
-const HEROES: [Who; 2] = [GEA, GEA_FITTED];
-const RIVALS: [Who; 3] = [FEA, PSO, BA];
+const SUBJECTS: [Variant; 2] = [GEA, GEA_FITTED];
+const RIVALS: [Variant; 3] = [FEA, PSO, BA];
 /// Our readings of the rivals that are close to the published tables.
-const CLOSE_RIVALS: [Who; 2] = [PSO, BA_FITTED];
+const CLOSE_RIVALS: [Variant; 2] = [PSO, BA_FITTED];
 
 pub(super) fn all() -> Vec<Claim> {
     [on_the_whole(), on_operators(), in_ten_dimensions(), in_more_dimensions()]
@@ -26,25 +26,28 @@ pub(super) fn all() -> Vec<Claim> {
 }
 
 /// Both readings of GEA against each reading of a `rival`.
-fn duels(rival: Who, measure: Measure) -> impl Iterator<Item = Duel> {
+fn duels(rival: Variant, measure: Measure) -> impl Iterator<Item = Duel> {
     let readings = [rival].into_iter().chain((rival == BA).then_some(BA_FITTED));
     readings.flat_map(move |reading| {
-        HEROES.map(|hero| {
+        SUBJECTS.map(|subject| {
             let mut questions = vec![OurRuns, Shifted];
             // All readings of a rival share its published rows. A published SD of 20 skewed runs is
-            // too uncertain to hold ours against.
+            // too uncertain to compare ours with.
             let has_rows = reading == rival && measure != Measure::Spread;
             questions.extend(has_rows.then_some(AgainstPublished));
-            // The printed GEA has its rivals' budget already.
-            questions.extend((hero == GEA_FITTED).then_some(EqualBudgets));
-            Duel::new(hero, reading, measure).asking(&questions)
+            // GEA as printed already has the same budget as its rivals.
+            questions.extend((subject == GEA_FITTED).then_some(EqualBudgets));
+            Duel::new(subject, reading, measure).asking(&questions)
         })
     })
 }
 
 /// The tests of a claim that GEA beats all three rivals.
-fn gea_leads(order: fn(&[Who], &[Who], Problems) -> Order, problems: Problems) -> Vec<Test> {
-    let runs = HEROES.map(|hero| order(&[hero], &CLOSE_RIVALS, problems).in_runs());
+fn gea_leads(
+    order: fn(&[Variant], &[Variant], Problems) -> Order,
+    problems: Problems,
+) -> Vec<Test> {
+    let runs = SUBJECTS.map(|subject| order(&[subject], &CLOSE_RIVALS, problems).in_runs());
     [order(&[GEA], &RIVALS, problems).in_tables(MEDIAN)].into_iter().chain(runs).collect()
 }
 
@@ -78,7 +81,7 @@ fn on_the_whole() -> Vec<Claim> {
 }
 
 fn on_operators() -> Vec<Claim> {
-    let duel = |hero, rival, measure| Duel::new(hero, rival, measure).asking(&[OurRuns]);
+    let duel = |subject, rival, measure| Duel::new(subject, rival, measure).asking(&[OurRuns]);
     let helps = |functions| [duel(GEA, CROSSOVER_ONLY, Measure::Error).on(functions)];
     vec![
         Claim::new("section 3.2", "Mutation keeps GEA from being trapped in local optima.")
@@ -96,12 +99,12 @@ fn on_operators() -> Vec<Claim> {
 fn in_ten_dimensions() -> Vec<Claim> {
     let claim = |text| Claim::new("section 4.3.1", text);
     let on = |functions| Problems(functions, &[10]);
-    let order = |leaders: &[Who], others: &[Who], functions| {
+    let order = |leaders: &[Variant], others: &[Variant], functions| {
         Order::everywhere(leaders, others, on(functions))
     };
     let against_pso = |measure, functions| {
-        HEROES.map(|hero| {
-            let duel = Duel::new(hero, PSO, measure).on(functions).in_dimensions(&[10]);
+        SUBJECTS.map(|subject| {
+            let duel = Duel::new(subject, PSO, measure).on(functions).in_dimensions(&[10]);
             duel.asking(&[OwnNumbers, OurRuns])
         })
     };
@@ -126,7 +129,10 @@ fn in_ten_dimensions() -> Vec<Claim> {
             .tests(against_pso(Measure::Spread, &["f4"])),
         claim("In 10-D, GEA and PSO beat FEA and BA on Rosenbrock and Rastrigin.")
             .tests([order(&[GEA, PSO], &[FEA, BA], &["f4", "f5"]).in_tables(MEDIAN)])
-            .tests(HEROES.map(|hero| order(&[hero, PSO], &[BA_FITTED], &["f4", "f5"]).in_runs())),
+            .tests(
+                SUBJECTS
+                    .map(|subject| order(&[subject, PSO], &[BA_FITTED], &["f4", "f5"]).in_runs()),
+            ),
         claim("In 10-D, FEA converges the fastest on Rastrigin.").tests([order(
             &[FEA],
             &[GEA, PSO, BA_FITTED],
@@ -170,7 +176,7 @@ fn unsolved_in_tables() -> Test {
     })
 }
 
-fn unsolved_in_runs(readings: [Who; 3]) -> Test {
+fn unsolved_in_runs(readings: [Variant; 3]) -> Test {
     let successes = move |cells: &Cells| {
         let mut cells = cells.study(PAPER);
         cells.retain(|it| readings.contains(&it.who()) && is_hard(it.function(), it.dimension()));
@@ -183,6 +189,7 @@ fn unsolved_in_runs(readings: [Who; 3]) -> Test {
     let share = |groups: &[Vec<f64>]| {
         groups.iter().flatten().sum::<f64>() / groups.iter().flatten().count() as f64
     };
-    let (label, name) = (readings.map(Who::title).join(" and "), "the share of runs that succeed");
+    let (label, name) =
+        (readings.map(Variant::title).join(" and "), "the share of runs that succeed");
     Test::figure(OurRuns, label, name, Bound::Below(0.5), successes, share)
 }

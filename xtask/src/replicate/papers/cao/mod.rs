@@ -8,24 +8,24 @@ use evo_study::report::{Axis, Chart, Curve};
 use serde_json::json;
 
 use crate::replicate::experiment::{
-    ABLATION, Cells, EQUAL, Experiment, PAPER, Plan, SHIFTED, Who, algorithm,
+    ABLATION, Cells, EQUAL, Experiment, PAPER, Plan, SHIFTED, Variant, algorithm,
 };
 use crate::replicate::figures::{Report, convergence, median_errors};
 use crate::replicate::matching;
 use crate::replicate::paper::Paper;
 use crate::replicate::published::MEDIAN;
 
-const GEA: Who = Who("gea", "printed");
-const GEA_FITTED: Who = Who("gea", "fitted");
-const GEA_PSEUDOCODE: Who = Who("gea", "pseudocode");
-const GEA_LITERAL: Who = Who("gea", "literal");
-const CROSSOVER_ONLY: Who = Who("gea", "printed (crossover only)");
-const FEA: Who = Who("fea", "reconstructed");
-const PSO: Who = Who("pso", "fitted");
-const BA: Who = Who("ba", "printed");
-const BA_SHARED: Who = Who("ba", "repaired (shared loudness)");
-const BA_FITTED: Who = Who("ba", "fitted");
-const BA_LITERAL: Who = Who("ba", "literal");
+const GEA: Variant = Variant("gea", "printed");
+const GEA_FITTED: Variant = Variant("gea", "fitted");
+const GEA_PSEUDOCODE: Variant = Variant("gea", "pseudocode");
+const GEA_LITERAL: Variant = Variant("gea", "literal");
+const CROSSOVER_ONLY: Variant = Variant("gea", "printed (crossover only)");
+const FEA: Variant = Variant("fea", "reconstructed");
+const PSO: Variant = Variant("pso", "fitted");
+const BA: Variant = Variant("ba", "printed");
+const BA_SHARED: Variant = Variant("ba", "repaired (shared loudness)");
+const BA_FITTED: Variant = Variant("ba", "fitted");
+const BA_LITERAL: Variant = Variant("ba", "literal");
 
 pub(super) const CAO: Paper = Paper {
     key: "cao",
@@ -49,8 +49,8 @@ pub(super) const CAO: Paper = Paper {
     figures,
 };
 
-/// A reading with its name and preset in the catalog, and its generations.
-type Reading = (Who, &'static str, &'static str, u64);
+/// A reading, its name and preset in the catalog, and its number of generations.
+type Reading = (Variant, &'static str, &'static str, u64);
 
 const COMPARED: [Reading; 4] = [
     (GEA, "gea", "cao-printed", 50),
@@ -60,7 +60,7 @@ const COMPARED: [Reading; 4] = [
 ];
 const REPAIRED_BATS: Reading = (BA_SHARED, "bat", "cao-repaired", 500);
 const FITTED_BATS: Reading = (BA_FITTED, "bat", "cao-fitted", 500);
-/// These follow the formulas where the text says otherwise, and run only in 10 dimensions.
+/// Readings that follow the formulas where the text disagrees. They run only in 10 dimensions.
 const TO_THE_LETTER: [Reading; 3] = [
     (GEA_PSEUDOCODE, "gea", "cao-pseudocode", 50),
     (GEA_LITERAL, "gea", "cao-literal", 50),
@@ -91,7 +91,7 @@ fn plan_problem(plan: &mut Plan, task: &Task, budget: u64) -> Result<()> {
         }
         Ok(())
     };
-    // The fitted steps cost about 30% more than the paper says, and end by themselves.
+    // The fitted GEA needs about 30% more evaluations than the paper says, and stops by itself.
     let fitted_within_budget = (GEA_FITTED, "gea", "cao-fitted", 65);
     add(plan, PAPER, &COMPARED)?;
     add(plan, PAPER, &[REPAIRED_BATS, FITTED_BATS])?;
@@ -119,7 +119,7 @@ fn in_quick(experiment: &Experiment) -> bool {
     series.task.dimension() == 10 && series.budget <= 100_000 && !is_extra
 }
 
-fn is_literal(who: Who) -> bool {
+fn is_literal(who: Variant) -> bool {
     TO_THE_LETTER.iter().any(|reading| reading.0 == who)
 }
 

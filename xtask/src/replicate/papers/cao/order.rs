@@ -1,34 +1,34 @@
-//! Tests of which algorithms come first, however small their errors are.
+//! Tests of the order in which algorithms finish, however small their errors are.
 
 use crate::replicate::claim::{Bound, Question, Test};
-use crate::replicate::experiment::{Cells, Finished, PAPER, Who};
+use crate::replicate::experiment::{Cells, Finished, PAPER, Variant};
 use crate::replicate::matching::rounding_floor;
 use crate::replicate::published::Published;
 use crate::replicate::resample::a12;
 
-/// The problems that a claim is about.
+/// The functions and dimensions that a claim is about.
 #[derive(Clone, Copy)]
 pub(super) struct Problems(pub(super) &'static [&'static str], pub(super) &'static [usize]);
 
 /// An algorithm on one function in some dimension.
-type Side = (Who, &'static str, usize);
+type Side = (Variant, &'static str, usize);
 
-/// Pairs in which the first is claimed to do better. The pairs of a set count together, and the
-/// claim has to hold of every set.
+/// Pairs in which the first side is claimed to do better. The pairs within a set are pooled, and
+/// the claim must hold for every set.
 pub(super) struct Order {
     sets: Vec<Vec<[Side; 2]>>,
     label: String,
 }
 
-fn titles(readings: &[Who]) -> String {
+fn titles(readings: &[Variant]) -> String {
     readings.iter().map(|who| who.title()).collect::<Vec<_>>().join(" and ")
 }
 
 impl Order {
-    /// That each of the `leaders` beats each of the `others`, on the whole.
-    pub(super) fn overall(leaders: &[Who], others: &[Who], problems: Problems) -> Self {
+    /// The claim that each of the `leaders` beats each of the `others`, over all the problems.
+    pub(super) fn overall(leaders: &[Variant], others: &[Variant], problems: Problems) -> Self {
         let Problems(functions, dimensions) = problems;
-        let set = |pair: [Who; 2]| {
+        let set = |pair: [Variant; 2]| {
             let pairs = |&f| dimensions.iter().map(move |&d| pair.map(|who| (who, f, d)));
             functions.iter().flat_map(pairs).collect()
         };
@@ -37,19 +37,23 @@ impl Order {
         Self { sets: pairs.map(set).collect(), label }
     }
 
-    /// That they do so on every one of the problems.
-    pub(super) fn everywhere(leaders: &[Who], others: &[Who], problems: Problems) -> Self {
+    /// The claim that each of the `leaders` beats each of the `others` on every single problem.
+    pub(super) fn everywhere(leaders: &[Variant], others: &[Variant], problems: Problems) -> Self {
         let Self { sets, label } = Self::overall(leaders, others, problems);
         Self { sets: sets.into_iter().flatten().map(|pair| vec![pair]).collect(), label }
     }
 
-    /// That each of the `readings` does better in the first of two dimensions.
-    pub(super) fn by_dimension(readings: &[Who], function: &'static str, pair: [usize; 2]) -> Self {
+    /// The claim that each of the `readings` does better in the first of two dimensions.
+    pub(super) fn by_dimension(
+        readings: &[Variant],
+        function: &'static str,
+        pair: [usize; 2],
+    ) -> Self {
         let sets = readings.iter().map(|&who| vec![pair.map(|d| (who, function, d))]).collect();
         Self { sets, label: format!("{}, {}-D against {}-D", titles(readings), pair[0], pair[1]) }
     }
 
-    /// By a `statistic` of the paper's tables, as printed.
+    /// Tests the order by a `statistic` in the paper's tables, as printed.
     pub(super) fn in_tables(self, statistic: usize) -> Test {
         Test::tables(move |rows| self.check(rows, statistic))
     }
@@ -74,7 +78,7 @@ impl Order {
         (holds, format!("comparisons as printed: {ahead} ahead, {level} level, {behind} behind"))
     }
 
-    /// By the final errors of our runs.
+    /// Tests the order by the final errors of our runs.
     pub(super) fn in_runs(self) -> Test {
         self.by_runs("the least A12 of the final errors", |cell| {
             let floor = rounding_floor(cell.function());
@@ -82,7 +86,7 @@ impl Order {
         })
     }
 
-    /// By the errors of our runs after a tenth of the budget.
+    /// Tests the order by the errors of our runs after a tenth of the budget.
     pub(super) fn early_in_runs(self) -> Test {
         self.by_runs("the least A12 after a tenth of the budget", |cell| {
             cell.sample.records.iter().map(|run| run.best_at(cell.sample.budget / 10)).collect()

@@ -8,20 +8,20 @@ use super::samples::Samples;
 use super::{GA, LP_DDEA, PRINTED, PSO, REPAIRED, SHORT, SMALL_START};
 use crate::replicate::claim::{Bound, Claim, Question, Test};
 use crate::replicate::duel::{ALIKE, Duel, Measure};
-use crate::replicate::experiment::{ABLATION, Cells, EQUAL, Finished, PAPER, SHIFTED, Who};
+use crate::replicate::experiment::{ABLATION, Cells, EQUAL, Finished, PAPER, SHIFTED, Variant};
 use crate::replicate::published::Published;
 use crate::replicate::resample::a12;
 
 /// An algorithm in one study.
-type Side = (&'static str, Who);
+type Side = (&'static str, Variant);
 
 const PROBLEMS: usize = 6;
 const BI_DDEA: Side = (EQUAL, REPAIRED);
-/// The paper gives PSO no budget, and its speed follows the budget, so we try two.
+/// The paper gives no budget for PSO, whose speed depends on the budget, so we try two.
 const PSO_BUDGETS: [(Side, &str); 2] =
     [((EQUAL, PSO), "at the same budget"), ((SHORT, PSO), "with a budget of 8,000")];
 const EARLY: u64 = 2_000;
-/// The runs of a cell whose samples are examined.
+/// The number of runs per cell whose sampled points are examined.
 const MAPPED_RUNS: usize = 4;
 const MORE_OFTEN: Bound = Bound::Above(0.5);
 
@@ -29,18 +29,24 @@ pub(super) fn all() -> Vec<Claim> {
     [speed(), accuracy(), sampling(), conclusions()].into_iter().flatten().collect()
 }
 
-/// The paper's settings are already equal budgets, and those have more runs.
-fn duel(hero: Who, rival: Who, measure: Measure) -> Duel {
+/// Skips `OurRuns`: the paper's settings already have equal budgets, and `EqualBudgets` has more
+/// runs.
+fn duel(subject: Variant, rival: Variant, measure: Measure) -> Duel {
     use Question::*;
-    Duel::new(hero, rival, measure).asking(&[OwnNumbers, AgainstPublished, EqualBudgets, Shifted])
+    Duel::new(subject, rival, measure).asking(&[
+        OwnNumbers,
+        AgainstPublished,
+        EqualBudgets,
+        Shifted,
+    ])
 }
 
-fn both_readings(rival: Who, measure: Measure) -> [Duel; 2] {
-    [PRINTED, REPAIRED].map(|hero| duel(hero, rival, measure))
+fn both_readings(rival: Variant, measure: Measure) -> [Duel; 2] {
+    [PRINTED, REPAIRED].map(|subject| duel(subject, rival, measure))
 }
 
-fn versus(hero: Who, rival: Who) -> String {
-    format!("{} against {}", hero.title(), rival.title())
+fn versus(subject: Variant, rival: Variant) -> String {
+    format!("{} against {}", subject.title(), rival.title())
 }
 
 fn speed() -> Vec<Claim> {
@@ -67,7 +73,7 @@ fn speed() -> Vec<Claim> {
         let statistic = |groups: &[Vec<f64>]| mean(groups.chunks(4).map(chance_of_earliest_hit));
         Test::figure(Question::OurRuns, label, name, MORE_OFTEN, groups, statistic)
     });
-    let faster = |hero, rival| duel(hero, rival, Measure::Speed);
+    let faster = |subject, rival| duel(subject, rival, Measure::Speed);
     vec![
         claim("Bi-DDEA is faster than the GA.").tests(both_readings(GA, Measure::Speed)),
         claim("PSO is faster than the GA.").tests([faster(PSO, GA)]),
@@ -100,7 +106,7 @@ fn accuracy() -> Vec<Claim> {
     let (label, name) = (versus(PSO, REPAIRED), "A12 of the error among solved runs");
     let precise =
         Test::figure(Question::EqualBudgets, label, name, MORE_OFTEN, untrapped, mean_a12);
-    // The paper solves all 60 runs, and success rates count as alike within a quarter.
+    // The paper solves all 60 runs, and a success rate within 0.25 of that counts as alike.
     let solves = [(Question::EqualBudgets, EQUAL), (Question::Shifted, SHIFTED)]
         .into_iter()
         .flat_map(|(question, study)| {
@@ -139,18 +145,18 @@ fn accuracy() -> Vec<Claim> {
     ]
 }
 
-/// What one run's samples show.
-struct Map {
+/// Statistics of where one run sampled.
+struct SamplingStats {
     coverage: f64,
     boundary_density: f64,
     minima_found: Option<f64>,
 }
 
-fn maps(cells: &Cells) -> Result<Vec<(Who, Vec<Map>)>> {
+fn maps(cells: &Cells) -> Result<Vec<(Variant, Vec<SamplingStats>)>> {
     let map = |cell: &Finished, seed| {
         let samples = Samples::of(cell, seed)?;
         let is_counted = cell.who() == REPAIRED && cell.function() == "rastrigin";
-        Ok(Map {
+        Ok(SamplingStats {
             coverage: samples.coverage(),
             boundary_density: samples.boundary_density(),
             minima_found: is_counted.then(|| samples.rastrigin_minima_found()),
@@ -171,8 +177,11 @@ fn maps(cells: &Cells) -> Result<Vec<(Who, Vec<Map>)>> {
 
 fn sampling() -> Vec<Claim> {
     let shared = Rc::new(OnceCell::new());
-    // The mean of a figure for the first algorithm, divided by that for the second if there is one.
-    let test = |sides: &'static [Who], name: &str, bound, figure: fn(&Map) -> Option<f64>| {
+    // The mean statistic of the first algorithm, divided by that of the second if there is one.
+    let test = |sides: &'static [Variant],
+                name: &str,
+                bound,
+                figure: fn(&SamplingStats) -> Option<f64>| {
         let shared = Rc::clone(&shared);
         let groups = move |cells: &Cells| {
             let all = shared.get_or_init(|| maps(cells)).as_ref();
@@ -267,7 +276,8 @@ fn mean_a12(groups: &[Vec<f64>]) -> f64 {
     mean(groups.chunks(2).map(|two| a12(&two[0], &two[1])))
 }
 
-/// The chance that the least of ten draws from the first group is below ten from each other group.
+/// The chance that the best of ten draws from the first group beats the best of ten from every
+/// other group.
 fn chance_of_earliest_hit(groups: &[Vec<f64>]) -> f64 {
     let all_ten = |times: &[f64], is_later: &dyn Fn(f64) -> bool| {
         evo_core::math::powi(mean(times.iter().map(|&time| f64::from(is_later(time)))), 10)

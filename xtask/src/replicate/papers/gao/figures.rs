@@ -4,11 +4,11 @@ use evo_study::report::{Axis, Cell, Chart, Curve, Table, grouped};
 
 use super::samples::{Samples, boundary, edge};
 use super::{FEASIBLE_FIRST, GA, LP_DDEA, PSO, REPAIRED, SHORT, SHORT_BUDGET};
-use crate::replicate::experiment::{Cells, EQUAL, Finished, PAPER, Who, by_problem};
+use crate::replicate::experiment::{Cells, EQUAL, Finished, PAPER, Variant, by_problem};
 use crate::replicate::figures::Report;
 
 /// The columns of Figure 8, in the paper's order.
-const COLUMNS: [Who; 4] = [GA, PSO, LP_DDEA, REPAIRED];
+const COLUMNS: [Variant; 4] = [GA, PSO, LP_DDEA, REPAIRED];
 const DOTS: usize = 600;
 
 pub(super) fn draw(all: &Cells, report: &mut Report) -> Result<()> {

@@ -9,27 +9,27 @@ use evo_study::Task;
 use serde_json::json;
 
 use crate::replicate::experiment::{
-    ABLATION, EQUAL, Experiment, PAPER, Plan, SHIFTED, Who, algorithm,
+    ABLATION, EQUAL, Experiment, PAPER, Plan, SHIFTED, Variant, algorithm,
 };
 use crate::replicate::matching;
 use crate::replicate::paper::Paper;
 use crate::replicate::published::MEAN;
 
-const PRINTED: Who = Who("bi-ddea", "printed");
-const INHERITING: Who = Who("bi-ddea", "repaired (inheriting)");
-const REPAIRED: Who = Who("bi-ddea", "repaired (selection as printed)");
-const FEASIBLE_FIRST: Who = Who("bi-ddea", "repaired (feasible first)");
-const SMALL_START: Who = Who("bi-ddea", "repaired (small start)");
-const LP_DDEA: Who = Who("lp-ddea", "reconstructed");
-const PSO: Who = Who("pso", "completed");
-const GA: Who = Who("ga", "completed");
+const PRINTED: Variant = Variant("bi-ddea", "printed");
+const INHERITING: Variant = Variant("bi-ddea", "repaired (inheriting)");
+const REPAIRED: Variant = Variant("bi-ddea", "repaired (selection as printed)");
+const FEASIBLE_FIRST: Variant = Variant("bi-ddea", "repaired (feasible first)");
+const SMALL_START: Variant = Variant("bi-ddea", "repaired (small start)");
+const LP_DDEA: Variant = Variant("lp-ddea", "reconstructed");
+const PSO: Variant = Variant("pso", "completed");
+const GA: Variant = Variant("ga", "completed");
 
-/// The study of PSO with its inertia falling over few evaluations.
+/// The study in which PSO has a small budget, so that its inertia falls quickly.
 const SHORT: &str = "short budget";
 const SHORT_BUDGET: u64 = 8_000;
-/// More than the fixed rounds of either DDEA can spend.
+/// A budget larger than either DDEA can spend in its fixed number of rounds.
 const AMPLE: u64 = 400_000;
-/// The runs of a cell where algorithms are close, and where they are fairly far apart.
+/// The number of runs per cell where algorithms are close, and where they are fairly far apart.
 const MANY_RUNS: u64 = 30;
 const SOME_RUNS: u64 = 20;
 
@@ -59,7 +59,7 @@ fn in_quick(experiment: &Experiment) -> bool {
 }
 
 fn plan(plan: &mut Plan) -> Result<()> {
-    let preset = |who: Who, name: &str| algorithm(who.0, json!({ "preset": name }));
+    let preset = |who: Variant, name: &str| algorithm(who.0, json!({ "preset": name }));
     let feasible_first = preset(FEASIBLE_FIRST, "gao-feasible-first")?;
     for function in suites::gao() {
         let options = Options::new(AMPLE).seed(plan.first_seed);
@@ -67,7 +67,7 @@ fn plan(plan: &mut Plan) -> Result<()> {
         // Half a unit of the last printed digit.
         let tolerance = if function.name() == "needle" { 0.05 } else { 5e-5 };
         let task = Task::from(function).with_tolerance(tolerance);
-        // The last number is the runs at equal budgets and with the shift.
+        // The last column is the number of runs in the studies `EQUAL` and `SHIFTED`.
         for (who, name, budget, runs) in [
             (PRINTED, "gao-printed", AMPLE, GAO.runs),
             (INHERITING, "gao-inheriting", AMPLE, 0),

@@ -1,4 +1,4 @@
-//! Where the runs sample. A study keeps no points, so a few of its runs are made again.
+//! Where the runs sample. A study stores no points, so a few runs are repeated to get them.
 
 use std::ops::ControlFlow;
 
@@ -14,9 +14,9 @@ pub(super) type Point = (f64, f64);
 /// The forbidden disc of eq. 22 has its centre at this value of both variables.
 const CENTRE: f64 = 20.0;
 const SQUARED_RADIUS: f64 = 2.0 * CENTRE * CENTRE;
-/// Coverage is counted on a grid with this number of cells a side.
+/// Coverage is counted on a grid with this many cells per side.
 const SIDE: usize = 32;
-/// A point is on the boundary within this share of the box's width.
+/// A point counts as on the boundary if it is within this share of the box's width from it.
 const BAND: f64 = 0.01;
 /// Rastrigin's local minima lie at the multiples of this, to four decimals.
 const RASTRIGIN_PERIOD: f64 = 0.99495;

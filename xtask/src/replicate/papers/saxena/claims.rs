@@ -6,12 +6,12 @@ use evo_core::{Evaluation, Options, Run};
 use super::{CSA, CSA_TWO_PHASE, GA_SIMPLE, GA_STEADY, GA_UNIFORM, GSA, PSO, SAXENA};
 use crate::replicate::claim::{Bound, Claim, Question, Test};
 use crate::replicate::duel::{Duel, Measure};
-use crate::replicate::experiment::{Cells, EQUAL, Finished, PAPER, SHIFTED, Who};
+use crate::replicate::experiment::{Cells, EQUAL, Finished, PAPER, SHIFTED, Variant};
 use crate::replicate::published::{Published, SD};
 use crate::replicate::resample::a12;
 
-const GAS: [Who; 3] = [GA_STEADY, GA_SIMPLE, GA_UNIFORM];
-const CUCKOOS: [Who; 2] = [CSA, CSA_TWO_PHASE];
+const GAS: [Variant; 3] = [GA_STEADY, GA_SIMPLE, GA_UNIFORM];
+const CUCKOOS: [Variant; 2] = [CSA, CSA_TWO_PHASE];
 const STUDIES: [(Question, &str); 3] =
     [(Question::OurRuns, PAPER), (Question::EqualBudgets, EQUAL), (Question::Shifted, SHIFTED)];
 /// A coordinate is near a bound within this share of its range.
@@ -22,9 +22,10 @@ pub(super) fn all() -> Vec<Claim> {
     let by_runs = STUDIES.map(|(question, _)| question);
     let questions =
         [[Question::OwnNumbers, Question::AgainstPublished].as_slice(), &by_runs].concat();
-    let against_gas = |heroes: &[Who], measure| -> Vec<Duel> {
-        let duels =
-            heroes.iter().flat_map(|&hero| GAS.map(|rival| Duel::new(hero, rival, measure)));
+    let against_gas = |subjects: &[Variant], measure| -> Vec<Duel> {
+        let duels = subjects
+            .iter()
+            .flat_map(|&subject| GAS.map(|rival| Duel::new(subject, rival, measure)));
         // The paper has one GA, so only one of our readings is also judged by its tables.
         let ask = |duel: Duel| match duel.rival {
             GA_STEADY => duel.asking(&questions),
@@ -44,16 +45,17 @@ pub(super) fn all() -> Vec<Claim> {
         claim("CSA finds better solutions than the GA.")
             .tests(against_gas(&CUCKOOS, Measure::Error)),
         claim("GSA finds better solutions than the GA.").tests(against_gas(&[GSA], Measure::Error)),
-        claim("CSA succeeds more often than the GA.").tests(CUCKOOS.into_iter().flat_map(|hero| {
-            STUDIES.map(|study| in_every_pair(study, Measure::Error, &[hero], &GAS))
-        })),
+        claim("CSA succeeds more often than the GA.").tests(CUCKOOS.into_iter().flat_map(
+            |subject| STUDIES.map(|study| in_every_pair(study, Measure::Error, &[subject], &GAS)),
+        )),
         claim("CSA has the highest success rate of the four.").tests(CUCKOOS.into_iter().flat_map(
-            |hero| {
+            |subject| {
                 let rivals = [GAS.as_slice(), &[PSO, GSA]].concat();
-                STUDIES.map(|study| in_every_pair(study, Measure::Error, &[hero], &rivals))
+                STUDIES.map(|study| in_every_pair(study, Measure::Error, &[subject], &rivals))
             },
         )),
-        // At the paper's settings some runs keep only their last generation, so they have no rate.
+        // At the paper's settings, some runs record only their last generation, so their rate of
+        // convergence is unknown.
         claim("The GA is sluggish.").tests(GAS.into_iter().flat_map(|ga| {
             [STUDIES[1], STUDIES[2]]
                 .map(|study| in_every_pair(study, Measure::Rate, &[PSO, CSA, GSA], &[ga]))
@@ -67,27 +69,30 @@ pub(super) fn all() -> Vec<Claim> {
     ]
 }
 
-fn cell<'a>(cells: &'a Cells, study: &str, who: Who) -> Option<&'a Finished> {
+fn cell<'a>(cells: &'a Cells, study: &str, who: Variant) -> Option<&'a Finished> {
     cells.study(study).into_iter().find(|cell| cell.who() == who)
 }
 
-/// That each of the `heroes` beats each of the `rivals`.
+/// Tests that each of the `subjects` beats each of the `rivals`.
 fn in_every_pair(
     (question, study): (Question, &'static str),
     measure: Measure,
-    heroes: &[Who],
-    rivals: &[Who],
+    subjects: &[Variant],
+    rivals: &[Variant],
 ) -> Test {
-    let titles = |side: &[Who]| side.iter().map(|who| who.title()).collect::<Vec<_>>().join(", ");
-    let label = format!("{} against {}", titles(heroes), titles(rivals));
-    let (all, split) = ([heroes, rivals].concat(), heroes.len());
+    let titles =
+        |side: &[Variant]| side.iter().map(|who| who.title()).collect::<Vec<_>>().join(", ");
+    let label = format!("{} against {}", titles(subjects), titles(rivals));
+    let (all, split) = ([subjects, rivals].concat(), subjects.len());
     let groups = move |cells: &Cells| {
-        let runs = |&who: &Who| cell(cells, study, who).map(|cell| measure.of_runs(&cell.sample));
+        let runs =
+            |&who: &Variant| cell(cells, study, who).map(|cell| measure.of_runs(&cell.sample));
         Ok(all.iter().map(runs).map(Option::unwrap_or_default).collect())
     };
     let weakest = move |groups: &[Vec<f64>]| {
-        let (heroes, rivals) = groups.split_at(split);
-        let effects = heroes.iter().flat_map(|hero| rivals.iter().map(|rival| a12(hero, rival)));
+        let (subjects, rivals) = groups.split_at(split);
+        let effects =
+            subjects.iter().flat_map(|subject| rivals.iter().map(|rival| a12(subject, rival)));
         effects.fold(1.0, f64::min)
     };
     let name = format!("the lowest A12 of the {}", measure.name());
@@ -104,7 +109,7 @@ fn spreads_are_alike(published: &[Published]) -> (bool, String) {
     ((0.5..=2.0).contains(&(csa / gsa)), format!("the standard deviations are {csa} and {gsa}"))
 }
 
-fn ends_near_bounds(who: Who) -> Test {
+fn ends_near_bounds(who: Variant) -> Test {
     let groups = move |cells: &Cells| {
         // A quick run has fewer runs and no verdicts, so it skips this work.
         let Some(cell) = cell(cells, PAPER, who) else { return Ok(Vec::new()) };
@@ -116,7 +121,8 @@ fn ends_near_bounds(who: Who) -> Test {
     Test::figure(Question::OurRuns, who.title(), name, Bound::Above(0.5), groups, mean)
 }
 
-/// Makes a run again, as a study keeps no points, and looks at the solution that it reports.
+/// The share of the reported solution's coordinates that are near a bound. A study stores no
+/// points, so this repeats the run.
 fn share_near_bounds(cell: &Finished, seed: u64) -> Result<f64> {
     let (function, series) = (evo_functions::saxena(), &cell.experiment.series);
     let uncounted = series.last.map_or(0, |last| series.budget - last);
@@ -133,7 +139,8 @@ fn share_near_bounds(cell: &Finished, seed: u64) -> Result<f64> {
     Ok(share)
 }
 
-/// The function is separable, so the peaks along its coordinates multiply.
+/// The function is separable, so its number of maxima is the product of those along each
+/// coordinate.
 fn local_maxima() -> usize {
     let function = evo_functions::saxena();
     let peaks = |coordinate: usize| {

@@ -5,28 +5,28 @@ use anyhow::Result;
 use evo_study::Task;
 use serde_json::json;
 
-use crate::replicate::experiment::{EQUAL, PAPER, Plan, SHIFTED, Who, algorithm};
+use crate::replicate::experiment::{EQUAL, PAPER, Plan, SHIFTED, Variant, algorithm};
 use crate::replicate::matching;
 use crate::replicate::paper::Paper;
 use crate::replicate::published::SD;
 
-const GA_STEADY: Who = Who("ga", "completed (Appendix A)");
-const GA_SIMPLE: Who = Who("ga", "completed (Appendix B)");
-const GA_UNIFORM: Who = Who("ga", "fitted (Appendix B, uniform crossover)");
-const GA_MUTATING: Who = Who("ga", "repaired (a fifth mutated)");
-const GA_ELITIST: Who = Who("ga", "repaired (tournament)");
-const PSO: Who = Who("pso", "completed");
-const PSO_BOUNCING: Who = Who("pso", "repaired (bouncing)");
-const CSA: Who = Who("csa", "completed");
-const CSA_TWO_PHASE: Who = Who("csa", "repaired (two-phase)");
-const GSA: Who = Who("gsa", "fitted");
-const GSA_CLAMPED: Who = Who("gsa", "repaired (clamped)");
-const RANDOM: Who = Who("random", "ours");
+const GA_STEADY: Variant = Variant("ga", "completed (Appendix A)");
+const GA_SIMPLE: Variant = Variant("ga", "completed (Appendix B)");
+const GA_UNIFORM: Variant = Variant("ga", "fitted (Appendix B, uniform crossover)");
+const GA_MUTATING: Variant = Variant("ga", "repaired (a fifth mutated)");
+const GA_ELITIST: Variant = Variant("ga", "repaired (tournament)");
+const PSO: Variant = Variant("pso", "completed");
+const PSO_BOUNCING: Variant = Variant("pso", "repaired (bouncing)");
+const CSA: Variant = Variant("csa", "completed");
+const CSA_TWO_PHASE: Variant = Variant("csa", "repaired (two-phase)");
+const GSA: Variant = Variant("gsa", "fitted");
+const GSA_CLAMPED: Variant = Variant("gsa", "repaired (clamped)");
+const RANDOM: Variant = Variant("random", "ours");
 
 const POPULATION: u64 = 50;
 const ITERATIONS: u64 = 1000;
-/// The runs at the paper's settings, and in each of the other studies. Spreads take many runs to
-/// tell apart.
+/// The number of runs at the paper's settings, and in each of the other studies. It takes many runs
+/// to tell two spreads apart.
 const MANY_RUNS: (u64, u64) = (200, 80);
 const PSO_RUNS: (u64, u64) = (120, 20);
 const GSA_RUNS: (u64, u64) = (200, 150);
@@ -57,7 +57,7 @@ pub(super) const SAXENA: Paper = Paper {
 
 fn plan(plan: &mut Plan) -> Result<()> {
     let task = Task::from(evo_functions::saxena()).with_tolerance(1e-6);
-    // The numbers are the evaluations of an iteration, and the runs.
+    // The last columns are the evaluations per iteration, and the numbers of runs.
     for (who, name, preset, cost, (runs, further_runs)) in [
         (GA_STEADY, "ga", "saxena-appendix-a", 1, MANY_RUNS),
         (GA_MUTATING, "ga", "saxena-fifth-mutated", 1, FEW_RUNS),

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::replicate::claim::{Bound, Claim, Question, Test};
 use crate::replicate::duel::{Duel, Measure};
-use crate::replicate::experiment::{Cells, PAPER, Who};
+use crate::replicate::experiment::{Cells, PAPER, Variant};
 use crate::replicate::published::{MEAN, SD};
 
 /// Table 4, with IRPEO last.
@@ -38,8 +38,8 @@ fn comparisons() -> Vec<Claim> {
     let (gas, first_six, last_four) = (&RIVALS[..6], &TABLE_2[..6], &TABLE_2[6..]);
     let by_runs = [Question::OurRuns, Question::EqualBudgets, Question::Twin, Question::Shifted];
     // In 30-D our IRPEO has ten times the rivals' budget, so a win there would show nothing.
-    let duel = |rival: &Who| Duel::new(FITTED, *rival, Measure::Error).asking(&by_runs[1..]);
-    const GA_RM: &[Who] = &[rival("ga-rm")];
+    let duel = |rival: &Variant| Duel::new(FITTED, *rival, Measure::Error).asking(&by_runs[1..]);
+    const GA_RM: &[Variant] = &[rival("ga-rm")];
     vec![
         Claim::new(
             "abstract and section 5",
@@ -114,8 +114,9 @@ fn mean_log(errors: &[f64]) -> f64 {
     mean(&errors.iter().map(|&error| math::log10(error.max(f64::EPSILON))).collect::<Vec<_>>())
 }
 
-/// The paper does not say what is fast. We ask for 99% of the way in a tenth of the run.
-fn converges_fast(reading: Who) -> Test {
+/// The paper does not define "fast". We require 99% of the initial error to be gone after a tenth
+/// of the run.
+fn converges_fast(reading: Variant) -> Test {
     let shares_left = move |cells: &Cells| {
         let mut cells = cells.study(PAPER);
         cells.retain(|cell| cell.who() == reading && ["f3", "f4"].contains(&cell.function()));
@@ -138,12 +139,12 @@ fn converges_fast(reading: Who) -> Test {
 }
 
 /// Each setting of a sweep with the errors of its runs, in rising order.
-fn swept(cells: &Cells, study: &str, reading: Who) -> Vec<(f64, Vec<f64>)> {
+fn swept(cells: &Cells, study: &str, reading: Variant) -> Vec<(f64, Vec<f64>)> {
     let cells = cells.study(study).into_iter().filter(|cell| cell.who() == reading);
     cells.filter_map(|cell| Some((cell.experiment.setting?, cell.sample.errors()))).collect()
 }
 
-fn errors_along(cells: &Cells, study: &str, reading: Who) -> Vec<Vec<f64>> {
+fn errors_along(cells: &Cells, study: &str, reading: Variant) -> Vec<Vec<f64>> {
     swept(cells, study, reading).into_iter().map(|(_, errors)| errors).collect()
 }
 
@@ -158,7 +159,8 @@ fn improves((study, parameter): (&'static str, &str)) -> Test {
     )
 }
 
-/// No step of a sweep is shorter than its first, so a steady gain would give a ratio of 1 or more.
+/// Compares the gain in a sweep's last step with that in its first. No step is shorter than the
+/// first, so a steady gain would give a ratio of 1 or more.
 fn levels_off((study, parameter): (&'static str, &str)) -> Test {
     let gain = |step: &[Vec<f64>]| {
         math::pow(10.0, mean_log(&step[0])) - math::pow(10.0, mean_log(&step[1]))
@@ -176,8 +178,8 @@ fn levels_off((study, parameter): (&'static str, &str)) -> Test {
     )
 }
 
-/// Critical is taken to mean more than the factor of 2 within which two means count as a match.
-fn tau_matters(reading: Who) -> Test {
+/// We take "critical" to mean an effect above the factor of 2 within which two means match.
+fn tau_matters(reading: Variant) -> Test {
     Test::figure(
         Question::OurRuns,
         reading.title(),
@@ -191,8 +193,8 @@ fn tau_matters(reading: Who) -> Test {
     )
 }
 
-/// Satisfactory is taken to mean as good as the paper's own result on f2.
-fn advised_tau_suffices(reading: Who) -> Test {
+/// We take "satisfactory" to mean as good as the paper's own result on f2.
+fn advised_tau_suffices(reading: Variant) -> Test {
     let advised = move |cells: &Cells| {
         let settings = swept(cells, TAU_SWEEP, reading).into_iter();
         Ok(settings.filter(|(tau, _)| ADVISED.contains(tau)).map(|(_, errors)| errors).collect())

@@ -9,7 +9,7 @@ use evo_study::Task;
 
 use super::{READINGS, ZENG};
 use crate::replicate::claim::{Bound, Question, Test};
-use crate::replicate::experiment::{Cells, PAPER, Who};
+use crate::replicate::experiment::{Cells, PAPER, Variant};
 use crate::replicate::published::{Published, SD, STATISTICS, last_place};
 
 static TASKS: LazyLock<Vec<Task>> =
@@ -19,16 +19,16 @@ static TASKS: LazyLock<Vec<Task>> =
 #[derive(Clone, Copy)]
 pub(super) struct Lead {
     pub(super) functions: &'static [&'static str],
-    pub(super) rivals: &'static [Who],
+    pub(super) rivals: &'static [Variant],
     pub(super) statistics: &'static [usize],
 }
 
 /// One figure of a rival, which IRPEO is to beat.
 struct Hurdle {
-    /// The function's place among those of the claim.
+    /// The function's index among those of the claim.
     function: usize,
     statistic: usize,
-    /// The greatest error or SD that is level with the figure, as it is printed.
+    /// The largest error or SD that ties with the figure at its printed precision.
     limit: f64,
     name: String,
 }
@@ -52,13 +52,14 @@ impl Lead {
             for &statistic in self.statistics {
                 // In exponent notation, a zero is exact.
                 let is_zero = row.figures()[statistic] == 0.0;
-                let blur = if is_zero { 0.0 } else { last_place(row.printed()[statistic]) / 2.0 };
+                let rounding =
+                    if is_zero { 0.0 } else { last_place(row.printed()[statistic]) / 2.0 };
                 let name =
                     format!("{}'s {} on {}", rival.name(), STATISTICS[statistic], row.function);
                 hurdles.push(Hurdle {
                     function,
                     statistic,
-                    limit: size(row, statistic) + blur,
+                    limit: size(row, statistic) + rounding,
                     name,
                 });
             }
@@ -66,8 +67,8 @@ impl Lead {
         hurdles
     }
 
-    /// Whether the paper's own figures for IRPEO hold, given how many are behind and how many
-    /// there are.
+    /// Tests the claim on the paper's own figures for IRPEO. `holds` gets the number of comparisons
+    /// that IRPEO loses, and the total number.
     fn own_tables(self, holds: fn(usize, usize) -> bool) -> Test {
         Test::tables(move |published| {
             let (mut count, mut behind) = (0, Vec::new());
@@ -94,7 +95,7 @@ impl Lead {
     /// A `statistic` of the ratios of a reading's figures to the rivals' published ones.
     fn our_runs(
         self,
-        reading: Who,
+        reading: Variant,
         name: &str,
         bound: Bound,
         statistic: fn(&[f64]) -> f64,
@@ -107,7 +108,7 @@ impl Lead {
             };
             Ok(self.functions.iter().map(on).collect())
         };
-        // Tables that cannot be read have stopped the plan before now.
+        // Planning has already failed if the tables cannot be read.
         let hurdles = self.hurdles(&Published::read(ZENG.tables).unwrap_or_default());
         let of_ratios = move |groups: &[Vec<f64>]| {
             let figures = |errors: &Vec<f64>| {
@@ -122,7 +123,7 @@ impl Lead {
         Test::figure(Question::AgainstPublished, label, name, bound, errors, of_ratios)
     }
 
-    /// That IRPEO is behind in none of the comparisons.
+    /// Tests that IRPEO is behind in none of the comparisons.
     pub(super) fn everywhere(self) -> Vec<Test> {
         let name = "the greatest ratio of our figure to a rival's, in powers of ten";
         let greatest = |ratios: &[f64]| math::log10(ratios.iter().copied().fold(0.0, f64::max));
@@ -130,7 +131,7 @@ impl Lead {
         [self.own_tables(|behind, _| behind == 0)].into_iter().chain(runs).collect()
     }
 
-    /// That IRPEO is ahead or level in most of the comparisons.
+    /// Tests that IRPEO is ahead or level in most of the comparisons.
     pub(super) fn mostly(self) -> Vec<Test> {
         let name = "the share of comparisons in which we are ahead or level";
         let share = |ratios: &[f64]| {

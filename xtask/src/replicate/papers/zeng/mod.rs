@@ -11,19 +11,19 @@ use evo_functions::suites;
 use evo_study::Task;
 use serde_json::json;
 
-use crate::replicate::experiment::{PAPER, Plan, SHIFTED, TWIN, Who, algorithm};
+use crate::replicate::experiment::{PAPER, Plan, SHIFTED, TWIN, Variant, algorithm};
 use crate::replicate::matching;
 use crate::replicate::paper::Paper;
 use crate::replicate::published::MEAN;
 
-const PRINTED: Who = Who("irpeo", "printed");
-const LITERAL: Who = Who("irpeo", "literal");
-const FITTED: Who = Who("irpeo", "fitted");
-const POWER_LAW: Who = Who("irpeo", "fitted (power law)");
+const PRINTED: Variant = Variant("irpeo", "printed");
+const LITERAL: Variant = Variant("irpeo", "literal");
+const FITTED: Variant = Variant("irpeo", "fitted");
+const POWER_LAW: Variant = Variant("irpeo", "fitted (power law)");
 /// The readings that are run on every function.
-const READINGS: [Who; 3] = [PRINTED, FITTED, POWER_LAW];
+const READINGS: [Variant; 3] = [PRINTED, FITTED, POWER_LAW];
 /// The six GAs of Table 2, and then the other rivals.
-const RIVALS: [Who; 10] = [
+const RIVALS: [Variant; 10] = [
     rival("ga-adm"),
     rival("ga-mnum"),
     rival("ga-rm"),
@@ -42,18 +42,19 @@ const TAU_SWEEP: &str = "tau sweep";
 /// The study of the formulas that cannot be what the authors ran.
 const MISPRINTS: &str = "misprints";
 
-/// The paper's SP, and its greatest I_max.
+/// The paper's population size SP, and its largest number of iterations I_max.
 const POPULATION: u64 = 50;
 const ITERATIONS: u64 = 50_000;
 const SWEEP_RUNS: u64 = 10;
-/// The runs of most rivals, and of the power-law reading in 30-D, which would cost too much at 30.
+/// The number of runs for most rivals, and for the power-law reading in 30-D, where 30 runs would
+/// cost too much.
 const FEWER_RUNS: u64 = 10;
 /// The paper does not give the rivals' budgets.
 const RIVALS_BUDGET: u64 = 250_000;
 const SMALL_BUDGET: u64 = 20_000;
 
-const fn rival(label: &'static str) -> Who {
-    Who(label, "reconstructed")
+const fn rival(label: &'static str) -> Variant {
+    Variant(label, "reconstructed")
 }
 
 pub(super) const ZENG: Paper = Paper {
@@ -85,7 +86,7 @@ pub(super) const ZENG: Paper = Paper {
     figures: figures::all,
 };
 
-fn preset(reading: Who) -> &'static str {
+fn preset(reading: Variant) -> &'static str {
     match reading {
         PRINTED => "zeng-printed",
         LITERAL => "zeng-literal",
@@ -94,7 +95,7 @@ fn preset(reading: Who) -> &'static str {
     }
 }
 
-fn configure(who: Who) -> Result<Configured> {
+fn configure(who: Variant) -> Result<Configured> {
     match who.0 {
         "irpeo" => algorithm("irpeo", json!({ "preset": preset(who) })),
         "peo" | "pso-eo" => algorithm(who.0, json!({ "preset": "zeng" })),
@@ -109,17 +110,19 @@ fn configure(who: Who) -> Result<Configured> {
     }
 }
 
-/// As printed an iteration evaluates one mutant, and in the fitted readings a whole population.
-fn budget(reading: Who, population: u64, iterations: u64) -> u64 {
+/// As printed, an iteration evaluates one mutant. In the fitted readings, it evaluates a whole
+/// population.
+fn budget(reading: Variant, population: u64, iterations: u64) -> u64 {
     population + iterations * if matches!(reading, PRINTED | LITERAL) { 1 } else { population }
 }
 
-/// The runs in 10-D. PSO and PSO-EO meet IRPEO on two functions only, so a verdict needs more runs.
-fn small_runs(who: Who, task: &Task) -> u64 {
+/// The number of runs in 10-D. PSO and PSO-EO are compared with IRPEO on only two functions, so a
+/// verdict needs more runs.
+fn small_runs(who: Variant, task: &Task) -> u64 {
     let is_in_table_3 = claims::TABLE_3.contains(&task.label());
     match who {
-        FITTED | Who("pso" | "pso-eo", _) if is_in_table_3 => 100,
-        Who("irpeo", _) => ZENG.runs,
+        FITTED | Variant("pso" | "pso-eo", _) if is_in_table_3 => 100,
+        Variant("irpeo", _) => ZENG.runs,
         _ => FEWER_RUNS,
     }
 }
@@ -177,7 +180,7 @@ fn plan_sweeps(plan: &mut Plan, task: &Task) -> Result<()> {
     Ok(())
 }
 
-/// Eq. 6 to the letter, and f6 with the minus sign that Table 1 prints.
+/// Runs eq. 6 exactly as printed, and f6 with the minus sign that Table 1 prints.
 fn plan_misprints(plan: &mut Plan, f6: &Task) -> Result<()> {
     let with_minus = Task::new("f6 as printed", f6.problem().clone(), |x, _| {
         x.windows(2).map(|x| 100.0 * square(x[1] - x[0] * x[0]) - square(x[0] - 1.0)).sum()
