@@ -1,7 +1,8 @@
 """How often `curve_fit` finds the best fit from a start that is off by a factor of ten.
 
 Each parameter of each of the 34 fits starts at ten times or a tenth of its best value. A call
-succeeds if its sum of squares is within 1e-4 of the least. Both functions have their defaults.
+succeeds if its sum of squares is within a relative 1e-4 of the minimum. Both evo and SciPy use
+their default settings.
 """
 
 import argparse
@@ -21,7 +22,7 @@ PEERS: dict[str, Callable[..., Any]] = {"evo": evo_optim.curve_fit, "scipy": opt
 
 
 def attempt(curve_fit: Callable[..., Any], name: str, instance: int) -> tuple[bool, bool, float]:
-    """Whether it succeeded, whether it returned a wrong fit with no exception, and its seconds."""
+    """Whether the fit succeeded, whether it was silently wrong, and its CPU seconds."""
     residuals, _, least = fits.problem(name, instance)
     usual = np.array((fits.CURVES.get(name) or fits.EQUATIONS[name])[1], float)
     start = usual * np.random.default_rng([len(name), instance]).choice([0.1, 10.0], usual.size)

@@ -1,5 +1,6 @@
-//! `cargo bench -p evo-benches --bench scaling`: how the time of an evaluation, and the memory of a
-//! run, grow with the dimension. It counts allocations, which would slow the peers in a race.
+//! `cargo bench -p evo-benches --bench scaling`: how the time per evaluation and a run's memory
+//! grow with the dimension. It is a separate program because it counts allocations, which would
+//! slow the other libraries in a timing comparison.
 
 use std::time::Instant;
 

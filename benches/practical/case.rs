@@ -1,4 +1,4 @@
-//! One instance of a problem: what a solver sees, and the truth by which its answer is judged.
+//! One instance of a problem: what the solver sees, and the true objective that judges its answer.
 
 use std::rc::Rc;
 
@@ -21,7 +21,7 @@ pub(crate) enum Tolerance {
 pub(crate) struct Case {
     /// What the solver is told.
     pub(crate) posed: Problem,
-    /// The same within plausible bounds, where the scale and the reference are sought.
+    /// The problem with plausible bounds, used for the random guesses and the reference run.
     pub(crate) plausible: Problem,
     pub(crate) simulator: Simulator,
     pub(crate) truth: Truth,
@@ -32,7 +32,8 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    /// A minimization in which the solver sees the truth, until [`Self::seen_as`] says otherwise.
+    /// A minimization in which the solver sees the true objective, unless [`Self::seen_as`] or
+    /// [`Self::distorted`] replaces it.
     pub(crate) fn constrained(
         problem: Problem,
         tolerance: Tolerance,
@@ -135,7 +136,7 @@ pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| square(a - b)).sum::<f64>().sqrt()
 }
 
-/// A stream that repeats for the same point, and is unrelated for any other.
+/// A random generator that is the same for the same point, and unrelated for any other point.
 pub(crate) fn stream_at(x: impl IntoIterator<Item = f64>, salt: u64) -> Rng {
     x.into_iter().fold(Rng::new(salt), |mut rng, x| Rng::new(rng.bits() ^ x.to_bits()))
 }

@@ -1,4 +1,5 @@
-//! Whole decisions. Each optimum is exact, by dynamic programming or by trying every case.
+//! Discrete problems. Each optimum is exact, from dynamic programming, a greedy rule or
+//! enumeration.
 
 use std::array::from_fn;
 
@@ -19,7 +20,7 @@ fn binary(count: usize) -> Problem {
     Problem::new(vec![Variable::integer(0.0, 1.0); count])
 }
 
-/// The case with the least feasible value over all its points, each variable having `levels`.
+/// Finds the optimum by trying every point. Each variable has `levels` values.
 fn enumerated(
     problem: Problem,
     levels: u32,
@@ -72,7 +73,7 @@ fn cover(rng: &mut Rng) -> Case {
     })
 }
 
-/// The waiting time is convex at each site, so placing one person at a time is exact.
+/// The waiting time is convex at each site, so placing one person at a time finds the optimum.
 fn allocation(rng: &mut Rng) -> Case {
     let (loads, staff) = (draw::<15>(rng, 100.0, 900.0), draw::<15>(rng, 1.0, 6.0));
     let wait = move |site: usize, more: f64| loads[site] / (staff[site] + more);
@@ -105,7 +106,7 @@ fn sensors(rng: &mut Rng) -> Case {
     })
 }
 
-/// The time at which the last of four unlike machines is done.
+/// The makespan of nine jobs on four different machines.
 fn schedule(rng: &mut Rng) -> Case {
     let times: [[f64; 4]; 9] = from_fn(|_| draw(rng, 1.0, 10.0));
     enumerated(Problem::new(vec![Variable::choices(["a", "b", "c", "d"]); 9]), 4, move |x, _| {

@@ -1,4 +1,5 @@
-//! Simulators that give NaN: beyond a hidden edge, here and there, or wherever a constraint breaks.
+//! Simulators that return NaN: beyond a hidden boundary, at scattered points, or wherever a
+//! constraint is violated.
 
 use std::array::from_fn;
 
@@ -21,7 +22,8 @@ pub(crate) const PROBLEMS: &[(&str, Build)] = &[
     ("radio power, NaN if infeasible", radio_power),
 ];
 
-/// The profit by temperature, residence time and feed. It grows until the cooling is overrun.
+/// The profit as a function of temperature, residence time and feed. It grows until the reaction
+/// overwhelms the cooling.
 fn reactor(rng: &mut Rng) -> Case {
     let [speed, cooling, feed_price] = vary(rng, [0.2, 1.5, 0.3]);
     Case::new([(300.0, 400.0), (1.0, 20.0), (0.5, 5.0)], Relative(1e-3), move |x| {
@@ -42,7 +44,7 @@ fn blade_rows(rng: &mut Rng) -> Case {
         let diffusion: f64 = x.iter().zip(limits).map(|(x, limit)| square(x / limit)).sum();
         if diffusion > 1.0 { f64::NAN } else { -dot(&works, x) }
     };
-    // By Cauchy and Schwarz.
+    // The optimum follows from the Cauchy-Schwarz inequality.
     let most: f64 = works.iter().zip(limits).map(|(work, limit)| square(work * limit)).sum();
     Case::new([(0.0, 1.2); 6], Relative(1e-3), lost_work).optimum(-most.sqrt()).start(&[0.1; 6])
 }

@@ -18,7 +18,8 @@ const TIGHT: f64 = 1e-7;
 const SAMPLES: usize = 10;
 const MOST_STEPS: usize = 100_000;
 
-/// The states at even times up to `end`, by Bogacki and Shampine's RK23; NaN if it stalls.
+/// The states at evenly spaced times up to `end`, by Bogacki and Shampine's RK23. They are NaN if
+/// the integration stalls.
 fn integrate<const N: usize>(
     slope: impl Fn([f64; N]) -> [f64; N],
     mut y: [f64; N],
@@ -71,7 +72,8 @@ fn loose_fit(
         .seen_as(move |x, _| readings.chi_square(model(x, loose)))
 }
 
-/// Monod growth with death: the top rate, the half-saturation, the yield and the death rate.
+/// Monod growth with death. The parameters are the maximum growth rate, the half-saturation
+/// constant, the yield and the death rate.
 fn fermenter(rng: &mut Rng) -> Case {
     let bounds = [(0.1, 1.2), (1.0, 10.0), (0.2, 1.0), (0.0, 0.2)];
     loose_fit(bounds, &vary(rng, [0.5, 3.0, 0.45, 0.04]), 0.1, 1e-2, |x, tolerance| {
@@ -83,7 +85,7 @@ fn fermenter(rng: &mut Rng) -> Case {
     })
 }
 
-/// The rates of A ⇌ B ⇌ C, and of a loss of B by pairs.
+/// The rate constants of A ⇌ B ⇌ C, and of a second-order loss of B.
 fn reaction_chain(rng: &mut Rng) -> Case {
     let rates = vec![Variable::real(0.01, 5.0).log(); 5];
     loose_fit(rates, &vary(rng, [1.2, 0.3, 0.6, 0.1, 0.4]), 0.003, 1e-3, |x, tolerance| {
@@ -95,7 +97,7 @@ fn reaction_chain(rng: &mut Rng) -> Case {
     })
 }
 
-/// The ring-down of a mount with linear and cubic stiffness, and linear and square damping.
+/// The ring-down of a mount with linear and cubic stiffness, and linear and quadratic damping.
 fn shock_mount(rng: &mut Rng) -> Case {
     let bounds = [(0.5, 12.0), (0.0, 6.0), (0.05, 2.0), (0.0, 1.0)];
     loose_fit(bounds, &vary(rng, [4.0, 1.5, 0.3, 0.15]), 0.015, 1e-3, |x, tolerance| {
@@ -120,7 +122,7 @@ fn epidemic(rng: &mut Rng) -> Case {
     })
 }
 
-/// The powers of six heaters from a temperature profile, by Gauss-Seidel sweeps.
+/// Fits the powers of six heaters to a temperature profile, computed by Gauss-Seidel sweeps.
 fn heated_rod(rng: &mut Rng) -> Case {
     loose_fit([(0.0, 20.0); 6], &draw::<6>(rng, 1.0, 9.0), 0.5, 1e-3, |x, tolerance| {
         let mut rise = vec![0.0; 14];

@@ -1,4 +1,5 @@
-//! Designs whose objective and constraints jitter, as after remeshing, but repeat at a point.
+//! Designs whose objective and constraints have numerical noise, as after remeshing. The same point
+//! always gives the same result.
 
 use std::{array::from_fn, f64::consts::PI};
 
@@ -17,7 +18,7 @@ pub(crate) const PROBLEMS: &[(&str, Build)] = &[
     ("tubular column, 1e-3", column),
 ];
 
-/// Each constraint is a ratio less 1, so `level` is relative for those too.
+/// Each constraint is a ratio minus 1, so `level` is a relative error for the constraints too.
 fn jittered(case: Case, level: f64, rng: &mut Rng) -> Case {
     let salt = rng.bits();
     case.slack(2.0 * level).distorted(move |x, value, constraints, _| {
@@ -65,7 +66,7 @@ fn cantilever(rng: &mut Rng) -> Case {
         g[0] = compliances.iter().zip(x).map(|(c, &height)| c / powi(height, 3)).sum::<f64>() - 1.0;
         x.iter().sum()
     });
-    // By Lagrange, each height goes with the fourth root of its compliance.
+    // By Lagrange multipliers, each height is proportional to the fourth root of its compliance.
     let roots: f64 = compliances.iter().map(|c| c.sqrt().sqrt()).sum();
     jittered(case.optimum(pow(roots, 4.0 / 3.0)), 1e-5, rng)
 }
@@ -87,7 +88,7 @@ fn water_mains(rng: &mut Rng) -> Case {
     jittered(case, 1e-4, rng)
 }
 
-/// The diameter and the wall of a strut that may neither yield, bow nor crinkle.
+/// The diameter and wall thickness of a strut that must not yield, or buckle globally or locally.
 fn column(rng: &mut Rng) -> Case {
     const MODULUS: f64 = 70e3;
     let [load, length, strength] = vary(rng, [40e3, 2500.0, 200.0]);

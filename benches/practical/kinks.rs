@@ -25,7 +25,7 @@ fn robust_calibration(rng: &mut Rng) -> Case {
     })
 }
 
-/// The cubic with the least worst error against a logarithmic sensor.
+/// The minimax cubic approximation of a logarithmic sensor's response.
 fn lineariser(rng: &mut Rng) -> Case {
     let bend = rng.between(2.0, 4.0);
     let table: [(f64, f64); 33] = from_fn(|k| (k as f64 / 32.0, ln_1p(bend * k as f64 / 32.0)));

@@ -1,5 +1,5 @@
-//! `cargo xtask bench practical`: how good the returned point truly is, on
-//! problems of the kinds that simulators pose. Scores run from 0 to 1.
+//! `cargo xtask bench practical`: scores the true quality of each solver's returned point, on the
+//! kinds of problem that simulators pose. Scores run from 0 to 1.
 
 mod case;
 mod discrete;

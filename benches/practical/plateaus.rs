@@ -32,7 +32,7 @@ fn missorted_parts(rng: &mut Rng) -> Case {
     Case::new([(-3.0, 3.0); 5], Absolute(1.0), missorted).optimum(0.0)
 }
 
-/// The RMS ripple that eight overlapping bands leave of a room's response.
+/// The RMS ripple left in a room's response after equalising with eight overlapping bands.
 fn equaliser(rng: &mut Rng) -> Case {
     let detent = |gain: f64| (2.0 * gain).round() / 2.0;
     let overlaps: [[f64; 8]; 24] =
@@ -59,7 +59,8 @@ fn cable_sizes(rng: &mut Rng) -> Case {
     Case::new([(5.0, 300.0); 12], Relative(1e-3), total).optimum((0..12).map(cheapest).sum())
 }
 
-/// The loss in dB by two offsets and two tilts. Most of the box is below the meter's floor.
+/// The loss in dB as a function of two offsets and two tilts. In most of the box, the signal is too
+/// weak for the meter.
 fn fibre_alignment(rng: &mut Rng) -> Case {
     let aligned: [f64; 4] = draw(rng, -7.0, 7.0);
     let loss = move |x: &[f64]| {

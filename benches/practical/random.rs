@@ -1,4 +1,4 @@
-//! Random simulators. The truth is the expected value, in closed form.
+//! Stochastic simulators. The true objective is the expected value, which has a closed form.
 
 use std::{array::from_fn, f64::consts::SQRT_2};
 
@@ -26,7 +26,7 @@ fn exponential(rng: &mut Rng, mean: f64) -> f64 {
     -mean * ln(1.0 - rng.uniform())
 }
 
-/// The service rates of three M/M/1 stations, paid for by capacity and by time spent.
+/// The service rates of three M/M/1 queues, with costs for capacity and for customers' time.
 fn queues(rng: &mut Rng) -> Case {
     const CUSTOMERS: u32 = 100;
     let (arrivals, delay_costs) = (draw::<3>(rng, 0.6, 1.0), draw::<3>(rng, 0.5, 3.0));
@@ -48,7 +48,7 @@ fn queues(rng: &mut Rng) -> Case {
         })
 }
 
-/// The daily stock of five perishables with exponential demand, paid for by unit and by shortage.
+/// The daily stock of five perishables with exponential demand, and costs for stock and shortage.
 fn inventory(rng: &mut Rng) -> Case {
     const DAYS: u32 = 60;
     let (demands, penalties) = (draw::<5>(rng, 10.0, 40.0), draw::<5>(rng, 3.0, 8.0));
@@ -66,10 +66,11 @@ fn inventory(rng: &mut Rng) -> Case {
         })
 }
 
-/// The share of scrap by four nominal sizes, each with unit scatter, under four fits.
+/// The scrap rate as a function of four nominal sizes. Each size has a standard deviation of 1, and
+/// a part must pass four tolerance stacks.
 fn production_yield(rng: &mut Rng) -> Case {
     const PARTS: u32 = 200;
-    // Orthonormal, so the fits scatter independently and their chances multiply.
+    // The stacks are orthonormal, so they vary independently and their probabilities multiply.
     const STACKS: [[f64; 4]; 4] = [
         [0.5, 0.5, 0.5, 0.5],
         [0.5, -0.5, 0.5, -0.5],
@@ -94,7 +95,7 @@ fn production_yield(rng: &mut Rng) -> Case {
     )
 }
 
-/// The percentage of impurity by six interacting settings, assayed to a tenth.
+/// The percentage of impurity from six interacting settings, measured with an SD of 0.1.
 fn process_recipe(rng: &mut Rng) -> Case {
     let ideal: [f64; 6] = draw(rng, -0.7, 0.7);
     let effects: [[f64; 6]; 9] = from_fn(|_| draw(rng, -1.0, 1.0));
@@ -106,7 +107,7 @@ fn process_recipe(rng: &mut Rng) -> Case {
         .distorted(|_, impurity, _, rng| impurity + 0.1 * rng.normal())
 }
 
-/// The loss of a beam by eight correctors, each of which moves it at every later monitor.
+/// The beam loss from eight correctors, each of which moves the beam at every later monitor.
 fn beam_steering(rng: &mut Rng) -> Case {
     let kicks: [f64; 8] = draw(rng, -3.0, 3.0);
     let loss = move |x: &[f64]| {
@@ -123,7 +124,7 @@ fn beam_steering(rng: &mut Rng) -> Case {
         .distorted(|_, loss, _, rng| loss * (1.0 + 0.1 * rng.normal()))
 }
 
-/// The cheapest four tolerances whose stack, which is sampled, stays within its limit.
+/// The cheapest four tolerances whose sum, measured with noise, stays within its limit.
 fn error_budget(rng: &mut Rng) -> Case {
     const NOISE: f64 = 0.01;
     let prices: [f64; 4] = draw(rng, 1.0, 9.0);

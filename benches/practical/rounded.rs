@@ -1,4 +1,4 @@
-//! Rounded readings: misfits of printed or single-precision outputs, and a printed objective.
+//! Rounded outputs: fits to printed or single-precision numbers, and a printed objective.
 
 use evo_core::{
     Rng, Variable,

@@ -1,6 +1,6 @@
-//! A run's score is the share of the decades, from the scale down to the tolerance, that the true
-//! error of its answer closed. The scale is the median error of a guess within plausible bounds,
-//! or the error of the start if that is less.
+//! A run's score is how far it reduced the true error, on a log scale: 0 at the problem's *scale*,
+//! and 1 at its tolerance. The scale is the median error of a random guess within plausible bounds,
+//! or the error of the starting point if that is smaller.
 
 use std::{error::Error, iter::repeat_with};
 
@@ -27,7 +27,7 @@ pub(crate) fn scores(case: &Case, instance: u64, solvers: &[Configured]) -> Fall
     let answers = answers.collect::<Fallible<Vec<_>>>()?;
     let optimum = match case.known_optimum {
         Some(optimum) => optimum,
-        // An answer that needs the slack must not set the mark for those that do not.
+        // Only strictly feasible answers may improve the estimate of the optimum.
         None => (answers.iter().flatten())
             .filter_map(|x| true_value(case, x, 0.0))
             .fold(reference(case, instance)?, f64::min),
@@ -65,7 +65,7 @@ fn answer(case: &Case, instance: u64, solver: &Configured) -> Fallible<Option<Ve
     Ok(best.value.is_finite().then_some(best.x))
 }
 
-/// `None` where the truth fails, or breaks a constraint by more than `slack`.
+/// `None` if the true objective fails, or if a constraint is violated by more than `slack`.
 fn true_value(case: &Case, x: &[f64], slack: f64) -> Option<f64> {
     let constraints = case.posed.constraints;
     let mut g = vec![0.0; constraints.count()];

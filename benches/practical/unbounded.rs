@@ -1,4 +1,4 @@
-//! Bounds that stand in for none: ±1e6 without a start, and ±1e20 with one.
+//! Huge bounds that mean "unbounded": ±1e6 without a starting point, and ±1e20 with one.
 
 use std::array::from_fn;
 
@@ -50,7 +50,7 @@ fn pump_stations(rng: &mut Rng) -> Case {
     widened(case, 1e6)
 }
 
-/// Antoine's three constants, from those of a similar liquid.
+/// The three constants of the Antoine equation, starting from those of a similar liquid.
 fn vapour_pressure(rng: &mut Rng) -> Case {
     let pressures =
         |x: &[f64]| -> [f64; 12] { from_fn(|k| exp(x[0] - x[1] / (x[2] + 20.0 + 8.0 * k as f64))) };

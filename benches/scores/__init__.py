@@ -1,1 +1,1 @@
-"""Scores `auto` beside its peers on COCO's BBOB, CEC 2006, and fits and energies."""
+"""Scores evo and other solvers on COCO's suites, CEC problems, fits and cluster energies."""

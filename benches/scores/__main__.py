@@ -14,10 +14,10 @@ from .solvers import Array
 
 UNCONSTRAINED = ["auto", "pycma-bipop", "scipy-dual-annealing", "scipy-de", "pygmo-sade"]
 CONSTRAINED = ["auto", "scipy-slsqp", "scipy-de"]
-FRUGAL = ["auto", "trust-region", "surrogate-cmaes", "scipy-cobyqa", "pycma-bipop"]
+SMALL_BUDGET = ["auto", "trust-region", "surrogate-cmaes", "scipy-cobyqa", "pycma-bipop"]
 SUITES = ["few", "noise", "bbob", "cec", "applied", "mixint", "choices", "fits", "biobj", "classic"]
 SUITES += ["expensive", *hard.SUITES]
-SEVERAL = ["relay", "nsga2", "pymoo-nsga2"]
+MULTI_OBJECTIVE = ["relay", "nsga2", "pymoo-nsga2"]
 SETTINGS = ["5x2000", "10x2000", "20x2000", "5x10000", "20x10000"]
 
 
@@ -37,7 +37,7 @@ def header(*cells: str) -> None:
 
 
 def successes(found: Array) -> str:
-    """How many runs succeeded, and the median evaluations of those."""
+    """How many runs succeeded, and the median evaluations of the successful runs."""
     reached = found[np.isfinite(found)]
     return f"{reached.size} ({np.median(reached):,.0f})" if reached.size else "0"
 
@@ -223,7 +223,7 @@ def main() -> None:
     if "expensive" in chosen:
         expensive_evaluations(given.solvers or ["auto", "optuna-gp"], more_seeds)
     if "few" in chosen:
-        few_evaluations(given.solvers or FRUGAL, more_seeds)
+        few_evaluations(given.solvers or SMALL_BUDGET, more_seeds)
     if "noise" in chosen:
         under_noise(given.solvers or noise.SOLVERS, more_seeds)
     if "bbob" in chosen:
@@ -243,9 +243,9 @@ def main() -> None:
     if "fits" in chosen:
         least_squares(given.solvers or ["auto", "scipy-least-squares"], seeds)
     if "biobj" in chosen:
-        two_objectives(given.solvers or SEVERAL, seeds)
+        two_objectives(given.solvers or MULTI_OBJECTIVE, seeds)
     if "classic" in chosen:
-        classic_fronts(given.solvers or SEVERAL, more_seeds)
+        classic_fronts(given.solvers or MULTI_OBJECTIVE, more_seeds)
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def fit(
 
     def misfit(x: Array) -> float:
         value = float(np.sum((model(x, times) - data) ** 2)) / scale
-        # As a simulator prints it.
+        # Round the value as a simulator's printed output would.
         return value if digits is None else float(f"{value:.{digits}g}")
 
     return Problem(misfit, np.array([lower, upper]), 0.0, 1e-9)

@@ -1,4 +1,4 @@
-"""COCO's mixed-integer suite, and problems of our own with five reals and five choices."""
+"""COCO's mixed-integer suite, and our own problems with 5 real and 5 categorical variables."""
 
 import contextlib
 import itertools
@@ -26,7 +26,7 @@ def mixint(solver: str, function: int, dimension: int, instance: int) -> list[fl
         return value
 
     bounds = np.column_stack([problem.lower_bounds, problem.upper_bounds])
-    whole = np.arange(dimension) < problem.number_of_integer_variables
+    is_integer = np.arange(dimension) < problem.number_of_integer_variables
     with contextlib.suppress(Done):
         evo_optim.minimize(
             counted,
@@ -34,13 +34,13 @@ def mixint(solver: str, function: int, dimension: int, instance: int) -> list[fl
             *options_of(solver),
             tally.budget,
             25 * instance + function,
-            integrality=whole,
+            integrality=is_integer,
         )
     return tally.result()
 
 
 def categorical_problem(kind: str, instance: int) -> Callable[[Array, Any], float]:
-    """Its least value is 0. Level 0 of each choice is the best, before the levels are shuffled."""
+    """A problem whose minimum is 0, at level 0 of each choice. The caller shuffles the levels."""
     rng = np.random.default_rng([KINDS.index(kind), instance])
     centre, each = rng.uniform(-3, 3, REALS), np.arange(CHOICES)
     costs = np.column_stack([np.zeros(CHOICES), rng.uniform(0.2, 2, (CHOICES, LEVELS - 1))])

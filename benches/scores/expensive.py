@@ -1,8 +1,8 @@
 """Small problems with 25, 50 and 100 evaluations in all.
 
-A run's gap is its error divided by the median error of a feasible random point. It scores the
-share of 40 targets, ten to a decade, that the gap reaches. With two objectives, the error is the
-hypervolume that is missing.
+A run's gap is its error divided by the median error of a feasible random point. Its score is the
+share of 40 targets, ten per decade, that the gap reaches. With two objectives, the error is the
+missing hypervolume.
 """
 
 import time
@@ -35,7 +35,7 @@ class Problem:
     choices: list[int] = field(default_factory=list)
 
     def error(self, rows: Array) -> float:
-        """Of the best that these evaluations found."""
+        """The error of the best feasible point, or of the front, among these evaluations."""
         if self.objectives == 2:
             import moocore
 
@@ -84,7 +84,7 @@ def _cec2006(number: int) -> Problem:
 
 
 def _materials(reals: int, seed: int) -> Problem:
-    """Reals, an integer, and two choices of four. Each wrong choice costs, and moves the best reals."""
+    """Reals, an integer and two choices. Wrong choices add a cost and move the best reals."""
     rng = np.random.default_rng([seed, reals])
     centre, costs = rng.uniform(-4, 4, reals), [rng.permutation(4) for _ in range(2)]
     count, offsets = rng.integers(1, 10), rng.normal(0, 0.5, (4, reals))
@@ -132,7 +132,7 @@ def _evo(solver: str, problem: Problem, evaluate: Any, budget: int, seed: int) -
         kinds[j] = evo_optim.Integer(int(kinds[j][0]), int(kinds[j][1]))
     for j in problem.choices:
         kinds[j] = evo_optim.Choice(list(range(int(kinds[j][1]) + 1)))
-    # The relay has no methods to leave out.
+    # The multi-objective `relay` has no `without` parameter.
     name, options = options_of(solver if problem.objectives == 1 else solver.split("-without")[0])
     counts: dict[str, Any] = {"objectives": problem.objectives, "inequalities": problem.constraints}
     optimizer = evo_optim.Optimizer(kinds, name, options, budget, seed, **counts)
@@ -174,7 +174,7 @@ def _posed(group: str, index: int, seed: int) -> tuple[Problem, float]:
 
 
 def run(solver: str, group: str, index: int, seed: int) -> list[float]:
-    """The score at each budget, and the CPU milliseconds for an evaluation at the largest."""
+    """The score at each budget, and the CPU milliseconds per evaluation at the largest budget."""
     problem, typical = _posed(group, index, seed)
     rows: list[Array] = []
     clock: list[float] = []
@@ -186,7 +186,7 @@ def run(solver: str, group: str, index: int, seed: int) -> list[float]:
 
     scores = []
     for budget in reversed(BUDGETS):
-        # Optuna does not plan by the budget, so its longest run is read at each.
+        # Optuna ignores the budget, so the start of its longest run serves for the smaller ones.
         if solver == "optuna-gp" and not rows:
             _optuna(problem, evaluate, budget, seed)
         elif solver != "optuna-gp":

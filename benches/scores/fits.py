@@ -1,4 +1,4 @@
-"""Least squares in wide boxes, without a start: models of our own, and some of Moré and Wild's set."""
+"""Least squares with wide bounds and no start: our own models, and some of Moré and Wild's."""
 
 import contextlib
 import warnings
@@ -172,7 +172,7 @@ def problem(name: str, instance: int) -> tuple[Residuals, Array, float]:
     else:
         residuals, near = EQUATIONS[name][0], np.array(EQUATIONS[name][1], float)  # type: ignore[assignment]
     far, low = np.abs(near) * 10 ** rng.uniform(0.5, 1.5, (2, near.size))
-    # By turns the lower bounds are 0, a small share of the value, and negative.
+    # Depending on the instance, the lower bounds are 0, a small share of the value, or negative.
     lower = [0 * near, near * near / low, -low / 3][instance % 3] if name in CURVES else -low
     box = np.array([lower, far])
     least = optimize.least_squares(
@@ -182,7 +182,7 @@ def problem(name: str, instance: int) -> tuple[Residuals, Array, float]:
 
 
 def run(solver: str, name: str, instance: int, each: int) -> list[float]:
-    """The evaluations until the sum was within 1e-4 of the least."""
+    """The evaluations until the sum of squares is within a relative 1e-4 of its minimum."""
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         residuals, box, least = problem(name, instance)
         tally, rng = (

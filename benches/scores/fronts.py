@@ -21,7 +21,7 @@ CLASSIC: dict[str, dict[str, Any]] = {
     "dtlz2, five objectives": {"n_obj": 5, "n_var": 14},
     **{name: {} for name in ["osy", "tnk", "welded_beam", "carside", "mw1", "mw3", "mw7", "mw11"]},
 }
-# pymoo would fetch the fronts of these, so we find them by long runs.
+# pymoo would download the true fronts of these problems, so we approximate them by long runs.
 WITHOUT_A_FRONT = ["dtlz7", "osy", "tnk", "welded_beam", "carside"]
 
 
@@ -34,7 +34,7 @@ def _search(
     budget: int,
     seed: int,
 ) -> Any:
-    """`results` gives a point's objectives and then its constraints. Returns the values of the front."""
+    """Returns the front's values. `results` gives a point's objectives, then its constraints."""
     if solver == "pymoo-nsga2":
         from pymoo.algorithms.moo.nsga2 import NSGA2
         from pymoo.optimize import minimize
@@ -114,10 +114,14 @@ def true_front(name: str) -> Array:
     problem = _classic(name)
     count, limits = problem.n_obj, problem.n_ieq_constr
     if name.startswith(("dtlz1", "dtlz2", "wfg")):
-        rays = get_reference_directions("das-dennis", count, n_partitions=100 if count == 3 else 14)
-        sphere = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+        directions = get_reference_directions(
+            "das-dennis", count, n_partitions=100 if count == 3 else 14
+        )
+        sphere = directions / np.linalg.norm(directions, axis=1, keepdims=True)
         return np.asarray(
-            rays / 2 if name == "dtlz1" else sphere * ([2, 4, 6] if name.startswith("wfg") else 1)
+            directions / 2
+            if name == "dtlz1"
+            else sphere * ([2, 4, 6] if name.startswith("wfg") else 1)
         )
     if name.startswith("mw"):
         # Their values and constraints depend on the first variable and a distance alone.
@@ -151,11 +155,11 @@ def true_front(name: str) -> Array:
 
 
 def classic(solver: str, name: str, seed: int, is_moved: bool, front: Array) -> list[float]:
-    """The share of the `front`'s hypervolume that all feasible evaluations have, and the share of
-    that which the returned points have.
+    """Two hypervolume ratios: all feasible evaluations to the true `front`, and the returned
+    points to all feasible evaluations.
 
-    A problem that `is_moved` is mirrored at its walls, within a box that is wider by random amounts.
-    So its walls lie inside, and its centre off the centre.
+    If `is_moved`, the bounds are widened by random amounts, and the problem is mirrored at its old
+    bounds. An optimum then lies neither on a bound nor at the centre.
     """
     import moocore
 

@@ -1,6 +1,6 @@
 """Other people's suites: CEC 2017, and COCO's large and constrained ones.
 
-A run returns the share of 51 targets that it reaches, and its CPU microseconds for an evaluation.
+A run returns the share of 51 targets that it reaches, and its CPU microseconds per evaluation.
 That time includes the objective's, which is the same for every solver.
 """
 
@@ -42,7 +42,7 @@ def cec2017(solver: str, function: int, dimension: int, budget: int, seed: int) 
 
 
 def coco_problem(suite: str, function: int, dimension: int, instance: int) -> tuple[Any, float]:
-    """The problem and its optimum, which COCO gives away only by writing a file."""
+    """The problem and its optimum, which COCO reveals only by writing a file."""
     import cocoex
 
     chosen = f"dimensions: {dimension} function_indices: {function}"

@@ -40,7 +40,7 @@ def solve(solver: str, seen: Callable[[Array], float], seed: int) -> tuple[Array
 
 
 def run(solver: str, kind: str, function: int, instance: int) -> list[float]:
-    """The share of the targets that the returned point meets, and the error of its reported value."""
+    """The share of targets that the returned point meets, and the error of its reported value."""
     import cocoex
 
     problem = cocoex.BareProblem("bbob", function, DIMENSION, instance)

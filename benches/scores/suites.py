@@ -1,4 +1,4 @@
-"""One run on one problem of each suite. Each returns the evaluation at which it hit each target."""
+"""Single runs on each suite's problems. A run returns the evaluation that hit each target."""
 
 import math
 from collections.abc import Callable
@@ -63,7 +63,7 @@ def cec2006(solver: str, number: int, seed: int) -> list[float]:
     problem = pygmo.problem(pygmo.cec2006(number))
     optimum = problem.fitness(pygmo.cec2006(number).best_known())[0]
     equalities, tally = problem.get_nec(), Tally([TOLERANCE], CEC_BUDGET)
-    # Peers ask for the value and the constraints of a point apart, and pay for it once.
+    # Other solvers request a point's value and constraints separately. Count the point once.
     seen: dict[bytes, Array] = {}
 
     def outputs(x: Array) -> Array:

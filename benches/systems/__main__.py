@@ -1,4 +1,4 @@
-"""Prints each figure beside what it is compared with, measured in the same run."""
+"""Prints each measurement beside its baseline, which is measured in the same run."""
 
 import argparse
 import os
@@ -99,7 +99,7 @@ def rows() -> None:
             np.savetxt(Path(folder, "d.csv"), np.c_[t, y], "%.6f", ",", header="t,y", comments="")
             run = "run p.toml --budget 300 --seed 1"
             took = evo(folder, run)
-            # A child of this process would start with its peak.
+            # A direct child would inherit this process's peak memory, so measure from a fresh one.
             peak = subprocess.check_output(
                 [sys.executable, "-c", PEAK, os.environ["EVO_COMMAND"], *run.split()], cwd=folder
             )

@@ -1,4 +1,4 @@
-"""Batches beside an asynchronous run, in simulated time. Durations are log-normal with sigma 1."""
+"""Compares batched and asynchronous runs in simulated time. Durations are log-normal, sigma 1."""
 
 import heapq
 import math
@@ -22,7 +22,7 @@ ASKED = 0.55
 def simulate(
     function: int, instance: int, workers: int, budget: int, asynchronous: bool
 ) -> tuple[Array, float]:
-    """The time at which each target was hit, and that of the whole run."""
+    """The time at which each target was hit, and the duration of the whole run."""
     import cocoex
 
     problem = cocoex.BareProblem("bbob", function, DIMENSION, instance)

@@ -1,4 +1,4 @@
-//! What the driver and threads add.
+//! The overhead of evo's run loop, and the speed-up from threads.
 
 use std::hint::black_box;
 

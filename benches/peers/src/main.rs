@@ -1,4 +1,5 @@
-//! `cargo xtask bench speed [PART]...`: evo beside its peers, in one run, as Markdown tables.
+//! `cargo xtask bench speed [PART]...`: times evo and other Rust libraries in the same process, and
+//! prints Markdown tables.
 
 mod driver;
 mod fronts;

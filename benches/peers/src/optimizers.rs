@@ -1,4 +1,4 @@
-//! The same closure, population and evaluations for each library.
+//! Times each library with the same objective, population size and budget.
 
 use anyhow::{Context, Result};
 use argmin::core::{CostFunction, Executor};
@@ -71,7 +71,7 @@ fn argmin_pso(seed: u64) -> Result<Work> {
     Ok(Work { evaluations: BUDGET, value: result.state().best_cost })
 }
 
-/// From a random point, with a step of a fifth of the box, like ours.
+/// Starts from a random point, with a step of a fifth of the box, as evo does.
 fn cmaes_crate(seed: u64) -> Result<Work> {
     let mut rng = evo_core::Rng::new(seed);
     let start: Vec<f64> = (0..DIMENSION).map(|_| rng.between(-BOUND, BOUND)).collect();
@@ -83,7 +83,7 @@ fn cmaes_crate(seed: u64) -> Result<Work> {
     Ok(Work { evaluations: search.function_evals() as u64, value })
 }
 
-/// Ours comes first.
+/// Times the rivals and prints a row for each. The first must be evo's, as ratios refer to it.
 pub fn print<const N: usize>(kind: &str, names: [&str; N], rivals: [Rival; N]) -> Result<()> {
     let timings = race(rivals)?;
     for (name, Timing { nanoseconds, evaluations, value }) in names.iter().zip(timings) {

@@ -1,4 +1,4 @@
-//! Timing that holds on a machine with other work: rivals take turns, and medians count.
+//! Timing that is reliable on a busy machine: the rivals take turns, and we report medians.
 
 use std::time::Instant;
 
@@ -26,7 +26,7 @@ pub type Rival<'a> = &'a dyn Fn(u64) -> Result<Work>;
 /// The medians over the rounds.
 #[derive(Clone, Copy)]
 pub struct Timing {
-    /// For each evaluation.
+    /// The time per evaluation.
     pub nanoseconds: f64,
     pub evaluations: f64,
     pub value: f64,
