@@ -156,8 +156,8 @@ impl Task {
     /// Sets a version for the objective, so that stored runs of other versions are not reused.
     /// Without a version, the study detects changes by evaluating the objective at three points.
     ///
-    /// Stored runs ignore labels, so different objectives on the same variables need different
-    /// versions.
+    /// Include the objective's name, as in `"wing 2"`. A task with the same variables and the same
+    /// version reuses the runs that an earlier study stored, whatever its label.
     #[must_use]
     pub fn with_version(self, version: impl Into<String>) -> Self {
         Self { version: Some(version.into()), ..self }

@@ -74,6 +74,20 @@ fn only_a_run_that_is_the_same_is_reused() {
     }
 }
 
+#[test]
+fn two_objectives_with_the_same_version_do_not_share_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    let constant = |label, value: f64| {
+        Task::new(label, Problem::new([(0.0, 1.0)]), move |_, _| value).with_version("1")
+    };
+    let reused = || {
+        let study = Study::new(Budget::Fixed(5), 1..=3).algorithm("de", De::default());
+        let study = study.tasks([constant("one", 1.0), constant("two", 2.0)]);
+        study.threads(1).stored_in(folder.path()).run(&|_| ()).unwrap().reused()
+    };
+    assert_eq!([reused(), reused()], [0, 12]);
+}
+
 /// Steps along the diagonal, deterministically. Its `Debug` output hides the stride.
 struct Walk(f64);
 

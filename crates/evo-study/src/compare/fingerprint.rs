@@ -1,4 +1,4 @@
-//! Hashes that decide whether a stored run can be reused. They ignore labels.
+//! Hashes that decide whether a stored run can be reused. Labels are normally left out.
 
 use evo_core::{FrontRun, Levels, Options, Problem, Run, Solver, math::square};
 use sha2::{Digest, Sha256};
@@ -111,6 +111,19 @@ pub(super) fn of_task(task: &Task) -> Fingerprint {
         add(&mut hash, &g);
     }
     hash.finalize().into()
+}
+
+/// The keys under which the runs of `tasks` are stored. Different objectives may have the same
+/// version, such as "1", so tasks that share a fingerprint and have a version add their labels.
+pub(super) fn storage_keys(tasks: &[Task], fingerprints: &[Fingerprint]) -> Vec<Fingerprint> {
+    let key = |(task, own): (&Task, &Fingerprint)| {
+        let is_shared = || fingerprints.iter().filter(|other| *other == own).count() > 1;
+        match task.version.is_some() && is_shared() {
+            true => Sha256::new_with_prefix(own).chain_update(task.label()).finalize().into(),
+            false => *own,
+        }
+    };
+    tasks.iter().zip(fingerprints).map(key).collect()
 }
 
 #[cfg(test)]

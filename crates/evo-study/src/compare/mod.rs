@@ -150,7 +150,8 @@ impl Study {
         }
         let open = |folder| {
             let of = |it: &Contestant| fingerprint::of_algorithm(&it.solver, &it.parameters);
-            Store::open(folder, self.contestants.iter().map(of).collect(), tasks)
+            let keys = fingerprint::storage_keys(&self.tasks, &tasks);
+            Store::open(folder, self.contestants.iter().map(of).collect(), keys)
         };
         let store = self.folder.as_deref().map(open).transpose()?;
         let total =
