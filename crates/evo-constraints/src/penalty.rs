@@ -1,4 +1,4 @@
-use evo_core::parts::check;
+use evo_core::parts::{Archive, check};
 use evo_core::{Algorithm, Batch, Constraints, Error, Optimizer, Outcomes, Score, Setup};
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +26,14 @@ impl<A> LinearPenalty<A> {
 impl<A: Algorithm> Algorithm for LinearPenalty<A> {
     fn start(&self, mut setup: Setup) -> Result<Box<dyn Optimizer>, Error> {
         check::non_negative("the penalty's weight", self.weight)?;
-        setup.constraints = Constraints::default();
+        // The inner algorithm sees only penalized values, which are no sums of squares.
+        (setup.constraints, setup.residuals) = (Constraints::default(), 0);
+        setup.required.clear();
+        let mut known = Archive::new(setup.domain.dimension(), 0, setup.known.scores().len());
+        for (point, score, _) in setup.known.iter() {
+            known.push(point, penalize(score, self.weight), &[]);
+        }
+        setup.known = known;
         let inner = self.algorithm.start(setup)?;
         Ok(Box::new(Penalized { inner, weight: self.weight, outcomes: Outcomes::default() }))
     }

@@ -63,3 +63,20 @@ fn an_equality_holds_within_its_tolerance() {
         assert!(best.value >= 0.95 * 0.95 / 2.0 - 1e-12);
     }
 }
+
+#[test]
+fn a_penalty_hides_the_constraints_and_the_residuals_also_of_known_points() {
+    let mut options = Options::new(3000);
+    options.known = [0.1, 0.4, 0.9].map(|x| vec![x, x * x, 0.5 - x]).into();
+    for algorithm in defaults().into_iter().filter(|it| it.name() != "least-squares") {
+        options.budget = affordable(&algorithm, 3000);
+        let penalized = evo_constraints::LinearPenalty::new(algorithm, 10.0);
+        let run = Run::new(&unit().residuals(1), &penalized, &options).unwrap();
+        let fit = |x: &[f64], tail: &mut [f64]| {
+            tail.copy_from_slice(&[0.5 - x[0], x[0]]);
+            x[0] * x[0]
+        };
+        let best = run.solve(fit, ());
+        assert!((0.5..0.55).contains(&best.x[0]), "{penalized:?}: {best:?}");
+    }
+}
