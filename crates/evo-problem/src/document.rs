@@ -149,7 +149,7 @@ impl<'a> Node<'a> {
 
     fn expected(&self, what: &str) -> Error {
         self.error(format!(
-            "`{}` must be {what}, but this is of the type {}",
+            "`{}` must be {what}, but its type is {}",
             self.key,
             self.value.get_ref().type_str()
         ))

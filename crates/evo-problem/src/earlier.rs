@@ -42,7 +42,7 @@ impl Earlier {
         file: Option<&ProblemFile>,
     ) -> Result<Self, Error> {
         let refusal = |reason: String| {
-            Error(format!("cannot take the points of {}: {reason}", journal.display()))
+            Error(format!("cannot import the points of {}: {reason}", journal.display()))
         };
         if let Some(file) = file.filter(|_| points::is_table(journal)) {
             return points::read(journal, file);
@@ -68,7 +68,11 @@ impl Earlier {
             .zip(file)
             .is_some_and(|(old, new)| program_text(old) != program_text(new))
         {
-            earlier.notes.push("its command or its templates were different, and its outputs are taken to hold even so".into());
+            earlier.notes.push(
+                "the command or the templates have changed since that run, but its outputs are \
+                 assumed to be still valid"
+                    .into(),
+            );
         }
         earlier.has_caveats |= earlier.notes.len() > 1;
         Ok(earlier)
@@ -116,17 +120,20 @@ fn check(old: Side, new: Side) -> Result<(), String> {
     };
     if let Some(name) = lacks(new, old, &|variable| variable.start.is_some()) {
         return Err(format!(
-            "they have no `{name}`; give it the value that it had then as its start"
+            "the earlier run has no `{name}`; set this variable's `start` to the value that it had \
+             in that run"
         ));
     }
     if let Some(name) = lacks(old, new, &|_| new.1.is_some_and(|file| !file.has_program())) {
-        return Err(format!("they differ in `{name}`, which this problem lacks"));
+        return Err(format!("the earlier run has the variable `{name}`, which this problem lacks"));
     }
     let shape = |it: &Problem| {
         (it.signs().len(), it.constraints.inequalities, it.constraints.equalities, it.residuals)
     };
     if new.1.is_none() && shape(old.0) != shape(new.0) {
-        return Err("they have other numbers of objectives, constraints or residuals".into());
+        return Err(
+            "the earlier run has a different number of objectives, constraints or residuals".into(),
+        );
     }
     Ok(())
 }
@@ -148,7 +155,7 @@ fn round_as_simulated(x: &mut [f64], file: &ProblemFile) {
 
 fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<(), String> {
     if entry.error.is_some() && entry.outputs.is_empty() {
-        return Err("they had failed".into());
+        return Err("the evaluation failed".into());
     }
     let mut memory = old.1.map_or(Vec::new(), |file| file.before_the_program(&entry.x));
     if let Some(file) = old.1 {
@@ -172,18 +179,18 @@ fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<
                 None => variable.start,
             },
         };
-        value.ok_or("they lie outside the new ranges")
+        value.ok_or("outside the new ranges")
     };
     let x: Vec<f64> =
         new.0.variables.iter().enumerate().map(coordinate).collect::<Result<_, _>>()?;
     intake.admit(&x, entry.score(old.0))?;
     if new.1.is_some_and(|file| file.skipped(&x).is_some()) {
-        return Err("they break a constraint that is now required".into());
+        return Err("a constraint under `require` is violated".into());
     }
     let mut carried = match new.1 {
         Some(file) => rescored(&entry, &memory, old.1, &x, file)?,
         None if entry.value.is_finite() && entry.residuals.len() < new.0.residuals => {
-            return Err("their residuals were not kept".into());
+            return Err("the residuals were not recorded".into());
         }
         None => entry.clone(),
     };
@@ -202,14 +209,14 @@ fn rescored(
 ) -> Result<Entry, String> {
     let mut reading = Reading::default();
     let Some(old) = old.filter(|_| file.has_program()) else {
-        return file.score(x, &reading).map_err(|_| "they have no outputs".into());
+        return file.score(x, &reading).map_err(|_| "no outputs were recorded".into());
     };
     let now = file.before_the_program(x);
     let differs = |(name, value): &(&Arc<str>, Value)| {
         slot_of(name, Some(file)).is_some_and(|slot| file.value(slot, &now) != *value)
     };
     if let Some((name, _)) = old.inputs(memory).find(differs) {
-        return Err(format!("the program got another `{name}` then"));
+        return Err(format!("the program was run with a different `{name}`"));
     }
     for (name, output) in &entry.outputs {
         let is_defined = slot_of(name, Some(old))
@@ -246,7 +253,7 @@ fn rescored(
                 .sheet
                 .outputs()
                 .find(|it| reading.get(it.1).is_none())
-                .map_or(reason, |it| format!("they lack the output `{}`", it.1))),
+                .map_or(reason, |it| format!("the output `{}` is missing", it.1))),
         }
     })
 }

@@ -35,7 +35,9 @@ impl ProblemFile {
             || problem.objectives.is_some()
         {
             return Err(Failure::CannotStart(
-                "the point, the objectives or the constraints have the wrong length".into(),
+                "the point or the constraint buffer has the wrong length, or the problem has \
+                 several objectives"
+                    .into(),
             ));
         }
         if self.has_program() || self.data().is_some() || !sheet.required.is_empty() {

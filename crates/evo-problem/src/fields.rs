@@ -92,17 +92,18 @@ pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<S
             format!("{place}: `{{{}}}` {message}", shortened(text, 60))
         };
         let is_known = known.contains(&canonical(name));
-        let escape = "for braces that stay, double them";
+        let escape = "to keep the braces as text, double them";
         match *role {
             Role::Unsupported if is_known => {
                 refusal.get_or_insert_with(|| say(format!(
-                    "has a format that is not supported. The types are e, E, f, F, g, G, %, d and s, \
-                     and a width or a precision is a number up to 100; {escape}"
+                    "has a format that is not supported. The types are e, E, f, F, g, G, %, d and \
+                     s, and a width or a precision must be a number up to 100; {escape}"
                 )));
             }
             _ if warnings.len() >= MOST_WARNINGS => {}
             Role::OtherText if is_known => warnings.push(say(format!(
-                "is not filled in, as what follows the colon is not taken as a format; {escape}"
+                "is not filled in, because the text after the colon does not look like a format; \
+                 {escape}"
             ))),
             Role::Spaced if is_known => {
                 warnings.push(say(format!(

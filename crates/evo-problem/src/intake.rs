@@ -6,6 +6,7 @@ use std::path::Path;
 use evo_core::{Problem, Score};
 
 use crate::Earlier;
+use crate::text::counted;
 
 /// This many of the best points that are no longer allowed are moved to where they are.
 const MOST_MOVED: usize = 3;
@@ -14,7 +15,7 @@ const MOST_MOVED: usize = 3;
 pub(crate) struct Intake<'a> {
     problem: &'a Problem,
     pub(crate) earlier: Earlier,
-    left_out: BTreeMap<String, u64>,
+    left_out: BTreeMap<String, usize>,
     /// The nearest allowed points to the best that are not, with their scores, in order.
     moved: Vec<(Score, Vec<f64>)>,
 }
@@ -47,9 +48,9 @@ impl<'a> Intake<'a> {
         }
         let is_within = pairs().all(|(variable, x)| (variable.lower..=variable.upper).contains(x));
         Err(if is_within {
-            "they lie between the values that the variables can take"
+            "between the values that the variables can take"
         } else {
-            "they lie outside the new ranges"
+            "outside the new ranges"
         }
         .into())
     }
@@ -62,10 +63,9 @@ impl<'a> Intake<'a> {
             source.display()
         );
         note.extend(
-            left_out
-                .iter()
-                .take(5)
-                .map(|(reason, count)| format!("; left out {count}, as {reason}")),
+            left_out.iter().take(5).map(|(reason, &count)| {
+                format!("; left out {} ({reason})", counted(count, "point"))
+            }),
         );
         let best =
             earlier.entries.iter().map(|entry| entry.score(problem)).min().unwrap_or(Score::FAILED);
@@ -80,7 +80,8 @@ impl<'a> Intake<'a> {
         }
         if !promising.is_empty() {
             note += &format!(
-                "; the search first tries {} as near to the best of those as is allowed",
+                "; the search first tries the best of the excluded points, moved to the nearest \
+                 allowed values ({})",
                 counted(promising.len(), "point")
             );
         }
@@ -89,8 +90,4 @@ impl<'a> Intake<'a> {
         earlier.has_caveats = !left_out.is_empty() || earlier.notes.len() > 1;
         earlier
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -54,7 +54,8 @@ fn result_file(node: Node<'_>) -> Result<&Path, Error> {
     match path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
         true => Ok(path),
         false => Err(node.error(
-            "a result file lies within the evaluation's own folder, so that it is never another's",
+            "a result file must be inside the evaluation's own folder, so that evaluations never \
+             read each other's results; use a relative path without `..`",
         )),
     }
 }
@@ -62,7 +63,7 @@ fn result_file(node: Node<'_>) -> Result<&Path, Error> {
 fn one_line(node: Node) -> Result<String, Error> {
     match node.text()? {
         text if text.trim().is_empty() || text.contains('\n') => {
-            Err(node.error(format!("`{}` is some text of one line", node.key())))
+            Err(node.error(format!("`{}` must be one line of text that is not blank", node.key())))
         }
         text => Ok(text.into()),
     }
@@ -75,7 +76,10 @@ fn read_row(node: Node) -> Result<Row, Error> {
     let is_valid =
         |number: &f64| number.fract() == 0.0 && (1.0..=MOST_ROWS).contains(&number.abs());
     let number = node.number().ok().filter(is_valid).ok_or_else(|| {
-        node.error("`row` is the text of a row's first cell, or its number: from 1 for the first, or from -1 for the last, up to a million")
+        node.error(
+            "`row` must be the text of the row's first cell, or a row number up to a million; \
+             count from 1 for the first row, or from -1 for the last",
+        )
     })?;
     Ok(Row::Number(number as i64))
 }
@@ -85,7 +89,8 @@ fn read_suffix(node: Node) -> Result<Suffix, Error> {
         "spice" => Ok(Suffix::Spice),
         "unit" => Ok(Suffix::Unit),
         _ => Err(node.error(
-            "`suffix` is \"spice\", which reads 900m as 0.9, or \"unit\", which reads it as 900",
+            "`suffix` must be \"spice\", which reads 900m as 0.9, or \"unit\", which reads it as \
+             900",
         )),
     }
 }

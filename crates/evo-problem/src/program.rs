@@ -83,7 +83,7 @@ impl Fields<'_> {
                 })))
             }
             _ if is_word || self.linker.is_property(name) => Err(format!(
-                "{} (for braces that stay, write {{{{{name}}}}})",
+                "{} (to keep the braces as text, write {{{{{name}}}}})",
                 self.linker.unknown(name)
             )),
             _ => Ok(None),
@@ -135,7 +135,11 @@ pub(crate) fn read(
         .flatten()
         .find(|_| recipe.persistent)
     {
-        return Err(key.key_error(format!("a persistent program is one command that is started once, so this `{}` does not go with it", key.key())));
+        return Err(key.key_error(format!(
+            "a persistent program is a single command that is started once, so this `{}` cannot be \
+             used with it",
+            key.key()
+        )));
     }
     for step in &steps {
         let mut arguments = Vec::new();
@@ -143,7 +147,10 @@ pub(crate) fn read(
             let word = Template::word(node.text()?, |name| fields.find(name, true))
                 .map_err(|(at, message)| node.error_within(at, &message))?;
             if recipe.persistent && word.fixed().is_none() {
-                return Err(node.error("a persistent program is started once, so it gets the variables on its standard input only"));
+                return Err(node.error(
+                    "a persistent program is started once, so its command cannot contain \
+                     variables; it gets them on its standard input",
+                ));
             }
             arguments.push(word);
         }
@@ -179,7 +186,8 @@ pub(crate) fn read(
     if let Some(flag) = persistent.filter(|_| program.recipe().persistent && program.has_folders())
     {
         return Err(flag.key_error(
-            "a persistent program is started once, so it has no templates, files or result files",
+            "a persistent program is started once, so it cannot have templates, files or result \
+             files",
         ));
     }
     Ok(Simulator {
@@ -207,7 +215,8 @@ fn steps(command: Node) -> Result<Vec<Vec<Node>>, Error> {
         let is_sentence = step.is_text() && (is_chain || step.text()?.contains(' '));
         if is_sentence || step.items().is_empty() || !step.items().iter().all(Node::is_text) {
             return Err(step.error(
-                "there is no shell, so `command` is a list of words: [\"python3\", \"model.py\"]. Each word is text in quotes, and several programs are a list of such lists",
+                "there is no shell, so `command` must be a list of quoted words, such as \
+                 [\"python3\", \"model.py\"]. To run several programs, give a list of such lists",
             ));
         }
     }
@@ -222,7 +231,11 @@ fn read_exit_codes(list: Node) -> Result<Vec<i32>, Error> {
 }
 
 fn slurm_option(node: &Node) -> Result<String, Error> {
-    let option = node.text().map_err(|_| node.error("`slurm` is a list of options for sbatch, such as [\"--partition=short\"]; it may be empty"))?;
+    let option = node.text().map_err(|_| {
+        node.error(
+            "`slurm` must be a list of sbatch options, such as [\"--partition=short\"], or []",
+        )
+    })?;
     match REFUSED_FOR_SLURM.iter().find(|refused| option.split('=').next() == Some(refused)) {
         Some(refused) => Err(node.error(format!(
             "evo submits and watches one job for each evaluation, so `{refused}` cannot be used"
@@ -241,7 +254,10 @@ fn file(node: &Node, folder: &Path) -> Result<std::path::PathBuf, Error> {
     let places =
         folder.canonicalize().and_then(|home| Ok((home, folder.join(path).canonicalize()?)));
     if path.file_name().is_none() || places.is_ok_and(|(home, place)| home.starts_with(place)) {
-        return Err(node.error("this holds the folders of the evaluations themselves; name the files in it that the program needs"));
+        return Err(node.error(
+            "this folder contains the evaluations' own folders, so it cannot be copied; list the \
+             files in it that the program needs",
+        ));
     }
     Ok(path.into())
 }

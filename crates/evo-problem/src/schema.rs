@@ -60,9 +60,10 @@ pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents,
             );
         }
         (Some(objective), Some(_)) => {
-            return Err(
-                objective.key_error(format!("[fit] takes the place of `{}`", objective.key()))
-            );
+            return Err(objective.key_error(format!(
+                "[fit] takes the place of `{}`; remove one of them",
+                objective.key()
+            )));
         }
         _ => {}
     }
@@ -70,7 +71,7 @@ pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents,
     let nodes = table.entries()?;
     if !(1..=MOST_VARIABLES).contains(&nodes.len()) {
         return Err(table.key_error(format!(
-            "there are {} variables; the limit is from 1 to {MOST_VARIABLES}",
+            "there are {} variables, but a problem must have from 1 to {MOST_VARIABLES}",
             nodes.len()
         )));
     }
@@ -116,7 +117,8 @@ pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents,
     })?;
     if let Some(table) = program.filter(|_| linker.sheet.outputs().next().is_none()) {
         return Err(table.key_error(
-            "no formula uses an output of the program; a bare number is named `value`",
+            "no formula uses an output of the program; if it prints a bare number, refer to that \
+             as `value`",
         ));
     }
     let names = nodes.iter().map(|node| node.key().into()).collect();

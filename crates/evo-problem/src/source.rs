@@ -24,7 +24,7 @@ fn read(path: &Path, most: usize) -> std::io::Result<Vec<u8>> {
     std::fs::File::open(path)?.take(most as u64 + 1).read_to_end(&mut bytes)?;
     match bytes.len() > most {
         true => Err(std::io::Error::other(
-            "templates and data are larger than the limit of 32 MB in all",
+            "the templates and data together are larger than the limit of 32 MB",
         )),
         false => Ok(bytes),
     }
@@ -129,7 +129,10 @@ impl ProblemFile {
 
     fn restore(stored: &Value, path: &Path) -> Result<Self, Error> {
         let Some(text) = stored["text"].as_str() else {
-            return Err(Error("the run was not started from a problem file; resume it from the code that began it".into()));
+            return Err(Error(
+                "the run was not started from a problem file; resume it from the code that began it"
+                .into(),
+            ));
         };
         let bytes = |file: &Value| match file["text"].as_str() {
             Some(text) => text.into(),

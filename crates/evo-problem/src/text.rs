@@ -21,7 +21,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
             let line =
                 1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
             let warning = format!(
-                "line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8"
+                "line {line} is not UTF-8, so the file was read as Windows-1252; if names look \
+                 wrong, save it as UTF-8"
             );
             (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(warning))
         }
@@ -93,9 +94,19 @@ fn string_length(text: &str) -> usize {
     bytes.len()
 }
 
+/// `count` and `noun`, as in "1 row" or "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_count_of_one_is_singular() {
+        assert_eq!([0, 1, 2].map(|count| counted(count, "row")), ["0 rows", "1 row", "2 rows"]);
+    }
 
     #[test]
     fn strings_and_comments_are_left_alone() {

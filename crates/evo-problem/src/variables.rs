@@ -27,7 +27,7 @@ pub(crate) fn read(node: &Node) -> Result<(Variable, Vec<Property>), Error> {
         (_, Some(values), _) => {
             refuse("values", &[range, integer, step])?;
             if let Some(text) = values.items().iter().find(|item| item.is_text()) {
-                return Err(text.error("`values` are numbers; for names, write `choices`"));
+                return Err(text.error("`values` must be numbers; for names, write `choices`"));
             }
             (
                 Variable::values(
@@ -61,12 +61,17 @@ pub(crate) fn read(node: &Node) -> Result<(Variable, Vec<Property>), Error> {
 
 fn read_range(range: Node) -> Result<Variable, Error> {
     match range.items()[..] {
-        [first, ..] if first.is_text() && first.text()?.parse::<f64>().is_err() => {
-            Err(range.error("a range is two numbers, [lower, upper]; for a list of names, write { choices = [...] }"))
-        }
+        [first, ..] if first.is_text() && first.text()?.parse::<f64>().is_err() => Err(range
+            .error(
+                "a range is two numbers, [lower, upper]; for a list of names, write { choices = \
+                 [...] }",
+            )),
         [lower, upper] => Ok(Variable::real(lower.number()?, upper.number()?)),
         [_] => Err(range.error("a range is [lower, upper]; a constant belongs under [define]")),
-        _ => Err(range.error("a range is two numbers, [lower, upper], with a point for decimals; for a list of sizes, write { values = [...] }")),
+        _ => Err(range.error(
+            "a range is two numbers, [lower, upper], with a point for decimals; for a list of \
+             sizes, write { values = [...] }",
+        )),
     }
 }
 
@@ -85,7 +90,9 @@ fn place_of(start: Node, variable: &Variable) -> Result<f64, Error> {
 fn read_choices(choices: Node) -> Result<(Variable, Vec<Property>), Error> {
     if !choices.is_table() {
         if let Some(other) = choices.items().iter().find(|item| !item.is_text()) {
-            return Err(other.error("`choices` are names in quotes; for numbers, write `values`"));
+            return Err(
+                other.error("`choices` must be names in quotes; for numbers, write `values`")
+            );
         }
         return Ok((
             Variable::choices(

@@ -10,12 +10,13 @@ use crate::process::{Fault, Limits, Printed, Process};
 use crate::sentry::Sentry;
 use crate::slurm::{self, Job, Slurm};
 use crate::template::LEAST_IN_A_WORD;
+use crate::text::counted;
 use crate::{Failure, Notation, Reading, Recipe, Template, Transcript, Value, folder, tree};
 
 /// A persistent program that has not answered in this time may have forgotten to flush.
 const SILENCE: Duration = Duration::from_secs(4);
-const PERSISTENT: &str =
-    "a persistent program answers each line with one line, flushes it, and logs to stderr";
+const PERSISTENT: &str = "a persistent program must answer each input line with exactly one line, \
+    flush it, and write its log to stderr";
 /// A job that the scheduler takes away is submitted this often in all.
 const MOST_SUBMISSIONS: usize = 20;
 /// A transcript has this many bytes of each template.
@@ -107,7 +108,7 @@ impl Program {
         let folder = &self.recipe.folder;
         if let Some(file) = self.recipe.files.iter().find(|file| !folder.join(file).exists()) {
             return Err(Failure::CannotStart(format!(
-                "`{}`, which is among the program's `files`, does not exist in {}",
+                "`{}`, which is listed in the program's `files`, does not exist in {}",
                 file.display(),
                 folder.display()
             )));
@@ -153,7 +154,11 @@ impl Program {
     pub fn allow_copies(count: usize) -> Result<(), Failure> {
         tree::allow_files(OPEN_FILES.0 * count as u64 + OPEN_FILES.1).map_err(|limit| {
             let most = limit.saturating_sub(OPEN_FILES.1) / OPEN_FILES.0;
-            Failure::CannotStart(format!("{count} workers need more open files than the limit of {limit}; raise `ulimit -n`, or take at most {most}"))
+            Failure::CannotStart(format!(
+                "running {} needs more open files than the limit of {limit}; raise `ulimit -n`, or \
+                 set the number of workers to at most {most}",
+                counted(count, "worker")
+            ))
         })
     }
 
@@ -162,7 +167,7 @@ impl Program {
         let is_due = self.silence[0].load(Relaxed) && !self.silence[1].swap(true, Relaxed);
         is_due.then(|| {
             format!(
-                "the program has not answered in {} s. If it is not just slow: {PERSISTENT}",
+                "the program has not answered in {} s. It may just be slow, but {PERSISTENT}",
                 SILENCE.as_secs()
             )
         })
@@ -186,12 +191,9 @@ impl Program {
     ) -> (Result<T, Failure>, Transcript) {
         let root = root.filter(|root| root.is_dir());
         // A job's node cannot see this machine's temporary folder.
-        let elsewhere = || {
-            if self.recipe.slurm.is_some() {
-                self.recipe.folder.clone()
-            } else {
-                std::env::temp_dir()
-            }
+        let elsewhere = || match self.recipe.slurm {
+            Some(_) => self.recipe.folder.clone(),
+            None => std::env::temp_dir(),
         };
         let make = || {
             tempfile::Builder::new()
@@ -436,7 +438,8 @@ impl Program {
             }
             Fault::Withdrawn(state) => {
                 return Failure::CannotStart(format!(
-                    "Slurm took away the job of one point {MOST_SUBMISSIONS} times, and last as {state}"
+                    "Slurm preempted or cancelled the job of one point {MOST_SUBMISSIONS} times; \
+                     its last state was {state}"
                 ));
             }
             Fault::Ended(status) => format!("{subject} ended with {status}"),

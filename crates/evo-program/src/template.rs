@@ -100,12 +100,15 @@ impl Template {
                 if (value - x).abs() > notation.tolerance * x.abs() && warned.insert((place, true))
                 {
                     warnings.push(format!(
-                        "the program gets another `{name}` than is reported: {{{field}}} writes {x:?} as {shown}"
+                        "the program gets a different `{name}` from the one reported: {{{field}}} \
+                         writes {x:?} as {shown}"
                     ));
                 }
                 if lacks_point && notation.is_real_at(x) && warned.insert((place, false)) {
                     warnings.push(format!(
-                        "`{name}` is written without a decimal point: {{{field}}} gives {shown}, which Fortran would scale; add `#` to the format, or give it a decimal"
+                        "`{name}` is written without a decimal point: {{{field}}} gives {shown}, \
+                         which Fortran would scale; add `#` to the format, or ask for at least one \
+                         decimal"
                     ));
                 }
                 Ok::<_, String>(text)

@@ -9,6 +9,7 @@ use evo_core::{math, vector};
 pub(crate) use request::Request;
 
 use crate::formula::{Code, Item, Sheet, Slot};
+use crate::text::counted;
 
 /// One curve that a model is fitted to. A residual is the model less what was observed, over its sigma.
 #[derive(Debug, Clone, PartialEq)]
@@ -142,16 +143,19 @@ fn mismatch(sheet: &Sheet, (model, data): (&Model, &Data), items: &[Item], value
     let culprit = sheet.slots.iter().zip(items).zip(is_read).find_map(
         |(((name, slot), item), is_read)| match (slot, item) {
             (Slot::Output, Item::List(list)) if is_read && list.len() != rows => {
-                Some(format!("the output `{name}` has {} numbers", list.len()))
+                Some(format!("the output `{name}` has {}", counted(list.len(), "number")))
             }
             _ => None,
         },
     );
-    let counted =
-        |what: String| format!("{what}, but the data has {rows} rows in {}", data.data_set);
+    let compared = |what: String| {
+        format!("{what}, but the data has {} in {}", counted(rows, "row"), data.data_set)
+    };
     match (culprit, value.numbers()) {
-        (Some(culprit), _) => counted(culprit),
-        (_, Ok(list)) => counted(format!("the model `{}` has {} numbers", data.model, list.len())),
+        (Some(culprit), _) => compared(culprit),
+        (_, Ok(list)) => {
+            compared(format!("the model `{}` has {}", data.model, counted(list.len(), "number")))
+        }
         (_, Err(reason)) => format!("the model `{}` has no value: {reason}", data.model),
     }
 }

@@ -254,7 +254,10 @@ impl<'a> Request<'a> {
         for table in node.items() {
             let mut set = DataSet::read(table, declared, has_program, attachments)?;
             if sets.first().is_some_and(|first| first.is_absolute != set.is_absolute) {
-                return Err(table.error("`absolute_sigma` must be the same in every [[fit]], as they share one covariance"));
+                return Err(table.error(
+                    "`absolute_sigma` must be the same in every [[fit]], because they share one \
+                     covariance matrix",
+                ));
             }
             while sets.iter().any(|other| other.name == set.name) {
                 set.name += &format!(" ({})", sets.len() + 1);
@@ -286,7 +289,10 @@ impl<'a> Request<'a> {
                 linker.has_program = self.has_program;
                 let model = linker.plain(&nodes.model)?;
                 if !(model.uses.variables || model.uses.outputs) {
-                    return Err(nodes.model.error("the model uses no variable and no output of a program; an output needs another name than a column's"));
+                    return Err(nodes.model.error(
+                        "the model uses no variable and no output of a program; if an output has \
+                         the same name as a column, rename one of them",
+                    ));
                 }
                 codes.push(Formulas { model, observed, sigma, x });
             }
@@ -318,7 +324,9 @@ impl<'a> Request<'a> {
             (problem.residuals, problem.absolute_sigma) = (end, set.is_absolute);
             if let Some(&slot) = inputs.iter().find(|&&slot| !fit.is_unambiguous(slot)) {
                 return Err(set.node.error(format!(
-                    "the program is to get the column `{}`, but the data sets differ in it. Give those columns different headings, or list the tables under the program's `files`",
+                    "the column `{}` is passed to the program, but its values differ between the \
+                     data sets. Give those columns different headings, or list the tables under \
+                     the program's `files`",
                     sheet.slots[slot].0
                 )));
             }

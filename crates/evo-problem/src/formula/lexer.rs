@@ -55,7 +55,10 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Fault> {
             (strict @ ('<' | '>'), _) => {
                 return Err(Fault(
                     at,
-                    format!("a strict `{strict}` may have no best point; write `{strict}=`"),
+                    format!(
+                        "a strict `{strict}` is not supported, because the optimum may lie on the \
+                         boundary; write `{strict}=`"
+                    ),
                 ));
             }
             _ => {

@@ -48,9 +48,8 @@ impl Linker {
             return Err(node.key_error(format!("`{name}` has a meaning already")));
         }
         if self.columns.contains(&canonical(name)) {
-            return Err(
-                node.key_error(format!("`{name}` is also a column of the data; rename one"))
-            );
+            return Err(node
+                .key_error(format!("`{name}` is also a column of the data; rename one of them")));
         }
         self.add(name, slot);
         Ok(())
@@ -104,10 +103,11 @@ impl Linker {
     fn resolve(&mut self, name: &str) -> Result<Op, String> {
         match self.find(name).map(|place| (place, &self.sheet.slots[place].1)) {
             Some((_, Slot::Choice)) => Err(format!(
-                "`{name}` is a choice, and no number; give its choices properties, and use one as `{name}.property`"
+                "`{name}` is a choice, not a number; give each choice a numeric property, and use \
+                 it as `{name}.property`"
             )),
             Some((_, Slot::Property(_, numbers))) if numbers.is_empty() => {
-                Err(format!("`{name}` is text, and no number"))
+                Err(format!("`{name}` is text, not a number"))
             }
             Some((place, _)) => Ok(Op::Load(place)),
             None if name == "pi" || name == "π" => Ok(Op::Number(std::f64::consts::PI)),
@@ -124,7 +124,7 @@ impl Linker {
         {
             return Err(node.error_within(
                 *at,
-                &format!("{need}, and only a program's outputs and a fit's columns are lists"),
+                &format!("{need}, but only a program's outputs and a fit's columns can be lists"),
             ));
         }
         let link = |&op: &Op| {
@@ -233,14 +233,23 @@ impl Linker {
                         .concat();
                 if self.uses(&code).columns {
                     return Err(node.error(
-                        "a constraint is one number, so it cannot use a column of the data",
+                        "a constraint must be a single number, so it cannot use a column of the \
+                         data",
                     ));
                 }
                 if is_required && self.uses(&code).outputs {
-                    return Err(node.error("`require` is checked before the program runs, so it takes only variables and what is defined from them. Correct the name, or move this to `subject_to`"));
+                    return Err(node.error(
+                        "`require` is checked before the program runs, so it can use only \
+                         variables and definitions that need no output. Correct the name, or move \
+                         this constraint to `subject_to`",
+                    ));
                 }
                 if is_required && *relation == Some(Relation::Equal) {
-                    return Err(node.error("a search cannot hit an equality before it evaluates, so move this to `subject_to`, or solve it for a variable under [define]"));
+                    return Err(node.error(
+                        "`require` cannot hold an equality, because a search almost never meets \
+                         one exactly. Move it to `subject_to`, or solve it for one variable under \
+                         [define]",
+                    ));
                 }
                 let words: Vec<&str> =
                     node.text()?[left.span.start..right.span.end].split_whitespace().collect();

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::machine::Op;
+use crate::text::counted;
 
 /// The value of a name or of a formula.
 #[derive(Debug, Clone)]
@@ -46,9 +47,10 @@ impl Item<'_> {
             (Self::Number(a), right) => right.map(|b| function(a, b)),
             (Self::List(left), Self::List(right)) if left.len() != right.len() => {
                 Self::fault(format!(
-                    "lists of {} and {} numbers cannot be combined item by item, as their lengths differ",
+                    "lists of {} and {} cannot be combined item by item, because their lengths \
+                     differ",
                     left.len(),
-                    right.len()
+                    counted(right.len(), "number")
                 ))
             }
             (Self::List(mut left), Self::List(right)) => {
@@ -78,8 +80,8 @@ impl Item<'_> {
                 )
             }
             (Ok(list), Ok(&[at])) => Self::fault(format!(
-                "a list of {} numbers has no item {at}; the first is 1, and the last is -1",
-                list.len()
+                "a list of {} has no item {at}; the first item is 1, and the last is -1",
+                counted(list.len(), "number")
             )),
             _ => Self::fault("the position in [ ] is a list, but must be one number".into()),
         }

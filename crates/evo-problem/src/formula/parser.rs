@@ -31,7 +31,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<(Formula<'_>, Option<Relation>)>, 
             Token::Relation(relation) => sides.push((formula, Some(relation))),
             Token::End => return Ok([sides, vec![(formula, None)]].concat()),
             Token::Sign(sign @ (')' | ']')) => {
-                return Err(parser.fault(&format!("this `{sign}` closes nothing")));
+                return Err(parser.fault(&format!("this `{sign}` has no matching opening bracket")));
             }
             _ => return Err(parser.missing_operator()),
         }
@@ -179,7 +179,7 @@ impl<'a> Parser<'a> {
         self.sum()?;
         match (of_numbers, self.peek() == Token::Sign(',')) {
             (_, false) => {
-                let others = if of_numbers.is_some() { "two arguments or more, or " } else { "" };
+                let others = if of_numbers.is_some() { "two or more arguments, or " } else { "" };
                 let need = of_a_list.map(|_| (at, format!("`{name}` takes {others}a list")));
                 self.formula.list_use = self.formula.list_use.take().or(need);
                 self.formula.code.push(single);

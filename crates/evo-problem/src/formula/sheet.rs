@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lists::{self, Item};
 use super::machine::{self, Op};
+use crate::text::counted;
 
 /// What a formula depends on, through any definitions.
 #[derive(Debug, Clone, Copy, Default)]
@@ -126,8 +127,8 @@ impl Sheet {
         let number = |(item, label): (Item, &String)| match item.numbers() {
             Ok(&[number]) => Ok(number),
             Ok(list) => Err(format!(
-                "`{label}` is a list of {} numbers, but must be one number; use min, max, sum, mean or [ ]",
-                list.len()
+                "`{label}` is a list of {}, but must be one number; use min, max, sum, mean or [ ]",
+                counted(list.len(), "number")
             )),
             Err(reason) => Err(format!("`{label}` has no value: {reason}")),
         };

@@ -95,7 +95,8 @@ impl Cell {
             Self::Doubtful(number, '.', _) if !marks.commas => Ok(*number),
             Self::Doubtful(number, ',', _) if marks.commas && !marks.points => Ok(*number),
             Self::Doubtful(_, mark, text) => Err(format!(
-                "the `{mark}` in `{text}` may mark decimals or separate thousands; save the table without thousands separators, and with one decimal mark"
+                "the `{mark}` in `{text}` may mark decimals or separate thousands; save the table \
+                 without thousands separators, and with one decimal mark"
             )),
             Self::Other(text) => Err(format!("`{}` is not a number", shortened(text, 60))),
         }

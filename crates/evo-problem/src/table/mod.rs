@@ -156,7 +156,7 @@ impl Table {
         if rows.lines.is_empty() {
             let reasons: String =
                 rows.warnings.iter().map(|warning| format!("\n  {warning}")).collect();
-            let message = format!("no whole row of numbers follows the header{reasons}");
+            let message = format!("no complete row of numbers follows the header{reasons}");
             return Err(self.error(&self.header, self.header.line, 0, &message));
         }
         Ok(rows)
@@ -195,7 +195,8 @@ impl Table {
         let differs = |place: &&usize| !header::forms(&headings[**place]).contains(&names[**place]);
         places.iter().filter(differs).map(move |&place| {
             format!(
-                "{}: in line {line}, the column `{}` is taken for `{}`, although the letter case differs",
+                "{}: in line {line}, the column `{}` is taken for `{}`, although the letter case \
+                 differs",
                 self.file,
                 shortened(&headings[place], 40),
                 names[place]

@@ -32,32 +32,38 @@ impl Note {
 
     fn text(self) -> &'static str {
         match self {
-            Self::AboveHeader => "for standing above the header",
+            Self::AboveHeader => "for being above the header",
             Self::EmptyCell => "for an empty cell",
             Self::CommentedOut => "for beginning with `#`",
             Self::Summary => "as a total or another summary",
-            Self::Title => "text above a repeated header is skipped as its title",
+            Self::Title => "the text above a repeated header is skipped as a title",
             Self::Units => "the row below the header is skipped as a row of units",
             Self::RepeatedHeader => {
                 "the header is repeated, and the rows below it are fitted together with those above"
             }
             Self::MaybeHeader => {
-                "a comment may be the header of a table with other columns, but the rows below it are read by the header above"
+                "a comment may be the header of a table with other columns, but the rows below it \
+                 are still read with the earlier header"
             }
             Self::MaybeSummary => {
-                "a row that may be a total or another summary is fitted as a reading; delete it if it is none"
+                "a row that may be a total or another summary is fitted as a reading; delete it if \
+                 it is not a measurement"
             }
             Self::Ragged => {
-                "a row has more or fewer cells than the header or the other rows, so check that its numbers are in the right columns"
+                "a row has more or fewer cells than the header or the other rows, so check that \
+                 its numbers are in the right columns"
             }
             Self::QuotedRows => {
-                "a quoted cell takes in lines that look like rows, and these are not fitted; check its quotes"
+                "a quoted cell spans lines that look like rows, and those lines are not fitted; \
+                 check the quotes"
             }
             Self::MixedMarks => {
-                "the decimal mark differs from that of the rows above, and both are read as decimal marks"
+                "the decimal mark differs from the one in the rows above; both the point and the \
+                 comma are read as decimal marks"
             }
             Self::MaybeThousands => {
-                "a point before three digits is read as a decimal point; if it separates thousands, save the table without such separators"
+                "a point before three digits is read as a decimal point; if it separates \
+                 thousands, save the table without such separators"
             }
         }
     }

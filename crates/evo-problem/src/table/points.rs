@@ -67,7 +67,7 @@ impl Row<'_> {
         let is_doubtful = self.has_decimal_comma && text.contains('.');
         plain.parse().ok().filter(|_| !is_doubtful).ok_or_else(|| {
             let mark = if self.has_decimal_comma {
-                " with a decimal comma, as others in the table are"
+                " with a decimal comma, which the rest of the table uses"
             } else {
                 ""
             };
@@ -145,14 +145,14 @@ impl Row<'_> {
                 numbers[sheet.objectives.len()..].to_vec(),
             ))),
             None => (has_value || !reading.outputs.is_empty())
-                .then(|| Err(format!("they lack the output `{missing}`"))),
+                .then(|| Err(format!("the output `{missing}` is missing"))),
         })
     }
 }
 
 pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
     let refusal =
-        |reason: String| Error(format!("cannot take the points of {}: {reason}", path.display()));
+        |reason: String| Error(format!("cannot import the points of {}: {reason}", path.display()));
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(path).and_then(|it| it.take(MOST_BYTES + 1).read_to_end(&mut bytes));
@@ -180,7 +180,11 @@ pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
     let headings = headings_by(delimiter);
     let place = |variable: &Variable| {
         let place = column(&headings, &name(variable)).ok_or_else(|| {
-            refusal(format!("it is neither a journal nor a table whose first line names each variable; `{}` is missing, and letter case matters", name(variable)))
+            refusal(format!(
+                "it is neither a journal nor a table whose first line names each variable; `{}` is \
+                 missing, and letter case matters",
+                name(variable)
+            ))
         })?;
         match column(&headings[place + 1..], &headings[place])
             .filter(|&other| headings[place + 1 + other] == headings[place])
@@ -213,10 +217,10 @@ pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
         let status = column(&headings, "status").map(|place| row.text(place));
         match (status, row.entry(file, &x)?) {
             (Some("skipped"), _) => {}
-            (Some("failed"), _) => intake.leave_out("they had failed".into()),
+            (Some("failed"), _) => intake.leave_out("the evaluation failed".into()),
             (_, Some(Err(reason))) => intake.leave_out(reason),
             (_, Some(Ok(_))) if file.skipped(&x).is_some() => {
-                intake.leave_out("they break a constraint that is now required".into())
+                intake.leave_out("a constraint under `require` is violated".into())
             }
             (_, Some(Ok(mut entry))) => match intake.admit(&x, entry.score(file.problem())) {
                 Ok(()) => {
@@ -234,7 +238,12 @@ pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
     }
     if !moved.is_empty() {
         let lines = shortened(&moved.join(", "), 60);
-        intake.earlier.notes.push(format!("{}, {} {lines}: a value is outside its range or not one that its variable takes, so the nearest allowed point is used", path.display(), if moved.len() == 1 { "line" } else { "lines" }));
+        intake.earlier.notes.push(format!(
+            "{}, {} {lines}: a value is out of range or not one that its variable can take, so the \
+             nearest allowed point is used",
+            path.display(),
+            if moved.len() == 1 { "line" } else { "lines" }
+        ));
     }
     Ok(intake.finish(path))
 }

@@ -11,6 +11,7 @@ use super::records::{DELIMITERS, Record};
 use super::units::{agree, bare_unit, is_plain_unit};
 use super::{Table, summary};
 use crate::Error;
+use crate::text::counted;
 
 const MOST_ROWS: usize = 1_000_000;
 
@@ -268,7 +269,10 @@ impl<'a> Scan<'a> {
             };
             return Err(error(
                 filled.min(width),
-                &format!("the row has {filled} cells where the header has {width}{hint}"),
+                &format!(
+                    "the row has {} where the header has {width}{hint}",
+                    counted(filled, "cell")
+                ),
             ));
         }
         let mut row = self.empty_row(record);

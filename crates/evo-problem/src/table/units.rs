@@ -2,7 +2,8 @@
 
 use evo_program::text::{canonical, shortened};
 
-const UNITS: &str = "- % 1 s sec min h d m g l L A V W J N K C F H T S Hz Pa bar mol M eV Ω ohm Ohm dB deg rad rpm ppm °C °F °";
+const UNITS: &str = "- % 1 s sec min h d m g l L A V W J N K C F H T S Hz Pa bar mol M eV Ω ohm \
+    Ohm dB deg rad rpm ppm °C °F °";
 
 /// A unit without its brackets and spaces.
 pub(super) fn bare_unit(text: &str) -> String {

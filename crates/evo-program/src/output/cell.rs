@@ -149,7 +149,7 @@ fn split_unit(text: &str) -> (&str, &str) {
 fn check_unit(unit: &str, suffix: Option<Suffix>) -> Result<(), &'static str> {
     match unit {
         _ if suffix == Some(Suffix::Unit) => Ok(()),
-        "e" | "E" | "D" => Err("ends within its exponent"),
+        "e" | "E" | "D" => Err("has an incomplete exponent"),
         "i" | "j" | "im" => Err("is an imaginary number"),
         _ => Ok(()),
     }
@@ -198,7 +198,7 @@ fn check_next_words(written: &str, rest: &str) -> Result<(), &'static str> {
             || next == "*"
             || is_exponent.is_some() =>
         {
-            Err("has a power of ten apart from its digits")
+            Err("has a power of ten that is separated from its digits")
         }
         _ if is_duration => Err("is a time in several units"),
         _ if is_spaced_group(written, rest) => Err("may be one number or two"),
@@ -242,18 +242,24 @@ fn scaled(
         (Some(Suffix::Unit), _) => None,
         (Some(Suffix::Spice), true) if !is_electrical => None,
         (Some(Suffix::Spice), _) => {
-            let advice = (letters.starts_with('M') && scale == "m" && !rest.is_empty()).then(|| {
-                format!("`{written}{letters}` is read as {product}, since SPICE's M is milli, and not mega")
-            });
+            let advice =
+                (letters.starts_with('M') && scale == "m" && !rest.is_empty()).then(|| {
+                    format!(
+                        "`{written}{letters}` is read as {product}; in SPICE, M is milli, not mega"
+                    )
+                });
             return Ok(Quantity { number: product, unit: String::new(), advice });
         }
         (None, false) if ONLY_SCALES.contains(&unit) => {
-            return Err("ends in a scale factor; to apply it, set suffix = \"spice\" in [program.outputs]");
+            return Err(
+                "ends in a scale factor; to apply it, set suffix = \"spice\" in [program.outputs]",
+            );
         }
         (None, true) if !ONLY_SCALES.contains(&word) => None,
         (None, _) => is_electrical.then(|| {
             format!(
-                "`{written}{letters}` is read as {number}, but SPICE means {product} by it. Choose with suffix = \"unit\" or suffix = \"spice\" in [program.outputs]"
+                "`{written}{letters}` is read as {number}, but in SPICE it means {product}. Choose \
+                 with suffix = \"unit\" or suffix = \"spice\" in [program.outputs]"
             )
         }),
     };
@@ -269,7 +275,8 @@ pub(super) fn change_of_scale(first: &str, now: &str) -> Option<String> {
     let show = |unit: &str| if unit.is_empty() { "no unit".into() } else { format!("`{unit}`") };
     (first != now && shares_base).then(|| {
         format!(
-            "it has {} here and had {} before, and neither is converted. Print one unit, or set suffix = \"spice\" in [program.outputs]",
+            "it has {} here but had {} before, and evo does not convert units. Print it in one \
+             unit, or set suffix = \"spice\" in [program.outputs]",
             show(now),
             show(first)
         )

@@ -8,6 +8,7 @@ use super::shape::{Shape, is_placeholder, is_value};
 use super::split::{self, Cell, Tabs};
 use super::{cell, heading};
 use crate::number;
+use crate::text::counted;
 
 /// The columns of a table, as its rows and its heading show them.
 pub(super) struct Columns<'a> {
@@ -146,7 +147,7 @@ impl<'a> Columns<'a> {
             None => return Err(format!("the row {text} has no column {}", place + 1)),
         };
         let is_spaced = split::delimiter(&row.text) == ' ';
-        let count = format!("the row {text} has {} cells", cells.len());
+        let count = format!("the row {text} has {}", counted(cells.len(), "cell"));
         // Fields that overflow or fill their width run together, and shift the later columns.
         let is_merged = |cell: &Cell| {
             let is_numeric =
@@ -157,7 +158,7 @@ impl<'a> Columns<'a> {
             _ if found.fault.is_some() => {}
             _ if cells.len() != usual && self.witnesses > 1 => {
                 return Err(format!(
-                    "{count} where others have {usual}, so its columns are not known"
+                    "{count} where other rows have {usual}, so its columns cannot be identified"
                 ));
             }
             _ if self.witnesses < 2 && is_spaced && cells[..place].iter().any(is_merged) => {
@@ -167,7 +168,7 @@ impl<'a> Columns<'a> {
                 found.doubt(
                     "may be in another column",
                     row.line,
-                    format!("{count}, and another has {usual}"),
+                    format!("{count}, but another row has {usual}"),
                 );
             }
             _ => {
@@ -215,16 +216,16 @@ impl<'a> Columns<'a> {
         let is_one_number = number::whole(&line.replace(',', ".")).is_some()
             || cell::grouped(line).is_some_and(|(_, rest)| rest.is_empty());
         match delimiter {
-            ',' if is_one_number => Some("its comma may belong to a number".into()),
+            ',' if is_one_number => Some("its comma may be part of a number".into()),
             '\t' if self.witnesses < 2
                 && row.text[..cells[place].start()].replace(' ', "").contains("\t\t") =>
             {
-                Some("two tabs in a row may enclose an empty cell".into())
+                Some("two consecutive tabs may enclose an empty cell".into())
             }
             ' ' if headings + 1 == cells.len()
                 && cells.windows(2).take(place + 1).any(is_group) =>
             {
-                Some("a space may part the thousands of a number".into())
+                Some("a space may be a thousands separator".into())
             }
             ' ' if self.witnesses > 1 || headings != cells.len() + 1 => None,
             _ if headings > 1 => Some(format!("the line above has {headings} headings")),

@@ -119,6 +119,10 @@ impl Found {
     }
 
     pub(super) fn overflow(line: usize) -> Self {
-        Self::fault("", line, "the list is longer than the limit of a million numbers")
+        Self::fault(
+            "",
+            line,
+            "the list is longer than the limit of a million numbers, or its rows exceed 256 MB",
+        )
     }
 }

@@ -53,7 +53,8 @@ impl Gap {
         let is_next = first.line == anchor.line + 1 && first.kind != Kind::Row;
         if is_next && anchor.resembles(first) && !is_explicit {
             return refuse(format!(
-                "{} looks like a row of a table; name a text above the table in `after`, and this row in `row`",
+                "{} looks like a row of a table; set `after` to a text above the table, and choose \
+                 this row with `row`",
                 quoted(&anchor.text)
             ));
         }
@@ -68,7 +69,7 @@ impl Gap {
         let is_heading = |line: &Shape| line.values == 0 && line.width >= column.max(2);
         if self.paragraphs == 2 && is_title && self.first_end.as_ref().is_some_and(is_heading) {
             return refuse(format!(
-                "the table under {} has no rows; the next ones stand under {}",
+                "the table under {} has no rows; the next rows are under {}",
                 quoted(&anchor.text),
                 quoted(&title.text)
             ));
@@ -78,7 +79,8 @@ impl Gap {
             kind: "may come from another table",
             line: first.line,
             advice: format!(
-                "it is read from the table under {}, which may not be that of {}. If it is, say so with row = 1 or a named `column`",
+                "it is read from the table under {}, which may not belong to {}. If that is the \
+                 right table, set row = 1 or give `column` as a heading",
                 quoted(&title.text),
                 quoted(&anchor.text)
             ),

@@ -1,6 +1,7 @@
 //! The line above a table that names its columns.
 
 use super::split::{self, Cell, Tabs};
+use crate::text::counted;
 
 /// The line without a comment sign. Its other characters keep their places.
 fn uncommented(line: &str) -> String {
@@ -84,9 +85,9 @@ pub(super) fn column(line: &str, name: &str, row: &[Cell], tabs: Tabs) -> Result
     };
     below.next().filter(is_aligned).filter(|_| below.next().is_none()).ok_or_else(|| {
         format!(
-            "the row has {} cells under {} headings, so the column of `{name}` is not known",
-            row.len(),
-            headings.len()
+            "the row has {} under {}, so the column of `{name}` cannot be identified",
+            counted(row.len(), "cell"),
+            counted(headings.len(), "heading")
         )
     })
 }

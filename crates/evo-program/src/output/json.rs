@@ -41,13 +41,18 @@ pub(crate) fn read(line: &str) -> Result<Vec<(String, Value)>, String> {
         Some(number) => Ok(vec![("value".into(), Value::Number(number))]),
         None if line.is_empty() => Err("the program printed nothing".into()),
         None if line.starts_with("{'") => {
-            Err(format!("`{shown}` is not JSON, which has double quotes; use json.dumps"))
+            Err(format!("`{shown}` is not JSON, which needs double quotes; use json.dumps"))
         }
         None => {
-            let named: Map<String, Json> = serde_json::from_str(&quote_words(line)).map_err(|_| {
-                let hint = whole(&line.replace(',', ".")).map_or("", |_| "; print decimals with a point");
-                format!("the program's last line, `{shown}`, is neither a number nor a JSON object{hint}")
-            })?;
+            let named: Map<String, Json> =
+                serde_json::from_str(&quote_words(line)).map_err(|_| {
+                    let hint = whole(&line.replace(',', "."))
+                        .map_or("", |_| "; print decimals with a point");
+                    format!(
+                        "the program's last line, `{shown}`, is neither a number nor a JSON \
+                         object{hint}"
+                    )
+                })?;
             Ok(named.into_iter().map(|(name, json)| (name, value(&json))).collect())
         }
     }

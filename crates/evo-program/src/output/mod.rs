@@ -152,7 +152,8 @@ impl Reading {
             (_, Some(heading), _) => format!("{source} has no heading `{heading}`"),
             (_, _, Some(Row::Label(label))) => format!("{source} has no row `{label}`"),
             _ if rule.is_by_name() => format!(
-                "{source} has no `{} = number`; to read a bare number among others, give its `column` and `row`",
+                "{source} has no `{} = number`; to read a bare number among others, give its \
+                 `column` and `row`",
                 rule.name
             ),
             _ => format!("{source} has no row of a table"),
@@ -195,7 +196,8 @@ impl Reading {
                 let [now, before] =
                     [&found.context.heading, &first.heading].map(|it| found::quoted(it));
                 let advice = format!(
-                    "its table is under {now}, and was under {before} before. Name its `column` by the heading"
+                    "its table is under {now}, and was under {before} before. Name its `column` by \
+                     the heading"
                 );
                 found.doubt("may come from another table", found.line, advice);
             }

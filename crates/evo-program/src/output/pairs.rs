@@ -124,7 +124,8 @@ impl Pair {
         (self.count, self.has_led) = (count, has_led);
         if is_rival && self.found.value != loser.found.value {
             let advice = format!(
-                "it is read from {}, and not from {} in line {}. Choose with `after` or `pattern` in [program.outputs]",
+                "it is read from {}, and not from {} in line {}. Choose with `after` or `pattern` \
+                 in [program.outputs]",
                 self.label(),
                 loser.label(),
                 loser.found.line

@@ -52,7 +52,7 @@ impl Pattern {
                 return Found::cell(group, line.number, suffix);
             }
             let reason = format!(
-                "the pattern's group takes only {} of a longer number; write (\\S+) for it",
+                "the pattern's group captures only {} of a longer number; use (\\S+) as the group",
                 quoted(group)
             );
             Found::fault(group, line.number, reason)

@@ -145,7 +145,8 @@ impl Scanner {
             let rival = pairs.iter().find(|pair| pair.0 == name && pair.1.value != found.value);
             if let Some((_, rival)) = rival.filter(|_| !text.starts_with('{')) {
                 let advice = format!(
-                    "the last line, {}, is read, and not `value =` in line {}. To read that, set after = \"value =\" in [program.outputs]",
+                    "it is read from the last line, {}, and not from `value =` in line {}. To read \
+                     that line instead, set after = \"value =\" in [program.outputs]",
                     quoted(text),
                     rival.line
                 );

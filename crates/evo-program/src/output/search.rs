@@ -120,7 +120,7 @@ impl Search {
             Some(mut list) if self.rule.all => {
                 if cell::grouped(rest).is_some() {
                     let advice = format!(
-                        "{} is read as a list, but its commas may part thousands",
+                        "{} is read as a list, but its commas may be thousands separators",
                         quoted(rest)
                     );
                     list.doubt("may be one number", line, advice);
@@ -159,7 +159,8 @@ impl Search {
                 let mut found = Found::leading(line.text, line.number, self.rule.suffix);
                 if Shape::of(line.number, line.text).kind == Kind::Text {
                     let advice = format!(
-                        "it is read from {}. If that is right, use a `pattern`",
+                        "it is read from {}. If that is the right line, use a `pattern` to silence \
+                         this warning",
                         quoted(line.text)
                     );
                     found.doubt("may come from a message", line.number, advice);
@@ -207,7 +208,8 @@ impl Search {
                 };
                 if let Some(row) = table.first_row().filter(is_rival) {
                     let advice = format!(
-                        "it is read from {}, and not from the row {} below. To read that row, set row = 1; to read this line, use a `pattern`",
+                        "it is read from {}, and not from the row {} below. To read that row, set \
+                         row = 1; to read this line, use a `pattern`",
                         quoted(&line.text),
                         quoted(&row.text)
                     );

@@ -213,7 +213,7 @@ impl Table {
                 "it is left out"
             };
             let advice = format!(
-                "{} stands between two rows and may be a damaged one; {fate}",
+                "{} lies between two rows and may be a damaged row; {fate}",
                 quoted(&text.text)
             );
             Doubt { kind: "may lack a row", line: text.line, advice }
@@ -248,7 +248,8 @@ impl Table {
             && !(self.rows.has_plain || rule.is_explicit())
         {
             let advice = format!(
-                "it is read from {}, and not from the later row {}. Choose with `row` or a nearer `after`",
+                "it is read from {}, and not from the later row {}. Choose with `row`, or set \
+                 `after` to a text closer to the table",
                 quoted(&first.text),
                 quoted(&shape.text)
             );
@@ -263,8 +264,10 @@ impl Table {
     fn add(&mut self, row: Shape, rule: &Rule) {
         let line = row.line;
         if row.is_common_factor() {
-            let reason =
-                format!("{} scales the rows below it; print them in full", quoted(&row.text));
+            let reason = format!(
+                "{} is a common factor for the rows below it; print the numbers unscaled",
+                quoted(&row.text)
+            );
             self.fault.get_or_insert(Found::fault(&row.text, line, reason));
         }
         if !self.rows.add(row, rule) {
@@ -325,7 +328,8 @@ impl Table {
     fn add_doubts(&self, found: &mut Found, wanted: &[&Shape], rule: &Rule) {
         self.doubts.iter().for_each(|it| found.doubt(it.kind, it.line, it.advice.clone()));
         if let ([first, .., last], false, Some(_)) = (wanted, rule.all, &self.anchor) {
-            let advice = format!("line {} has that name too, and the last row is read", first.line);
+            let advice =
+                format!("line {} has the same name, and the last such row is read", first.line);
             found.doubt("has several rows of one name", last.line, advice);
         }
         let is_whole_column = rule.all && rule.row.is_none();
@@ -334,12 +338,13 @@ impl Table {
             && (rule.reads_last_row() || (is_whole_column && is_like_row(footer)))
         {
             let advice = format!(
-                "{} follows the last row, and is taken to be other text{}",
+                "{} follows the last row, and is assumed not to be a row{}",
                 quoted(&footer.text),
                 if rule.all {
                     ""
                 } else {
-                    ". If that is right, write row = -1, which reads the same row without this warning"
+                    ". If that is right, write row = -1, which reads the same row without this \
+                     warning"
                 }
             );
             found.doubt("may lack its last row", footer.line, advice);
@@ -351,7 +356,8 @@ impl Table {
         };
         if let Some(skipped) = self.gap.skipped.as_ref().filter(|_| counts_from_top) {
             let advice = format!(
-                "{} is taken to be a heading, and not a row. To read it, name it in `row`; to pass over it, name it in `after`",
+                "{} is assumed to be a heading, not a row. To read it, name it in `row`; to skip \
+                 it, name it in `after`",
                 quoted(&skipped.text)
             );
             found.doubt("may lack its first row", skipped.line, advice);

@@ -74,7 +74,8 @@ impl Job<'_> {
             let words: Vec<String> =
                 [command.get_program()].into_iter().chain(command.get_args()).map(quoted).collect();
             script += &format!(
-                "mark {STEP} {step}\n{} < {INPUT} >> {output} 2>> {log}\ncode=$?\ncase $code in {codes}) ;; *) mark {ENDED} $code; exit 1 ;; esac\n",
+                "mark {STEP} {step}\n{} < {INPUT} >> {output} 2>> {log}\ncode=$?\ncase $code in \
+                 {codes}) ;; *) mark {ENDED} $code; exit 1 ;; esac\n",
                 words.join(" ")
             );
         }
@@ -88,7 +89,7 @@ impl Job<'_> {
     fn submit(&self, queue: &Queue) -> Result<String, String> {
         let write = |name: &str, bytes: &[u8]| {
             fs::write(self.work.join(name), bytes)
-                .map_err(|cause| format!("cannot write its job: {cause}"))
+                .map_err(|cause| format!("cannot write the job's files: {cause}"))
         };
         write(INPUT, self.input)?;
         write(SCRIPT, self.script().as_bytes())?;
@@ -119,7 +120,7 @@ impl Job<'_> {
                 (_, Some(code)) if code == "ok" => return Ok(()),
                 (State::Withdrawn(state), _) => return Err(Fault::Withdrawn(state)),
                 (State::OverALimit(state), _) => {
-                    return Err(Fault::Ended(format!("Slurm's state {state}")));
+                    return Err(Fault::Ended(format!("the Slurm state {state}")));
                 }
                 (State::Over, Some(code))
                     if code == "127" && !self.recipe.is_success(127) && self.is_missing() =>
@@ -131,7 +132,8 @@ impl Job<'_> {
                 }
                 (State::Over, None) if completed.get_or_insert(glance).elapsed() > FILE_LAG => {
                     return Err(Fault::NotStarted(format!(
-                        "job {id} has ended without a trace in {}; the nodes have to share that folder",
+                        "job {id} has ended, but left no status file in {}; the nodes must share \
+                         that folder",
                         self.work.display()
                     )));
                 }

@@ -111,12 +111,12 @@ impl Queue {
 
     /// Returns the job's id.
     pub(super) fn submit(&self, sbatch: &mut Command) -> Result<String, String> {
-        let answer = call(sbatch).map_err(|cause| format!("sbatch refused its job: {cause}"))?;
+        let answer = call(sbatch).map_err(|cause| format!("sbatch refused the job: {cause}"))?;
         // The last line is the id, perhaps followed by `;` and a cluster.
         let id = answer.lines().last().and_then(|line| line.split(';').next()).unwrap_or_default();
         id.parse::<u64>()
             .map(|_| id.into())
-            .map_err(|_| format!("sbatch gave no job id, but `{answer}`"))
+            .map_err(|_| format!("sbatch printed `{answer}` instead of a job id"))
     }
 
     /// The state of the job that was `submitted` at that time, as of the last look at the queue.
