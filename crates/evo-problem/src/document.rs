@@ -1,5 +1,5 @@
-//! A TOML file as people save it, with errors that point at the line and column.
-//! Problem files and study files are both read through this.
+//! Reads a TOML file, tolerating common encodings and look-alike characters. Errors point at a line
+//! and column. Both problem files and study files are read with this module.
 
 use std::io::Read;
 use std::path::Path;
@@ -13,13 +13,13 @@ use crate::{Error, text};
 
 const LARGEST_FILE: usize = 8 << 20;
 
-/// The text of a file.
+/// The text of a TOML file.
 #[derive(Debug)]
 pub struct Document {
     name: String,
     original: String,
     mended: String,
-    /// Where mending added a character, which the user's line does not have.
+    /// The offsets of the quotes that the repair added. Error messages leave these out.
     added: Vec<usize>,
     warning: Option<String>,
 }
@@ -52,12 +52,12 @@ impl Document {
         &self.original
     }
 
-    /// What had to be guessed, if anything.
+    /// A warning, if the file's encoding had to be guessed.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
 
-    /// Parses it, and gives its top table to `read`.
+    /// Parses the text, and passes its top-level table to `read`.
     pub fn parse<T>(&self, read: impl FnOnce(Node<'_>) -> Result<T, Error>) -> Result<T, Error> {
         let table = DeTable::parse(&self.mended).map_err(|error| {
             let at = error.span().map_or(0, |span| span.start);
@@ -101,7 +101,7 @@ impl Document {
     }
 }
 
-/// A value of a [`Document`], with its key and its place.
+/// A value in a [`Document`], with its key and its position.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     document: &'a Document,
@@ -111,7 +111,7 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// Its key, or that of the list that holds it.
+    /// The value's key. For an item of a list, this is the list's key.
     pub fn key(&self) -> &'a str {
         self.key
     }
@@ -155,17 +155,17 @@ impl<'a> Node<'a> {
         ))
     }
 
-    /// Whether it is a table.
+    /// Whether the value is a table.
     pub fn is_table(&self) -> bool {
         self.value.get_ref().is_table()
     }
 
-    /// An error costs a pass over the file, so this is how to ask.
+    /// Use this instead of `text().is_ok()`, because building an error scans the whole file.
     pub(crate) fn is_text(&self) -> bool {
         self.value.get_ref().is_str()
     }
 
-    /// The values of a table, in their order.
+    /// The entries of a table, in the order in which they are written.
     pub fn entries(&self) -> Result<Vec<Self>, Error> {
         let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table"))?;
         let mut entries: Vec<Self> = table
@@ -181,7 +181,7 @@ impl<'a> Node<'a> {
         Ok(entries)
     }
 
-    /// The values of a table under each of `keys`. Any other key is an error.
+    /// Looks up each of `keys` in a table. Any other key in the table is an error.
     pub fn fields<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Self>; N], Error> {
         let mut fields = [None; N];
         for entry in self.entries()? {
@@ -198,7 +198,7 @@ impl<'a> Node<'a> {
         Ok(fields)
     }
 
-    /// The items of a list. Any other value is a list of one.
+    /// The items of a list. Any other value counts as a list of one item.
     pub fn items(&self) -> Vec<Self> {
         match self.value.get_ref().as_array() {
             Some(items) => items.iter().map(|value| Self { value, ..*self }).collect(),
@@ -206,17 +206,17 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// It, as a string.
+    /// The value as a string.
     pub fn text(&self) -> Result<&'a str, Error> {
         self.value.get_ref().as_str().ok_or_else(|| self.expected("text in quotes"))
     }
 
-    /// It, as true or false.
+    /// The value as a boolean.
     pub fn flag(&self) -> Result<bool, Error> {
         self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
     }
 
-    /// It, as a number. It may be NaN or infinite.
+    /// The value as a number, which may be NaN or infinite.
     pub fn number(&self) -> Result<f64, Error> {
         let number = match self.value.get_ref() {
             DeValue::Float(float) => float.as_str().parse().ok(),
@@ -228,7 +228,7 @@ impl<'a> Node<'a> {
         number.ok_or_else(|| self.expected("a number"))
     }
 
-    /// It, as a number and as the text that was typed for it, less any `+` and `_`.
+    /// The value as a number, with the text that the user typed for it (without `+` and `_`).
     pub(crate) fn as_typed(&self) -> Option<(f64, String)> {
         let text = match self.value.get_ref() {
             DeValue::Float(float) => float.as_str().into(),
@@ -242,7 +242,7 @@ impl<'a> Node<'a> {
         Some((number, text.trim_start_matches('+').into()))
     }
 
-    /// It, as a whole number within `range`. 1e4 is one.
+    /// The value as an integer within `range`. A float such as `1e4` is accepted too.
     pub fn count(&self, range: std::ops::RangeInclusive<u64>) -> Result<u64, Error> {
         let number = self.number()?;
         let refusal = || {
@@ -258,7 +258,7 @@ impl<'a> Node<'a> {
             .ok_or_else(refusal)
     }
 
-    /// It, as JSON.
+    /// The value as JSON.
     pub fn to_json(&self) -> Result<serde_json::Value, Error> {
         Ok(match self.value.get_ref() {
             DeValue::Boolean(flag) => (*flag).into(),
@@ -282,7 +282,7 @@ impl<'a> Node<'a> {
     }
 }
 
-/// The key and the value of `KEY=VALUE` on a command line. The value is TOML, or a bare word.
+/// Parses a command-line argument `KEY=VALUE`. The value is TOML or an unquoted word.
 pub fn setting(text: &str) -> Result<(String, serde_json::Value), Error> {
     let (key, value) = text
         .split_once('=')

@@ -1,4 +1,4 @@
-//! Earlier journals, taken into a problem that may have changed.
+//! Imports the evaluations of an earlier run into a problem that may have changed since.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,30 +12,30 @@ use crate::intake::Intake;
 use crate::table::points;
 use crate::{Error, ProblemFile};
 
-/// What an earlier journal gives to a problem.
+/// The evaluations and points imported from an earlier journal or a table.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Earlier {
-    /// Its evaluations, in the problem's terms.
+    /// The evaluations, converted to the current problem.
     pub entries: Vec<Entry>,
-    /// Points that should be evaluated first: those that have no results yet, and the nearest
-    /// allowed ones to the best that the problem no longer allows.
+    /// Points to evaluate first. These are the points that have no results yet, and the best points
+    /// that the problem no longer allows, moved to the nearest allowed values.
     pub first_points: Vec<Vec<f64>>,
-    /// How many were taken, which were left out and why, and any doubts.
+    /// Messages for the user: how many points were imported or left out and why, and any warnings.
     pub notes: Vec<String>,
-    /// Whether any were left out, or there are doubts.
+    /// Whether any points were left out, or there are warnings.
     pub has_caveats: bool,
 }
 
-/// The problem and, if it has one, its file.
 type Side<'a> = (&'a Problem, Option<&'a ProblemFile>);
 
 impl Earlier {
-    /// Reads a `journal` for a `problem`. Variables are matched by name, or else by place.
+    /// Reads a `journal` for a `problem`. Variables are matched by name, or by position if they
+    /// have no names.
     ///
-    /// With the problem's `file`, the recorded outputs are scored by its formulas. Without one, the
-    /// values and the constraints are taken as they are. With a file, the `journal` may also be a
-    /// table with a column for each variable.
+    /// If the problem's `file` is given, its formulas are applied to the recorded outputs, and
+    /// `journal` may also be a table with one column per variable. Otherwise the recorded objective
+    /// and constraint values are used unchanged.
     pub fn read(
         journal: &Path,
         problem: &Problem,
@@ -79,7 +79,7 @@ impl Earlier {
     }
 }
 
-/// The words of the command, and then the templates.
+/// The words of the command, followed by the text of each template.
 fn program_text(file: &ProblemFile) -> Option<Vec<&[u8]>> {
     let simulator = file.contents.simulator.as_ref()?;
     let templates = simulator.program.recipe().templates.iter();
@@ -92,7 +92,7 @@ fn slot_of(name: &str, file: Option<&ProblemFile>) -> Option<usize> {
     file?.contents.sheet.slots.iter().position(|(other, _)| canonical(other) == canonical(name))
 }
 
-/// The place in `problem` of the namesake of `variable`, which is at `place` in its own.
+/// The index in `problem` of the variable that matches `variable`, whose own index is `place`.
 fn counterpart(variable: &Variable, place: usize, problem: &Problem) -> Option<usize> {
     match (&variable.name, problem.variables.get(place)) {
         (name, Some(other)) if name.is_none() || other.name.is_none() || *name == other.name => {
@@ -138,12 +138,12 @@ fn check(old: Side, new: Side) -> Result<(), String> {
     Ok(())
 }
 
-/// Rounds the point `x` as the fields of `file` did, if its release recorded points unrounded.
+/// Rounds `x` as the template fields of `file` did. Older releases recorded the unrounded point.
 fn round_as_simulated(x: &mut [f64], file: &ProblemFile) {
     let roundings = file.contents.simulator.iter().flat_map(|simulator| &simulator.roundings);
     for ((x, variable), rounding) in x.iter_mut().zip(&file.problem().variables).zip(roundings) {
         *x = match rounding.filter(|_| variable.rounding.is_none()) {
-            // Those releases left out the point where that made room for a digit.
+            // Those releases dropped the decimal point where that made room for another digit.
             Some(Rounding::Characters(width)) if format!("{x:.0}").len() == usize::from(width) => {
                 Rounding::Decimals(0).round(*x)
             }
@@ -174,7 +174,7 @@ fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<
                     .map(|k| k as f64),
             },
             None => match variable.name.as_ref().and_then(|name| slot_of(name, old.1)) {
-                // A number that was defined then is not the place of a choice now.
+                // A definition's number must not be mistaken for the index of a choice.
                 Some(slot) => Some(memory[slot]).filter(|_| variable.choice(0.0).is_none()),
                 None => variable.start,
             },
@@ -199,7 +199,8 @@ fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<
     Ok(())
 }
 
-/// `entry`, whose sheet had that `memory`, at its new point `x` in `file`.
+/// Scores `entry` with the formulas of `file` at the converted point `x`. `memory` holds the slot
+/// values of the old problem.
 fn rescored(
     entry: &Entry,
     memory: &[f64],
@@ -231,7 +232,8 @@ fn rescored(
             _ => {}
         }
     }
-    // Version 1 has no outputs, but its objective may be one, or its formulas may be the same.
+    // A version 1 journal records no outputs. Its entries are still usable if the objective was
+    // simply an output, or if the formulas have not changed.
     if let ([name], true) = (old.objective_labels(), entry.outputs.is_empty()) {
         reading.outputs.push((name.clone(), Value::Number(entry.value)));
     }

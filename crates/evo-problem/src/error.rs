@@ -1,4 +1,4 @@
-/// What is wrong with a file, and where. It shows the line, with a mark under the place.
+/// An error in a file. Where possible, the message quotes the line and marks the position.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(pub(crate) String);

@@ -14,7 +14,7 @@ use evo_program::{Reading, Transcript, Value};
 use crate::formula::{Item, Sheet, Slot};
 use crate::{Failure, ProblemFile};
 
-/// This many definitions are recorded with each evaluation.
+/// At most this many definitions are recorded with each evaluation.
 const MOST_RECORDED: usize = 1000;
 
 thread_local! {
@@ -22,8 +22,8 @@ thread_local! {
 }
 
 impl ProblemFile {
-    /// The value at `x`, with each constraint's value written to `constraints`.
-    /// Setting `cancel` ends a running program, with its children.
+    /// Returns the objective value at `x`, and writes each constraint's value to `constraints`.
+    /// Setting `cancel` stops a running program and its child processes.
     pub fn evaluate(
         &self,
         x: &[f64],
@@ -56,8 +56,9 @@ impl ProblemFile {
         Ok(value)
     }
 
-    /// All that an evaluation at `x` gives. If the program fails there, that is an entry with an
-    /// error. Its folder is kept within `root`, which is that of [`Folders`](crate::Folders).
+    /// Evaluates `x`, and returns the full journal entry. If the program fails at `x`, the entry
+    /// holds the error. The evaluation's folder is kept in `root`, which comes from
+    /// [`Folders`](crate::Folders).
     pub fn answer(
         &self,
         x: &[f64],
@@ -67,7 +68,7 @@ impl ProblemFile {
         self.transcribe(x, root, cancel).0
     }
 
-    /// The same, with what was sent to the program and what came back.
+    /// Like [`answer`](Self::answer), but also returns what was sent to the program and received.
     pub fn transcribe(
         &self,
         x: &[f64],
@@ -102,7 +103,7 @@ impl ProblemFile {
                 Ok(entry)
             }
             Err(Failure::AtPoint(reason)) => {
-                // Those that need no output still guide the search.
+                // Constraints that use no output can still guide the search.
                 let mut entry = Entry::failed(reason);
                 entry.constraints =
                     memory[memory.len() - self.constraint_labels().len()..].to_vec();
@@ -119,7 +120,7 @@ impl ProblemFile {
         (entry.map(finish), transcript)
     }
 
-    /// The answer for a point that breaks a constraint under `require`, and so is not evaluated.
+    /// The entry for a point that violates a constraint under `require`, and so is not evaluated.
     #[doc(hidden)]
     pub fn skipped(&self, x: &[f64]) -> Option<Entry> {
         let Sheet { required, labels, .. } = &self.contents.sheet;
@@ -131,19 +132,19 @@ impl ProblemFile {
         let mut entry =
             Entry::failed(format!("the point breaks `{}`, which is required", labels[*broken]));
         entry.constraints = constraints.to_vec();
-        // A requirement that has no value is not met.
+        // A required constraint that is NaN counts as violated.
         entry.constraints[*broken] = constraints[*broken].min(f64::INFINITY);
         Some(entry)
     }
 
-    /// The sheet's memory at `x`, as far as it needs no output.
+    /// The slots, objectives and constraints at `x`. Those that need an output are NaN.
     pub(crate) fn before_the_program(&self, x: &[f64]) -> Vec<f64> {
         let mut memory = Vec::new();
         self.contents.sheet.evaluate(x, &mut memory);
         memory
     }
 
-    /// What `slot` is filled in as.
+    /// The value that a template gets for `slot`.
     pub(crate) fn value(&self, slot: usize, memory: &[f64]) -> Value {
         match self.contents.sheet.slots[slot].1 {
             Slot::Choice => Value::Text(
@@ -160,7 +161,7 @@ impl ProblemFile {
         }
     }
 
-    /// What the program gets, by name.
+    /// The name and value of each input of the program.
     pub(crate) fn inputs<'a>(
         &'a self,
         memory: &'a [f64],
@@ -169,7 +170,8 @@ impl ProblemFile {
         slots.map(|&slot| (&self.contents.sheet.slots[slot].0, self.value(slot, memory)))
     }
 
-    /// The formulas' values at `x`, given the program's outputs, or which of those is amiss.
+    /// Evaluates the formulas at `x` with the program's outputs. An error names the output or
+    /// formula that is at fault.
     pub(crate) fn score(&self, x: &[f64], reading: &Reading) -> Result<Entry, String> {
         let (sheet, fit) = (&self.contents.sheet, self.contents.fit.as_ref());
         let (mut outputs, mut blank) = (vec![Item::Number(f64::NAN); sheet.slots.len()], None);
@@ -203,14 +205,14 @@ impl ProblemFile {
         Ok(entry)
     }
 
-    /// The program's outputs, and then the definitions that use no column.
+    /// The values to record: the program's outputs, and then the definitions that use no column.
     fn named(&self, items: &[Item], reading: &Reading) -> Vec<(Arc<str>, Output)> {
         let slots = &self.contents.sheet.slots;
         let output = |(name, value): &(String, Value)| {
             let (key, is_read) = (canonical(name), |other: &str| {
                 reading.get(other).is_some_and(|it| std::ptr::eq(it, value))
             });
-            // It goes by the formulas' name for it. An echo of an input is left out.
+            // Record an output under the formulas' spelling of its name, and skip echoes of inputs.
             let own = self.contents.sheet.outputs().map(|(_, own)| own).find(|own| is_read(own));
             let is_echo = own.is_none() && slots.iter().any(|(other, _)| canonical(other) == key);
             let name = own.cloned().unwrap_or_else(|| name[..].into());

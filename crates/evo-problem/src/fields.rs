@@ -1,4 +1,4 @@
-//! What the braces of a command and its templates mean for the problem: doubts, and rounding.
+//! Checks the `{name}` fields of a command and its templates, and finds how they round variables.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,12 +9,12 @@ use evo_program::{Braces, Recipe, Role};
 use crate::formula::{Linker, Slot};
 
 const MOST_WARNINGS: usize = 10;
-/// Only names of these lengths are searched for a slip of one letter.
+/// Only names of these lengths are checked for a one-letter typo.
 const MISSPELLABLE: std::ops::RangeInclusive<usize> = 3..=40;
-/// A name is compared with at most this number of others that share a shortened form with it.
+/// Limits the comparisons with known names that share one of the [`forms`] of a name.
 const MOST_NEIGHBOURS: usize = 8;
 
-/// All braces, each with its template's name unless it is in the command.
+/// Every text in braces, with the path of its template, or `None` if it is in the command.
 fn all_braces(recipe: &Recipe) -> impl Iterator<Item = (Option<&std::path::Path>, &Braces)> {
     let words = recipe.steps().flat_map(|step| step.1).map(|word| (None, word));
     let files = recipe.templates.iter().map(|(path, template)| (Some(path.as_path()), template));
@@ -45,7 +45,8 @@ fn folded(name: &str) -> Vec<char> {
     canonical(name).to_lowercase().chars().collect()
 }
 
-/// `name`, and `name` without each of its letters. Names that are one slip apart share one of these.
+/// `name` itself, and `name` with each letter deleted in turn. Two names that differ by one typo
+/// have one of these forms in common.
 fn forms(name: &[char]) -> impl Iterator<Item = Vec<char>> {
     let count = if name.len() <= *MISSPELLABLE.end() { name.len() } else { 0 };
     let shorter = (0..count).map(|at| [&name[..at], &name[at + 1..]].concat());
@@ -66,7 +67,7 @@ fn is_near(given: &[char], known: &[char]) -> bool {
     }
 }
 
-/// The problem's names by each of their [`forms`], so that a large template takes linear time.
+/// Indexes the problem's names by their [`forms`], so that a large template takes linear time.
 fn index<'a>(names: &[&'a str]) -> HashMap<Vec<char>, Vec<&'a str>> {
     let mut index = HashMap::<_, Vec<_>>::new();
     for name in names {
@@ -75,7 +76,8 @@ fn index<'a>(names: &[&'a str]) -> HashMap<Vec<char>, Vec<&'a str>> {
     index
 }
 
-/// The warnings on braces that are not filled in, and the first field that cannot be.
+/// Returns warnings about braces that are not filled in, and an error message for the first field
+/// whose format is not supported.
 pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<String>) {
     let slots = linker.sheet.slots.iter().filter(|(_, slot)| !matches!(slot, Slot::Output));
     let names: Vec<&str> =

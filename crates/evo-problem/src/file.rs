@@ -12,21 +12,21 @@ use crate::schema::{self, Contents};
 use crate::source::Attachments;
 use crate::{Data, Error, Failure};
 
-/// A problem with its objective, as a file gives them. It may be evaluated on many threads at once.
+/// A parsed problem file, which can evaluate its objective on many threads at once.
 #[derive(Debug)]
 pub struct ProblemFile {
     pub(crate) document: Document,
-    /// Absolute, so that the program's folder does not depend on the current one.
+    /// This is absolute, so that the program's folder does not depend on the working directory.
     pub(crate) path: PathBuf,
     pub(crate) attachments: Attachments,
     pub(crate) contents: Contents,
 }
 
 impl ProblemFile {
-    /// A program that fails at this many points, before it has worked at one, is taken to be broken.
+    /// A program counts as broken if it fails at this many points before it succeeds at any.
     pub const FAILURES_TO_GIVE_UP: u64 = evo_journal::FAILURES_TO_GIVE_UP;
 
-    /// Reads a problem file. It starts no program.
+    /// Reads a problem file, without starting its program.
     pub fn read(path: &Path) -> Result<Self, Error> {
         Self::new(Document::read(path)?, path, BTreeMap::new())?.without_refusal()
     }
@@ -36,8 +36,8 @@ impl ProblemFile {
         Self::new(Document::new(text.into(), path), path, BTreeMap::new())?.without_refusal()
     }
 
-    /// A field that cannot be filled in. Earlier releases left it in the text, so a journal may
-    /// hold one, and must still open.
+    /// The error for a field with an unsupported format. Earlier releases left such a field in the
+    /// text, so a journal may contain one and must still open.
     pub(crate) fn refusal(&self) -> Option<&String> {
         self.contents.simulator.as_ref()?.refusal.as_ref()
     }
@@ -57,7 +57,7 @@ impl ProblemFile {
         Ok(Self { document, path, attachments, contents })
     }
 
-    /// Where it is. Its program runs in that folder.
+    /// The file's absolute path. Paths in the file are relative to its folder.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -67,12 +67,12 @@ impl ProblemFile {
         &self.contents.problem
     }
 
-    /// Each objective as it was written: the minimized, and then the maximized. A fit has none.
+    /// Each objective as it was written, with the minimized ones first. A fit has none.
     pub fn objective_labels(&self) -> &[String] {
         &self.contents.sheet.objectives
     }
 
-    /// Each constraint as it was written, in the order of its value.
+    /// Each constraint as it was written, in the same order as the constraint values.
     pub fn constraint_labels(&self) -> &[String] {
         &self.contents.sheet.labels
     }
@@ -87,7 +87,7 @@ impl ProblemFile {
         self.contents.fit.as_ref().map_or(&[], |fit| &fit.curves)
     }
 
-    /// What the user should know, although the file can be used.
+    /// Warnings about the file. They do not prevent its use.
     pub fn warnings(&self) -> Vec<String> {
         let Contents { problem, sheet, simulator, fit, .. } = &self.contents;
         let unused = (0..problem.variables.len())
@@ -124,8 +124,8 @@ impl ProblemFile {
         others.chain([self.path.clone()]).collect()
     }
 
-    /// Whether the file speaks of an output or a definition with this `name`. Other outputs are
-    /// only values that the program happened to log.
+    /// Whether the file defines or uses this `name`. Outputs that it does not mention are just
+    /// values that the program happened to print.
     pub fn mentions(&self, name: &str) -> bool {
         let mut rules = self.program().into_iter().flat_map(|program| &program.recipe().rules);
         self.contents.sheet.slots.iter().any(|slot| &*slot.0 == name)
@@ -142,8 +142,8 @@ impl ProblemFile {
         self.program().is_some_and(|program| program.recipe().slurm.is_some())
     }
 
-    /// A text that changes when the file does, its templates or its data, or a file that its command
-    /// names, such as a script.
+    /// A fingerprint that changes with the problem file, its templates, its data, or any file that
+    /// its command names, such as a script.
     pub fn version(&self) -> std::io::Result<String> {
         let mut version = self.document.text().to_string();
         for name in self.program().into_iter().flat_map(Program::named_files) {
@@ -164,7 +164,7 @@ impl ProblemFile {
         Ok(version)
     }
 
-    /// Finds out, without running it, whether the program is missing.
+    /// Checks that the program and its `files` exist, without running the program.
     pub fn check_program(&self) -> Result<(), Failure> {
         self.program().map_or(Ok(()), Program::check)
     }
@@ -174,17 +174,18 @@ impl ProblemFile {
         self.program().map_or(Ok(()), |_| Program::allow_copies(count))
     }
 
-    /// Advice for a program that stays silent, once.
+    /// Returns a hint, at most once, if a persistent program has been slow to give its first
+    /// answer.
     pub fn take_hint(&self) -> Option<String> {
         self.program()?.take_hint()
     }
 
-    /// A budget for a user who gives none; see [`Problem::usual_budget`]. A program is dear.
+    /// The default budget; see [`Problem::usual_budget`]. A program counts as expensive.
     pub fn usual_budget(&self) -> u64 {
         self.problem().usual_budget(self.has_program())
     }
 
-    /// What the file says of a run.
+    /// The run settings that follow from the file.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.is_program = self.has_program();

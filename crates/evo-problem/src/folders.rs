@@ -1,4 +1,4 @@
-//! Which of the evaluations' folders stay. A run removes only those that its own evaluations name.
+//! Decides which evaluation folders are kept. A run removes only folders that it has made itself.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -42,7 +42,7 @@ impl Keep {
     }
 }
 
-/// The folders in which a run's evaluations work. They lie within one root, beside the journal.
+/// The working folders of a run's evaluations. They are all in one root folder beside the journal.
 #[derive(Debug)]
 pub struct Folders {
     /// `None` if the program needs no folders.
@@ -70,7 +70,7 @@ fn is_untouched(folder: PathBuf, time: SystemTime) -> std::io::Result<bool> {
     let mut paths = vec![folder];
     while let Some(path) = paths.pop() {
         let metadata = path.symlink_metadata()?;
-        // A program may give its files any date, but nobody has edited them in the future.
+        // A program may give its files any date, so a date in the future is not a sign of an edit.
         if (time..=SystemTime::now()).contains(&metadata.modified()?) {
             return Ok(false);
         }
@@ -84,7 +84,8 @@ fn is_untouched(folder: PathBuf, time: SystemTime) -> std::io::Result<bool> {
 }
 
 impl Folders {
-    /// Makes the root, if the `file`'s program needs one. Without a `journal` it is beside the file.
+    /// Creates the root folder, if the program of `file` needs one. Without a `journal`, the root
+    /// is beside the problem file.
     pub fn new(file: &ProblemFile, journal: Option<&Path>) -> Result<Self, Error> {
         let Some(simulator) =
             file.contents.simulator.as_ref().filter(|it| it.program.has_folders())
@@ -126,12 +127,12 @@ impl Folders {
         Ok(Self { root: Some(root), keep: simulator.keep, owns_root, kept })
     }
 
-    /// What [`ProblemFile::answer`] needs.
+    /// The root folder, to pass to [`ProblemFile::answer`].
     pub fn root(&self) -> Option<&Path> {
         self.root.as_deref()
     }
 
-    /// Gives the `run` its [answer](JournaledRun::answer), and removes the folders that are not to stay.
+    /// Passes `entry` to [`JournaledRun::answer`], and removes the folders that are no longer kept.
     pub fn answer(
         &mut self,
         run: &mut JournaledRun,
@@ -155,7 +156,7 @@ impl Folders {
             let beaten: Vec<_> =
                 self.kept.extract_if(|name, _| !best.contains(&name[..])).collect();
             for (name, ended) in beaten {
-                // The user may have worked in it while it was the best.
+                // The user may have worked in the folder while its point was the best.
                 let is_ours = |root: &Path| is_untouched(root.join(&name), ended).unwrap_or(false);
                 if self.root().is_some_and(is_ours) {
                     self.remove(&name);
@@ -165,7 +166,7 @@ impl Folders {
     }
 
     fn remove(&self, name: &str) {
-        // The name may have come over a network.
+        // The name may come from a remote worker, so it must not be able to leave the root.
         if let Some(root) = self
             .root()
             .filter(|_| name.starts_with(PREFIX) && Path::new(name).components().count() == 1)
@@ -174,8 +175,8 @@ impl Folders {
         }
     }
 
-    /// Tidies up at the end of the `run`. Returns the best point's folder, if that has stayed, or
-    /// else the root if any of the run's folders has.
+    /// Cleans up at the end of the `run`. Returns the best point's folder if it was kept, or else
+    /// the root if any other folder was kept.
     pub fn close(mut self, run: &JournaledRun) -> Option<PathBuf> {
         let front = run.front();
         self.tidy(

@@ -1,4 +1,4 @@
-//! Points of earlier work on their way into a problem.
+//! Collects the points of an earlier run or a table for use in a problem.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,15 +8,16 @@ use evo_core::{Problem, Score};
 use crate::Earlier;
 use crate::text::counted;
 
-/// This many of the best points that are no longer allowed are moved to where they are.
+/// At most this many of the best excluded points are tried again at the nearest allowed values.
 const MOST_MOVED: usize = 3;
 
-/// Sorts earlier points into those that are taken, those to be evaluated and those left out.
+/// Sorts earlier points into three groups: imported, still to be evaluated, and left out.
 pub(crate) struct Intake<'a> {
     problem: &'a Problem,
     pub(crate) earlier: Earlier,
     left_out: BTreeMap<String, usize>,
-    /// The nearest allowed points to the best that are not, with their scores, in order.
+    /// The best excluded points, moved to the nearest allowed values, and sorted by their old
+    /// scores.
     moved: Vec<(Score, Vec<f64>)>,
 }
 
@@ -33,8 +34,8 @@ impl<'a> Intake<'a> {
         self.problem.variables.iter().zip(x).map(|(variable, &x)| variable.nearest(x)).collect()
     }
 
-    /// Says why the problem does not allow the point `x`, if it does not. The nearest allowed point
-    /// is then noted, in case this `score` is among the best.
+    /// Checks that the problem allows the point `x`. If it does not, and `score` is among the best,
+    /// this remembers the nearest allowed point.
     pub(crate) fn admit(&mut self, x: &[f64], score: Score) -> Result<(), String> {
         let pairs = || self.problem.variables.iter().zip(x);
         if pairs().all(|(variable, &x)| variable.admits(x)) {

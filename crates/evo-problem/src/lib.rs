@@ -1,4 +1,4 @@
-//! Problem files: a few lines of TOML that give formulas, or name a program, to optimize.
+//! Reads and evaluates problem files: TOML files that describe formulas or a program to optimize.
 //!
 //! ```
 //! use evo_problem::ProblemFile;

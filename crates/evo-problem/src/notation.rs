@@ -1,4 +1,4 @@
-//! Which of a program's inputs are real numbers, and which are written as they were typed.
+//! Decides which of a program's inputs are written as reals, and which exactly as they were typed.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::document::Node;
 use crate::fit::Fit;
 use crate::formula::{Sheet, Slot};
 
-/// A format may change a definition or a column by this share without a warning.
+/// The relative change that a format may make to a definition or a column without a warning.
 const TOLERANCE: f64 = 1e-4;
 
 fn is_integer(text: &str) -> bool {

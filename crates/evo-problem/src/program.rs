@@ -26,7 +26,7 @@ const KEYS: [&str; 11] = [
     "exit_codes",
     "slurm",
 ];
-/// With these, `sbatch` would not submit one job and return.
+/// With these options, `sbatch` would not simply submit one job and return.
 const REFUSED_FOR_SLURM: [&str; 8] =
     ["--wrap", "--wait", "-W", "--array", "-a", "--clusters", "-M", "--test-only"];
 const MOST_RETRIES: u64 = 100;
@@ -34,22 +34,23 @@ const MOST_RETRIES: u64 = 100;
 #[derive(Debug)]
 pub(crate) struct Simulator {
     pub(crate) program: Program,
-    /// The slot of each input: all variables, and then whatever else is filled in.
+    /// The slot of each input: all variables first, and then any other names that are filled in.
     pub(crate) inputs: Vec<usize>,
     pub(crate) keep: Keep,
     pub(crate) retries: u32,
     /// The words of the command, as written.
     pub(crate) words: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    /// The first field whose format is not supported. Only a stored problem may have one.
+    /// The error for the first field with an unsupported format. Only a problem that was restored
+    /// from a journal can have one.
     pub(crate) refusal: Option<String>,
     /// How the fields round each variable.
     pub(crate) roundings: Vec<Option<Rounding>>,
 }
 
 impl Simulator {
-    /// Tells the program how to write its inputs, given the `notations` of all slots, and gives
-    /// the `variables` the rounding of their fields.
+    /// Tells the program how to write its inputs, given the `notations` of all slots. Also sets the
+    /// rounding of each variable to match the fields that it is written into.
     pub(crate) fn settle(mut self, notations: &[Notation], variables: &mut [Variable]) -> Self {
         self.program
             .set_notations(self.inputs.iter().map(|&slot| notations[slot].clone()).collect());
@@ -62,7 +63,7 @@ impl Simulator {
     }
 }
 
-/// Finds the inputs that templates name.
+/// Collects the inputs that the command and the templates refer to.
 struct Fields<'a> {
     linker: &'a mut Linker,
     inputs: Vec<usize>,
@@ -91,7 +92,7 @@ impl Fields<'_> {
     }
 }
 
-/// `variables` are the names of the first slots.
+/// Reads the `[program]` table. `variables` are the names of the first slots.
 pub(crate) fn read(
     table: Node,
     linker: &mut Linker,

@@ -26,12 +26,12 @@ const KEYS: [&str; 9] = [
     "fit",
 ];
 
-/// What a file says.
+/// The parsed contents of a problem file.
 #[derive(Debug)]
 pub(crate) struct Contents {
     pub(crate) problem: Problem,
     pub(crate) sheet: Sheet,
-    /// For the slot of each property: its value for each choice.
+    /// Each property's value for each choice, by the property's slot.
     pub(crate) properties: HashMap<usize, Vec<Value>>,
     pub(crate) simulator: Option<Simulator>,
     pub(crate) fit: Option<Fit>,

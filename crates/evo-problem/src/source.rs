@@ -1,4 +1,4 @@
-//! A problem file as a journal or a task carries it: with its templates and its data.
+//! Stores a problem file as JSON, with its templates and data, for a journal or a remote worker.
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -9,10 +9,10 @@ use serde_json::{Map, Value, json};
 use crate::document::{Document, Node};
 use crate::{Error, ProblemFile};
 
-/// Of all attachments together.
+/// The size limit for all attachments together.
 const MOST_BYTES: usize = 32 << 20;
 
-/// The files that are part of a problem, by the names that it gives them.
+/// The templates and data files of a problem, by their names in the problem file.
 #[derive(Debug, Default)]
 pub(crate) struct Attachments {
     pub(crate) folder: PathBuf,
@@ -31,7 +31,7 @@ fn read(path: &Path, most: usize) -> std::io::Result<Vec<u8>> {
 }
 
 impl Attachments {
-    /// The file that `node` names: as it was stored, or else as it is now.
+    /// The contents of the file that `node` names. It is read from disk unless a copy is stored.
     pub(crate) fn fetch(&mut self, node: &Node) -> Result<&[u8], Error> {
         let (name, room) =
             (node.text()?, MOST_BYTES.saturating_sub(self.files.values().map(Vec::len).sum()));
@@ -45,7 +45,7 @@ impl Attachments {
     }
 }
 
-/// The way from one absolute `folder` to a `path`.
+/// The relative path from `folder` to `path`, both of which are absolute.
 fn relative(folder: &Path, path: &Path) -> PathBuf {
     let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     folder
@@ -63,7 +63,7 @@ fn folder_of(path: &Path) -> PathBuf {
 }
 
 impl ProblemFile {
-    /// The text and the place of the file, with its templates and its data, to be kept in a journal.
+    /// The file's text and path, with its templates and data, for storing in a journal.
     pub fn to_json(&self) -> Value {
         let mut stored =
             json!({ "path": self.path.to_string_lossy(), "text": self.document.text() });
@@ -84,7 +84,8 @@ impl ProblemFile {
         stored
     }
 
-    /// The same with the way to it from a `journal`, so that the two can be moved together.
+    /// Like [`to_json`](Self::to_json), but adds the file's path relative to `journal`, so that the
+    /// two can be moved together.
     pub fn to_json_for(&self, journal: &Path) -> Value {
         let mut stored = self.to_json();
         let path = folder_of(&self.path).join(self.path.file_name().unwrap_or_default());
@@ -92,8 +93,8 @@ impl ProblemFile {
         stored
     }
 
-    /// The problem that [`to_json`](Self::to_json) stored. If its folder is gone, as it is after a
-    /// move, the program runs in `fallback`.
+    /// Restores a problem from [`to_json`](Self::to_json). If its folder no longer exists, for
+    /// example after a move, `fallback` is used instead.
     pub fn from_json(stored: &Value, fallback: &Path) -> Result<Self, Error> {
         let path = Path::new(stored["path"].as_str().unwrap_or_default());
         match path.parent().is_some_and(Path::is_dir) {
@@ -102,8 +103,8 @@ impl ProblemFile {
         }
     }
 
-    /// The problem of a `journal`, whose header has `stored` it. Its program is the one beside the
-    /// journal, if the two were copied or moved together.
+    /// Restores the problem that is `stored` in the header of `journal`. If the journal and the
+    /// problem file were copied or moved together, the program in the new location is used.
     pub fn of_journal(stored: &Value, journal: &Path) -> Result<Self, Error> {
         let (folder, first) =
             (folder_of(journal), Path::new(stored["path"].as_str().unwrap_or_default()));
@@ -111,7 +112,8 @@ impl ProblemFile {
             |path: &Path| Document::read(path).is_ok_and(|file| stored["text"] == file.text());
         let beside = match stored["relative"].as_str() {
             Some(way) => Some(folder.join(way)),
-            // Version 1 does not say, so a namesake may be another problem.
+            // A version 1 journal has no relative path, and a file of the same name beside it may
+            // be a different problem.
             None => first.file_name().map(|name| folder.join(name)).filter(|path| {
                 holds_it(path)
                     || !holds_it(first)
@@ -144,14 +146,15 @@ impl ProblemFile {
             .flatten()
             .map(|(name, file)| (name.clone(), bytes(file)));
         let mut file = Self::new(Document::new(text.into(), path), path, files.collect())?;
-        // Earlier releases did not round variables, and their runs go on as they began.
+        // Earlier releases did not round variables, so their runs must resume without rounding.
         if stored["rounded"] != true {
             file.contents.problem.variables.iter_mut().for_each(|it| it.rounding = None);
         }
         Ok(file)
     }
 
-    /// Those of the file, its templates and its data that now differ from what it holds.
+    /// Lists which of the problem file, its templates and its data have changed on disk since they
+    /// were read.
     pub fn changed_files(&self) -> Vec<PathBuf> {
         let is_edited = self.path.is_file()
             && !Document::read(&self.path).is_ok_and(|now| now.text() == self.document.text());

@@ -1,4 +1,4 @@
-//! From the bytes that people save to text that TOML accepts.
+//! Decodes files, repairs their text for the TOML parser, and words counts for messages.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use evo_program::text::plain;
@@ -36,8 +36,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     Ok((text.into(), warning))
 }
 
-/// Mends what is plainly meant, outside strings and comments: line ends, look-alike characters,
-/// and keys such as α that TOML wants in quotes. Returns the places of the quotes that it added.
+/// Repairs obvious slips: line ends and, outside strings and comments, look-alike characters and
+/// keys such as α that TOML needs in quotes. Also returns the offsets of the added quotes.
 pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     let (mut mended, mut added, mut rest) = (String::new(), Vec::new(), text.as_str());
@@ -75,7 +75,8 @@ pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
     (mended, added)
 }
 
-/// The length of the TOML string that `text` begins with, or as far as it can reach.
+/// The length of the TOML string at the start of `text`. An unclosed string runs to the end of its
+/// line, or of the text if it is a multi-line string.
 fn string_length(text: &str) -> usize {
     let (bytes, quote) = (text.as_bytes(), text.as_bytes()[0]);
     let fence = &bytes[..if bytes.starts_with(&[quote; 3]) { 3 } else { 1 }];

@@ -153,8 +153,9 @@ fn valid() -> impl Strategy<Value = Valid> {
     )
 }
 
-/// What replaces a cell; `@` is its text, and `_` the delimiter. Damage that leaves another valid
-/// number in a well-formed row, such as a lost digit, is beyond any reader and is not among these.
+/// Replacements for a cell, where `@` is its text and `_` the delimiter. No reader can detect
+/// damage that leaves a valid number in a well-formed row, such as a lost digit, so that is not
+/// tested.
 const DAMAGE: [&str; 30] = [
     "", "*****", "####", "#", "#REF!", "ERR", "inf", "nan", "1e999", "-", "1.#INF", "@e", "@e-",
     "@x", "@%", "<@", "#@", "--@", "@..", "\"@", "@\"", "\"@\"7", "_@", "@_", "@_7", "\n@", "@\n",
@@ -174,7 +175,7 @@ fn damaged(mut table: Valid, kind: usize, [line, place, other]: [usize; 3]) -> S
             let joined = cells.remove(place.max(1));
             cells[place.max(1) - 1] += &joined;
         }
-        // A line that is cut to nothing is a lost line, of which no trace is left.
+        // Keep at least one cell, because a line that is lost entirely leaves no trace.
         Some(2) => cells.truncate(place.max(1 + usize::from(cells[0].is_empty()))),
         Some(3) => cells.fill("*****".into()),
         Some(4) => {

@@ -20,7 +20,7 @@ fn read(tables: &str, template: &str) -> Result<ProblemFile, Error> {
     ProblemFile::parse(&text(tables), &folder.path().join("p.toml"))
 }
 
-/// The problem as the journal of an earlier release holds it.
+/// The problem as an earlier release stored it in a journal.
 fn stored(tables: &str, template: &str) -> ProblemFile {
     let files = serde_json::json!({ "in.txt": { "text": template } });
     let source = serde_json::json!({ "path": "p.toml", "text": text(tables), "files": files });

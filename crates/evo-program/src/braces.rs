@@ -1,4 +1,4 @@
-//! Finds the fields of a template, and notes what else stands in braces.
+//! Finds the `{name}` fields of a template, and records any other text in braces.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,50 +7,50 @@ use evo_core::Rounding;
 use crate::format::{Format, Rejection};
 use crate::text::{is_name, leading_name};
 
-/// No field is longer.
+/// The most bytes that a field may have.
 const LONGEST_FIELD: usize = 300;
 
 /// A text in braces that begins with a name.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Braces {
-    /// That name.
+    /// The name at the start of the text.
     pub name: String,
-    /// All that stands between the braces.
+    /// The whole text between the braces.
     pub text: String,
-    /// The first line that has it, from 1.
+    /// The first line on which it appears, counted from 1.
     pub line: usize,
-    /// What becomes of it.
+    /// How the text is treated.
     pub role: Role,
 }
 
-/// What becomes of some [`Braces`]. All but a field stay as they are.
+/// How a text in [`Braces`] is treated. Only a field is replaced; the others stay as they are.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Role {
-    /// It is filled in with the input at this place, and rounds a real number in this way.
+    /// A field, with the index of its input and the rounding that its format applies to a real.
     Field(usize, Option<Rounding>),
-    /// It has the form of a field, but its name is no input's.
+    /// It looks like a field, but no input has its name.
     Foreign {
-        /// Whether the name also stands outside braces, as a program's own parameter does.
+        /// Whether the name also appears outside braces, as a program's own parameter would.
         is_declared: bool,
     },
-    /// It would be a field but for spaces around the name.
+    /// It would be a field if it had no spaces around the name.
     Spaced,
     /// It has a format that is not implemented.
     Unsupported,
-    /// What follows its colon is no format.
+    /// The text after its colon is not a format.
     OtherText,
 }
 
 #[derive(Debug)]
 pub(crate) enum Piece {
     Text(Vec<u8>),
-    /// The place of its input, its format, and how it was written.
+    /// The index of the input, the format, and the text between the braces.
     Field(usize, Format, String),
 }
 
-/// The name that `inside` begins with, and its format or why it has none.
+/// Parses the text between braces into a name, and either a format or the reason it is no field.
 fn field(inside: &str) -> Option<(&str, Result<Format, Role>)> {
     let name = leading_name(inside.trim_start());
     let rest = &inside.trim_start()[name.len()..];
@@ -93,7 +93,7 @@ fn nested(text: &str) -> Option<&str> {
             None => break,
         }
     }
-    // `{x:{x}}` is a mapping, into which the value is filled.
+    // `{x:{x}}` is a mapping whose value is the field `{x}`, not a nested format.
     let inside = &text[..text.len() - rest.len()];
     (rest.starts_with('}') && inside != format!("{name}:{{{name}}}")).then_some(inside)
 }
@@ -104,7 +104,7 @@ fn decoded(bytes: &[u8]) -> String {
         .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from)
 }
 
-/// The pieces of a template, and each different text in its braces.
+/// Splits a template into text and fields, and lists each distinct text in braces.
 pub(crate) fn split(
     bytes: &[u8],
     is_file: bool,
@@ -138,7 +138,8 @@ pub(crate) fn split(
         let inside = decoded(&ahead[..length]);
         let Some((name, format)) = field(&inside) else { continue };
         let is_escaped = before.ends_with(b"{") && bytes.get(close + 1) == Some(&b'}');
-        // In a word, a bare name has to be an input. Other text in braces may be the program's own.
+        // In a command, a bare name must be an input. Other text in braces may be meant for the
+        // program.
         let is_strict = is_file || is_name(&inside);
         match format {
             // `{{ name }}` belongs to another template language.
@@ -173,7 +174,7 @@ pub(crate) fn split(
     Ok((pieces, all))
 }
 
-/// Finds the foreign names that also stand outside braces.
+/// Marks the unknown names that also appear outside braces.
 fn mark_declared(bytes: &[u8], all: &mut [Braces]) {
     let foreign = all.iter().filter(|braces| matches!(braces.role, Role::Foreign { .. }));
     let mut found: HashMap<Vec<u8>, bool> =

@@ -1,6 +1,6 @@
 //! The digits of a number, before a format pads them.
 
-/// How the numbers of one input are written where no format gives a type or a precision.
+/// How the numbers of one input are written when the format has no type and no precision.
 ///
 /// By default a whole number is written as an integer, and any other as a real.
 #[derive(Debug, Clone, Default)]
@@ -10,7 +10,7 @@ pub struct Notation {
     pub is_real: bool,
     /// Numbers that are written as the user typed them, each with its text.
     pub typed: Vec<(f64, String)>,
-    /// The share of its size by which a format may change a number without a warning.
+    /// The relative change that a format may make to a number without a warning.
     pub tolerance: f64,
 }
 
@@ -26,7 +26,8 @@ impl Notation {
         }
     }
 
-    /// `x` with all its digits. It has an exponent only outside the range from `least` to 1e16.
+    /// Writes `x` with all its digits. It gets an exponent only if its magnitude is outside the
+    /// range from `least` to 1e16.
     pub(crate) fn written(&self, x: f64, least: f64) -> String {
         match self.as_typed(x) {
             Some(text) => text.into(),
@@ -47,7 +48,8 @@ fn pointed(text: &str, point: &str) -> String {
     [text, if text.contains('.') { "" } else { point }].concat()
 }
 
-/// As Python's `repr`, but always with a point: Fortran would scale `1e-07` by its edit descriptor.
+/// Like Python's `repr`, but always with a decimal point. Fortran would scale `1e-07` by the
+/// decimals of its edit descriptor.
 fn real(x: f64, least: f64) -> String {
     if x == 0.0 || (least..1e16).contains(&x.abs()) {
         return pointed(&x.to_string(), ".0");
@@ -57,7 +59,7 @@ fn real(x: f64, least: f64) -> String {
     format!("{}e{power:+03}", pointed(mantissa, ".0"))
 }
 
-/// The ways to write `x` exactly and with a point, from the usual one to the tightest.
+/// The ways to write `x` exactly and with a decimal point, from the usual to the most compact.
 pub(crate) fn spellings(x: f64, least: f64) -> [String; 5] {
     let (plain, text) = (x.to_string(), format!("{x:e}"));
     let (mantissa, power) = parts(&text);
@@ -75,7 +77,7 @@ pub(crate) fn scientific(x: f64, decimals: usize, has_point: bool) -> String {
     format!("{}e{power:+03}", pointed(mantissa, if has_point { "." } else { "" }))
 }
 
-/// The type `g`. With `keeps_a_decimal`, it is Python's variant for a precision without a type.
+/// The format type `g`. `keeps_a_decimal` selects Python's variant for a precision without a type.
 pub(crate) fn general(x: f64, digits: usize, keeps_zeros: bool, keeps_a_decimal: bool) -> String {
     let decimals = digits.max(1) - 1;
     let text = format!("{x:.decimals$e}");

@@ -4,10 +4,10 @@ use std::fs;
 use std::io::{Error, Result};
 use std::path::{Component, Path, PathBuf};
 
-/// Links that lead in a circle end here.
+/// The depth limit, which stops a cycle of symbolic links.
 const DEEPEST: usize = 40;
 
-/// Where a file goes in the folder: at its own path, unless that leads out of it.
+/// A file's path in the evaluation's folder. A path that leads outside is cut to its file name.
 pub(crate) fn place(path: &Path) -> PathBuf {
     let is_inside =
         path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
@@ -15,7 +15,8 @@ pub(crate) fn place(path: &Path) -> PathBuf {
     if is_inside { parts.collect() } else { path.file_name().unwrap_or_default().into() }
 }
 
-/// Copies, so that what the program writes can never reach the original or another evaluation.
+/// Copies a file or folder. A link would let the program change the original, and so affect other
+/// evaluations.
 pub(crate) fn copy(from: &Path, to: &Path, depth: usize) -> Result<()> {
     to.parent().map_or(Ok(()), fs::create_dir_all)?;
     if !from.is_dir() {
@@ -32,7 +33,7 @@ pub(crate) fn copy(from: &Path, to: &Path, depth: usize) -> Result<()> {
     })
 }
 
-/// Writes a filled template. One that names its interpreter can be run.
+/// Writes a filled template, and makes it executable if it begins with `#!`.
 pub(crate) fn write(to: &Path, bytes: &[u8]) -> Result<()> {
     to.parent().map_or(Ok(()), fs::create_dir_all)?;
     let _ = fs::remove_file(to);

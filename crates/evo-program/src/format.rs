@@ -1,4 +1,4 @@
-//! Python's format specification, by which a value is written into a command or a file.
+//! Python's format specification, which controls how a value is written into a command or a file.
 
 use evo_core::Rounding;
 
@@ -26,19 +26,19 @@ pub(crate) struct Format {
 /// Why a text is not taken as a format.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Rejection {
-    /// It is meant as one, but is not implemented.
+    /// It is meant as a format, but is not implemented.
     Unsupported,
     /// It is more likely the program's own text, such as YAML or CSS.
     OtherText,
 }
 
-/// A number as it was written.
+/// A formatted number.
 #[derive(Debug)]
 pub(crate) struct Written {
     pub(crate) field: String,
-    /// The number that the program reads there.
+    /// The number that the program will read from the field.
     pub(crate) value: f64,
-    /// Whether it fills a fixed width without a decimal point, which Fortran would supply.
+    /// Whether the field has a fixed width and no decimal point, so that Fortran would imply one.
     pub(crate) lacks_point: bool,
 }
 
@@ -87,7 +87,8 @@ impl Format {
         if is_supported { Ok(format) } else { Err(Rejection::Unsupported) }
     }
 
-    /// Whether it reads as the value in `{x: 1}`, `{x:-2.5}`, `{x: y}` or `{width:50%}`.
+    /// Whether the format is more likely a value, as in `{x: 1}`, `{x:-2.5}`, `{x: y}` or
+    /// `{width:50%}`.
     fn looks_like_a_value(self) -> bool {
         let has_size = self.width > 0 || self.precision.is_some();
         self.align.is_none()
@@ -101,7 +102,7 @@ impl Format {
             }
     }
 
-    /// What it does to a real number; nothing if all digits are written.
+    /// How the format rounds a real number, or `None` if it writes all digits.
     pub(crate) fn rounding(self) -> Option<Rounding> {
         let precision = self.precision.unwrap_or(6) as u8;
         match (self.kind, self.precision) {
@@ -118,8 +119,8 @@ impl Format {
         }
     }
 
-    /// The field for `x`, unless it does not fit. Without a type, numbers below `least` get an
-    /// exponent.
+    /// Formats `x`, or returns `None` if it does not fit. Without a type, magnitudes below `least`
+    /// get an exponent.
     pub(crate) fn number(self, x: f64, notation: &Notation, least: f64) -> Option<Written> {
         let (size, precision, point) = (x.abs(), self.precision.unwrap_or(6), self.is_alternate);
         let text = match (self.kind.map(|kind| kind.to_ascii_lowercase()), self.precision) {
@@ -140,7 +141,7 @@ impl Format {
         )
     }
 
-    /// All digits, or else as many as the width allows. An integer is never shortened.
+    /// Writes all digits, or as many as the width allows. An integer is never shortened.
     fn as_it_fits(self, x: f64, notation: &Notation, least: f64) -> Option<Written> {
         let whole = notation.written(x, least);
         let (sign, size) = whole.strip_prefix('-').map_or((1.0, &whole[..]), |size| (-1.0, size));
@@ -152,7 +153,7 @@ impl Format {
         })
     }
 
-    /// Gives `text`, the digits of a number, the sign of `x`, its separators and its padding.
+    /// Adds the sign of `x`, the separators and the padding to the digits in `text`.
     fn signed(self, x: f64, text: &str) -> Option<Written> {
         let size: f64 = text.replace('%', "e-2").parse().ok()?;
         let is_negative = x.is_sign_negative() && !(self.has_no_negative_zero && size == 0.0);
@@ -170,14 +171,14 @@ impl Format {
             digits::grouped(whole, self.separator, if has_leading_zeros { room } else { 0 });
         let field = self.padded(sign, &(whole + rest), align)?;
         Some(Written {
-            // Padding with digits can make another number of it, as `<05d` does.
+            // Padding with digits can change the number, as `<05d` does.
             value: field.trim().parse().unwrap_or(if is_negative { -size } else { size }),
             lacks_point: self.width > 0 && !text.contains('.'),
             field,
         })
     }
 
-    /// The field for `text`, unless it does not fit.
+    /// Formats `text`, or returns `None` if it does not fit.
     pub(crate) fn text(self, text: &str) -> Option<String> {
         let limit = self.precision.filter(|_| matches!(self.kind, None | Some('s')));
         let kept: String = text.chars().take(limit.unwrap_or(usize::MAX)).collect();

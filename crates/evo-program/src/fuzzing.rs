@@ -20,7 +20,7 @@ pub fn read_output(bytes: &[u8], rule: Rule) {
     reading.origins();
 }
 
-/// Fills in `bytes` as a file and as a word of a command. Its last eight bytes are a number too.
+/// Fills in `bytes` as a file and as a command argument. The last eight bytes also supply a number.
 pub fn fill_template(bytes: &[u8]) {
     let number = bytes.last_chunk().map_or(2.0, |bits| f64::from_le_bytes(*bits));
     let inputs = [

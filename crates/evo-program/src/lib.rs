@@ -1,5 +1,5 @@
-//! Runs a simulator: fills in its command and its input files, reads what it prints or writes, and
-//! ends all that it started. `evo-problem` makes a [`Program`] from a problem file.
+//! Runs a simulator: fills in its command and input files, reads what it prints or writes, and
+//! stops every process that it started. `evo-problem` builds a [`Program`] from a problem file.
 
 mod braces;
 mod digits;
@@ -26,13 +26,13 @@ pub use program::Program;
 pub use recipe::{Failure, Recipe, Transcript};
 pub use template::Template;
 
-/// What is filled into a template, or read from a program.
+/// A value that is filled into a template, or read from a program.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     /// A number.
     Number(f64),
-    /// Several; they are filled in with spaces between them.
+    /// A list of numbers. In a template they are separated by spaces.
     List(Vec<f64>),
-    /// Text, which is written as it is. As a result, it is what stood in place of a number.
+    /// Text, which is written unchanged. As an output, it is the text found in place of a number.
     Text(String),
 }

@@ -2,7 +2,7 @@
 
 use crate::text::plain;
 
-/// The number that is all of `text`, as C, Python or Fortran prints it.
+/// Parses all of `text` as one number, as C, Python or Fortran prints it.
 pub fn whole(text: &str) -> Option<f64> {
     let text: String = text.trim().chars().map(plain).collect();
     prefix(&text).and_then(|(number, rest)| rest.is_empty().then_some(number))
@@ -10,7 +10,7 @@ pub fn whole(text: &str) -> Option<f64> {
 
 /// The longest number that `text` begins with, and the text after it.
 ///
-/// The caller has to account for that rest, since `1` is also how `1,5` and `1k` begin.
+/// The caller must check the remaining text, because `1,5` and `1k` also begin with `1`.
 pub(crate) fn prefix(text: &str) -> Option<(f64, &str)> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (size, rest) =

@@ -1,4 +1,4 @@
-//! One running program. Its pipes are always drained.
+//! One running process. Its pipes are always drained, so that it never blocks on them.
 
 use std::io::{ErrorKind, Read, Write};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
@@ -17,24 +17,25 @@ use crate::tree::{self, Family};
 const POLL: Duration = Duration::from_millis(20);
 /// A longer gap between two polls means that the job was suspended.
 const LONGEST_STEP: Duration = Duration::from_millis(100);
-/// How long the pipes of an ended program may stay open, after their last output and in all.
+/// How long to keep reading an exited program's pipes: after their last output, and in total.
 const LINGER: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(2));
-/// The time to tidy up between SIGTERM and SIGKILL.
+/// The time that a program gets to clean up between SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_secs(2);
-/// A signal that has ended the program may be on its way to us.
+/// How long to wait for our own copy of a signal that has ended the program.
 const SIGNAL_LAG: Duration = Duration::from_millis(250);
-/// A line that comes this soon after the program has read its point may have been printed before.
+/// A line that arrives this soon after the program has read its input may have been printed
+/// earlier.
 const AT_ONCE: Duration = Duration::from_millis(3);
 
 pub(crate) enum Fault {
     Ended(String),
     TimedOut,
-    /// A persistent program gave more lines than it got.
+    /// A persistent program printed more lines than it was sent.
     Talkative,
     Cancelled,
-    /// It could not be started, for this reason.
+    /// The program could not be started, for this reason.
     NotStarted(String),
-    /// A scheduler has taken it away, and it should be tried again.
+    /// The scheduler preempted or cancelled the job, which should be submitted again.
     Withdrawn(String),
 }
 
@@ -62,7 +63,7 @@ impl Limits<'_> {
     }
 }
 
-/// A clock that stands still while this process is suspended. It has to be read at every poll.
+/// A clock that stops while this process is suspended. It must be read at every poll.
 #[derive(Debug)]
 struct Clock {
     last_read: Instant,
@@ -94,10 +95,10 @@ pub(crate) struct Process {
     /// Chunks of its standard output (0) and its standard error (1).
     output: Receiver<(usize, Vec<u8>)>,
     pub(crate) printed: Printed,
-    /// The lines of its standard output since the last answer.
+    /// The number of lines on standard output since the last answer.
     lines: usize,
-    /// Of a persistent one: how long answers take, and how often a wait for a second line was in
-    /// vain and has been left out since.
+    /// For a persistent program: the usual time for an answer, the number of waits for a second
+    /// line so far, and the number of chances to wait since the last one.
     usual: Option<Duration>,
     in_vain: u32,
     left_out: u32,
@@ -121,7 +122,8 @@ fn drain(
     thread::Builder::new().spawn(forward).map(drop)
 }
 
-/// A file that was just copied is busy until every child that was being started meanwhile has loaded.
+/// Retries while the executable is busy. A file that was just written stays open in any child that
+/// another thread forked meanwhile, until that child calls `exec`.
 fn spawn(command: &mut Command) -> std::io::Result<Child> {
     let started = Instant::now();
     loop {
@@ -162,7 +164,7 @@ impl Process {
             left_out: 0,
         };
         if let (Some(stdin), Some(stdout), Some(stderr)) = pipes {
-            // On a thread of its own, as a program need not read its input.
+            // Write from a separate thread, because the program may never read its input.
             thread::Builder::new()
                 .spawn(move || lines.iter().try_for_each(|line| (&*stdin).write_all(&line)))?;
             drain(stdout, 0, chunks.clone())?;
@@ -171,7 +173,7 @@ impl Process {
         Ok(process)
     }
 
-    /// Gives it all its input, and waits for its end. `is_success` judges its exit code.
+    /// Sends all of `input`, and waits for the program to exit. `is_success` checks the exit code.
     pub(crate) fn finish(
         &mut self,
         input: &[u8],
@@ -189,8 +191,8 @@ impl Process {
         }
     }
 
-    /// Gives it a line, and waits for the next one that it prints. `waiting` is told how long that
-    /// has taken, until it has answered once.
+    /// Sends one line, and waits for one line in reply. Until the program's first answer, `waiting`
+    /// is called regularly with the elapsed time.
     pub(crate) fn exchange(
         &mut self,
         input: &[u8],
@@ -225,7 +227,7 @@ impl Process {
             }
         }
         let took = sent.elapsed();
-        // One that was still busy when its point came gets more leeway, as a loaded system needs.
+        // If the program was slow to read its input, the system may be loaded, so allow more time.
         let leeway = self
             .usual
             .filter(|_| unread_at - sent > AT_ONCE)
@@ -233,19 +235,19 @@ impl Process {
         if was_unread || unread_at.elapsed() < leeway {
             self.await_second_line(took, limits)?;
         }
-        // The first answer also took the time to start.
+        // The first answer includes the startup time.
         self.usual = Some(self.usual.map_or(took.min(POLL), |usual| took.max(usual / 2)));
         if std::mem::take(&mut self.lines) > 1 { Err(Fault::Talkative) } else { Ok(()) }
     }
 
-    /// If a slow program answers the moment that it has read its point, that may be a stray line or
-    /// the answer to the point before. Then the true one is still to come.
+    /// Waits briefly for a second line. If a slow program answers as soon as it has read its input,
+    /// that line may be stray output or the previous answer, with the real answer still to come.
     fn await_second_line(&mut self, took: Duration, limits: Limits) -> Result<(), Fault> {
         let Some(usual) = self.usual.map(|usual| usual.max(took)).filter(|&usual| usual > AT_ONCE)
         else {
             return Ok(());
         };
-        // Some programs are like that, and are checked ever more seldom.
+        // Some programs always answer this way, so back off exponentially.
         self.left_out += 1;
         if self.left_out < 1 << self.in_vain.saturating_sub(3).min(10) {
             return Ok(());
@@ -261,7 +263,7 @@ impl Process {
         Ok(())
     }
 
-    /// Waits until it has ended, and all that it printed is in.
+    /// Waits until the program has exited and all its output has been read.
     pub(crate) fn wait(&mut self, limits: Limits) -> Result<ExitStatus, Fault> {
         let mut pause = Duration::from_micros(50);
         let status = loop {
@@ -285,7 +287,8 @@ impl Process {
     }
 
     pub(crate) fn is_running(&mut self) -> bool {
-        // Where SIGCHLD is ignored, the system keeps no status, and the output has to tell.
+        // If SIGCHLD is ignored, the system keeps no exit status. Assume success, and go by the
+        // output.
         self.status =
             self.status.or_else(|| self.child.try_wait().unwrap_or(Some(ExitStatus::default())));
         self.status.is_none()
@@ -298,17 +301,18 @@ impl Process {
     }
 
     fn send(&self, bytes: &[u8]) {
-        // A program that has closed its input shows that by its answer.
+        // If the program has closed its input, the failure will show in its answer.
         let _ = self.input.as_ref().map(|(input, _)| input.send(bytes.to_vec()));
     }
 
-    /// Takes in one chunk if it comes within `patience`. Says whether the pipes are still open.
+    /// Reads one chunk, if it arrives within `patience`. Returns whether the pipes are still open.
     fn listen(&mut self, patience: Duration) -> bool {
         let chunk = self.output.recv_timeout(patience);
         chunk.map(|(which, bytes)| self.keep(which, &bytes)) != Err(RecvTimeoutError::Disconnected)
     }
 
-    /// Reads on until the pipes close or fall silent. If it `is_patient`, silence does not count.
+    /// Reads until the pipes close, fall silent or time out. If `is_patient` is set, silence does
+    /// not count until something has arrived on standard output.
     fn collect_rest(&mut self, mut is_patient: bool) {
         let started = self.clock.now();
         let mut heard = started;
@@ -336,7 +340,7 @@ impl Process {
         });
     }
 
-    /// Ends whatever is left of it: by SIGTERM, and after a grace by SIGKILL.
+    /// Stops the program and its descendants with SIGTERM and, after a grace period, SIGKILL.
     pub(crate) fn end(&mut self) {
         let Some(sentry) = self.sentry.take() else { return };
         let was_running = self.is_running();

@@ -17,14 +17,14 @@ use crate::{Failure, Notation, Reading, Recipe, Template, Transcript, Value, fol
 const SILENCE: Duration = Duration::from_secs(4);
 const PERSISTENT: &str = "a persistent program must answer each input line with exactly one line, \
     flush it, and write its log to stderr";
-/// A job that the scheduler takes away is submitted this often in all.
+/// The most times that a job is submitted, if the scheduler keeps evicting it.
 const MOST_SUBMISSIONS: usize = 20;
-/// A transcript has this many bytes of each template.
+/// A transcript keeps this many bytes of each template.
 const SHOWN: usize = 1 << 16;
-/// The files that are open for each program, and those that are needed besides.
+/// The number of open files needed per running program, and for everything else.
 const OPEN_FILES: (u64, u64) = (7, 64);
 
-/// A program that gives outputs for inputs. It may be run on many threads at once.
+/// An external program that computes outputs from inputs. It may be run on many threads at once.
 #[derive(Debug)]
 pub struct Program {
     recipe: Recipe,
@@ -32,14 +32,14 @@ pub struct Program {
     idle: Mutex<Vec<Process>>,
     sentry: OnceLock<Arc<Sentry>>,
     slurm: Slurm,
-    /// Whether a process has been silent for long, and whether that has been told.
+    /// Whether a process has been silent for too long, and whether the hint has been given.
     silence: [AtomicBool; 2],
     /// The unit and the heading that each output had when it was first read.
     contexts: Mutex<HashMap<String, Context>>,
 }
 
 impl Program {
-    /// It starts nothing yet.
+    /// Creates the program without starting it.
     pub fn new(recipe: Recipe) -> Self {
         Self {
             recipe,
@@ -51,7 +51,7 @@ impl Program {
         }
     }
 
-    /// How it is run.
+    /// How the program is run.
     pub fn recipe(&self) -> &Recipe {
         &self.recipe
     }
@@ -70,7 +70,7 @@ impl Program {
         has_files || !later_steps.is_empty() || slurm.is_some()
     }
 
-    /// The files that its command names, such as a script, as the command has them.
+    /// The words of the command that name existing files, such as a script.
     pub fn named_files(&self) -> impl Iterator<Item = &str> {
         let words = self.recipe.steps().flat_map(|(program, words)| {
             [program].into_iter().chain(words.iter().filter_map(Template::fixed))
@@ -78,8 +78,8 @@ impl Program {
         words.filter(|word| self.recipe.folder.join(word).is_file())
     }
 
-    /// A bare name is looked up on the PATH. Any other path starts from the problem's folder, unless
-    /// it is that of a template.
+    /// Resolves a program's `name`. A bare name is left for the PATH lookup, and a template is in
+    /// `work`. Other paths are relative to the problem's folder.
     fn executable(&self, name: &str, work: &Path) -> PathBuf {
         let name = Path::new(name);
         match self
@@ -103,7 +103,7 @@ impl Program {
             && !self.recipe.folder.join(program).exists()
     }
 
-    /// Finds out, without running it, whether it is missing.
+    /// Checks that the program and its `files` exist, without running the program.
     pub fn check(&self) -> Result<(), Failure> {
         let folder = &self.recipe.folder;
         if let Some(file) = self.recipe.files.iter().find(|file| !folder.join(file).exists()) {
@@ -150,7 +150,7 @@ impl Program {
         }
     }
 
-    /// Raises the limit on open files for that many copies at once, or says that it cannot.
+    /// Raises the limit on open files so that `count` copies can run at once, or returns an error.
     pub fn allow_copies(count: usize) -> Result<(), Failure> {
         tree::allow_files(OPEN_FILES.0 * count as u64 + OPEN_FILES.1).map_err(|limit| {
             let most = limit.saturating_sub(OPEN_FILES.1) / OPEN_FILES.0;
@@ -162,7 +162,8 @@ impl Program {
         })
     }
 
-    /// Advice for a program that stays silent, once.
+    /// Returns a hint, at most once, if a persistent program has been slow to give its first
+    /// answer.
     pub fn take_hint(&self) -> Option<String> {
         let is_due = self.silence[0].load(Relaxed) && !self.silence[1].swap(true, Relaxed);
         is_due.then(|| {
@@ -177,11 +178,11 @@ impl Program {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs it once, and returns what `accept` makes of its outputs. An error of that is a failure
-    /// of the point.
+    /// Runs the program once, and passes its outputs to `accept`. An error from `accept` becomes a
+    /// [`Failure::AtPoint`].
     ///
-    /// A fresh folder is made and kept within `root` if that exists, and else is a temporary one.
-    /// Setting `cancel` ends the program, with its children.
+    /// If the program needs a fresh folder, it is created and kept in `root`. If there is no
+    /// `root`, the folder is temporary. Setting `cancel` stops the program and its child processes.
     pub fn run<T>(
         &self,
         inputs: &[Value],
@@ -318,7 +319,7 @@ impl Program {
             folder::copy(&home.join(path), &work.join(folder::place(path)), 0)
                 .map_err(|cause| refusal(path, cause))?;
         }
-        // A result of some earlier time may have come with them.
+        // The copied files may include a stale result file.
         rules
             .iter()
             .filter_map(|rule| rule.file.as_ref())
@@ -335,8 +336,8 @@ impl Program {
         })
     }
 
-    /// Runs the commands in `work`, which lies in `root`. Returns what they gave, with a persistent
-    /// process that may be used again, or a fault with the place of its step.
+    /// Runs the commands in `work`. Returns their outputs and any persistent process that can be
+    /// reused, or else a fault with the index of the step that failed.
     fn execute(
         &self,
         (work, root): (&Path, Option<&Path>),
@@ -420,7 +421,7 @@ impl Program {
         if self.recipe.persistent { format!("; {PERSISTENT}") } else { String::new() }
     }
 
-    /// What a `fault` in the command at the place `step` means for the evaluation.
+    /// Converts a `fault` in command number `step` to the evaluation's failure.
     fn blame(&self, fault: Fault, step: usize) -> Failure {
         let (name, advice) =
             (self.recipe.steps().nth(step).map_or("", |step| step.0), self.advice());
@@ -465,7 +466,7 @@ impl Program {
         transcript
             .warnings
             .extend(reading.warnings(wanted.iter().chain(others.clone()), &mut contexts));
-        // No formula fails for want of these, so the user has to be told.
+        // No formula uses these outputs, so only a warning can show that they are unreadable.
         let unread = others.filter_map(|name| Some((name, reading.remark(name)?)));
         transcript
             .warnings
@@ -476,14 +477,14 @@ impl Program {
 }
 
 impl Drop for Program {
-    /// Persistent processes get the end of their input, and a moment to tidy up.
+    /// Closes the input of each persistent process, and gives it a moment to clean up.
     fn drop(&mut self) {
         let limits = Limits {
             deadline: Some(Instant::now() + Duration::from_secs(1)),
             cancel: &AtomicBool::new(false),
         };
         self.idle().iter_mut().for_each(Process::close_input);
-        // At once, as each may take its grace.
+        // Wait in parallel, because each process may use its whole grace period.
         std::thread::scope(|scope| {
             for mut process in self.idle().drain(..) {
                 let _ = std::thread::Builder::new()

@@ -1,4 +1,4 @@
-//! How a program is run, and what comes of one evaluation.
+//! How a program is run, and the record of one evaluation.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,18 +13,18 @@ const QUOTED: usize = 1000;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Failure {
-    /// The program failed at this point. Others may work.
+    /// The program failed at this point. It may work at other points.
     #[error("{0}")]
     AtPoint(String),
-    /// The program could not be started, which says nothing of the point.
+    /// The program could not be started. The point is not at fault.
     #[error("{0}")]
     CannotStart(String),
-    /// The caller cancelled it.
+    /// The caller cancelled the evaluation.
     #[error("the evaluation was cancelled")]
     Cancelled,
 }
 
-/// How a program is run. Paths start from its `folder`.
+/// How a program is run. Paths are relative to `folder`.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Recipe {
@@ -34,25 +34,25 @@ pub struct Recipe {
     pub program: String,
     /// The other words of the command.
     pub arguments: Vec<Template>,
-    /// The commands that run after it in the same folder, each with its program and its other words.
+    /// The program and arguments of each further command. All commands run in the same folder.
     pub later_steps: Vec<(String, Vec<Template>)>,
-    /// The place among the templates of the one that each command gets as its standard input.
+    /// The index of the template that each command gets as its standard input.
     pub stdin: Option<usize>,
-    /// The exit codes that mean success. Without any, only 0 does.
+    /// The exit codes that mean success. If this is empty, only 0 does.
     pub exit_codes: Vec<i32>,
     /// The options of `sbatch`, if each evaluation is a Slurm job.
     pub slurm: Option<Vec<String>>,
     /// The files that are filled in for each evaluation.
     pub templates: Vec<(PathBuf, Template)>,
-    /// The files and folders that are copied beside them.
+    /// The files and folders that are copied into each evaluation's folder.
     pub files: Vec<PathBuf>,
-    /// The names of the first inputs, which it also gets as a line of JSON.
+    /// The names of the first inputs, which the program also gets as a line of JSON.
     pub variables: Vec<String>,
-    /// How the numbers of each input are written. Inputs past its end get the default.
+    /// How the numbers of each input are written. Inputs beyond this list get the default.
     pub notations: Vec<Notation>,
     /// The outputs that the formulas use.
     pub wanted: Vec<String>,
-    /// Where outputs stand that are not `name = number`.
+    /// Where to find the outputs that are not printed as `name = number`.
     pub rules: Vec<Rule>,
     /// How long an evaluation may take.
     pub timeout: Option<Duration>,
@@ -61,7 +61,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// Each command in turn: its program, and its other words.
+    /// The program and arguments of each command, in order.
     pub fn steps(&self) -> impl Iterator<Item = (&str, &[Template])> {
         let later = self.later_steps.iter().map(|(program, words)| (&program[..], &words[..]));
         [(&self.program[..], &self.arguments[..])].into_iter().chain(later)
@@ -78,28 +78,28 @@ impl Recipe {
 pub struct Transcript {
     /// The words of the command.
     pub command: Vec<String>,
-    /// Those of the commands that follow it.
+    /// The words of each further command.
     pub later_commands: Vec<Vec<String>>,
-    /// The variables as a line of JSON. That is its standard input, unless a template is.
+    /// The variables as a line of JSON. This is the standard input, unless a template replaces it.
     pub input: String,
-    /// The template that is its standard input, if there is one.
+    /// The template that was sent as standard input, if any.
     #[doc(hidden)]
     pub stdin: Option<PathBuf>,
     /// Each template, and the beginning of its filled text.
     pub templates: Vec<(PathBuf, String)>,
-    /// The ends of its standard output and its standard error.
+    /// The last part of standard output and of standard error.
     pub streams: [String; 2],
-    /// The name of its fresh folder, if that was kept.
+    /// The name of the evaluation's folder, if it was kept.
     pub folder: Option<String>,
     /// Each output that was read, with the file or stream and the line that it came from.
     pub origins: Vec<(String, String)>,
-    /// What may have been written or read wrongly. The text before a colon names the subject,
-    /// and is the same in every evaluation.
+    /// Warnings about values that may have been written or read wrongly. The text before the first
+    /// colon is the same in every evaluation, so it identifies repeats.
     pub warnings: Vec<String>,
 }
 
 impl Transcript {
-    /// `reason`, with the point and the end of both streams.
+    /// Appends the point and the last part of both streams to `reason`.
     pub fn explain(&self, reason: &str) -> String {
         let mut text = format!("{reason}\n  at {}", shortened(&self.input, 400));
         for (name, stream) in

@@ -1,4 +1,4 @@
-//! A small process that ends the programs when we are gone, however that came about.
+//! A small helper process that stops the programs when evo exits, even if evo is killed.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
@@ -6,8 +6,8 @@ use std::process::{Child, Command, Stdio};
 
 use crate::tree;
 
-/// It keeps a list of process groups until its input ends. On Linux it also finds those processes
-/// that have left their group, by the mark in their environment.
+/// The script tracks process groups until its input ends, and then kills them. On Linux it also
+/// finds processes that have left their group, by a marker in their environment.
 const SCRIPT: &str = r#"trap '' INT TERM HUP
 groups=' '
 while read -r sign id && [ "$sign" != end ]; do
@@ -41,7 +41,7 @@ impl Sentry {
         Self { mark, shell }
     }
 
-    /// Says that a `group` has begun, or ended.
+    /// Tells the watchdog that a process `group` has started or ended.
     pub(crate) fn note(&self, group: u32, has_begun: bool) {
         if let Some(mut input) = self.shell.as_ref().and_then(|shell| shell.stdin.as_ref()) {
             let _ = input
@@ -53,7 +53,7 @@ impl Sentry {
 impl Drop for Sentry {
     fn drop(&mut self) {
         if let Some(shell) = &mut self.shell {
-            // A forked copy of this process may hold the pipe open, so the end is spelt out.
+            // A forked copy of this process may hold the pipe open, so send an explicit end.
             let _ = shell.stdin.take().map(|mut input| input.write_all(b"end\n"));
             let _ = shell.wait();
         }

@@ -1,17 +1,17 @@
-//! The bytes of a pipe or a file, as lines. Only a bounded part of them is kept.
+//! Splits the bytes of a pipe or a file into lines, using a bounded amount of memory.
 
 use crate::text::{plain, printable};
 
 const LONGEST_LINE: usize = 4 << 20;
 const KEPT: usize = 4000;
-/// What stands for a line that is too long to keep.
+/// The replacement for a line that is too long to keep.
 pub(crate) const OVERLONG: &str = "(a line that is longer than the limit)";
 
 #[derive(Debug, Default)]
 pub(crate) struct Stream {
     partial: Vec<u8>,
     end: Vec<u8>,
-    /// Whether a carriage return has just ended a line, so that a line feed ends no other.
+    /// Whether a carriage return has just ended a line, so that a following line feed is ignored.
     follows_return: bool,
 }
 
@@ -37,8 +37,8 @@ fn cleaned(bytes: &[u8]) -> String {
 }
 
 impl Stream {
-    /// Takes some bytes, and shows `take` each line that they complete. A line keeps its
-    /// indentation and its tabs, which place the cells of a table, and may be empty.
+    /// Adds bytes, and calls `take` with each line that they complete, including empty ones. Lines
+    /// keep their indentation and tabs, which position the cells of a table.
     pub(crate) fn push(&mut self, bytes: &[u8], mut take: impl FnMut(&str)) {
         self.end.extend(&bytes[bytes.len().saturating_sub(KEPT)..]);
         self.end.drain(..self.end.len().saturating_sub(KEPT));
@@ -49,7 +49,7 @@ impl Stream {
                     self.follows_return = byte == b'\r';
                 }
                 b'\n' if !std::mem::take(&mut self.follows_return) => take(""),
-                // Without the last three, UTF-16 of plain characters reads as UTF-8.
+                // Dropping 0, 0xfe and 0xff lets ASCII text in UTF-16 be read as UTF-8.
                 b'\r' | b'\n' | 0 | 0xfe | 0xff => {}
                 _ if self.partial.len() < LONGEST_LINE => self.partial.push(byte),
                 _ => {}
@@ -57,7 +57,7 @@ impl Stream {
         }
     }
 
-    /// Ends the line that is under way, if there is one.
+    /// Ends the current line, if there is one.
     pub(crate) fn flush(&mut self, mut take: impl FnMut(&str)) {
         let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) || byte == b'\t';
         match str::from_utf8(&self.partial) {
@@ -69,7 +69,7 @@ impl Stream {
         self.partial.clear();
     }
 
-    /// Takes out the last bytes, as text for people.
+    /// Removes the last bytes of the stream, and returns them as printable text.
     pub(crate) fn take_end(&mut self) -> String {
         let end = std::mem::take(&mut self.end);
         printable(String::from_utf8_lossy(&end).replace("\r\n", "\n").trim())

@@ -1,29 +1,31 @@
-//! A word of the command or an input file, with a place for each `{name}`.
+//! A command argument or an input file with `{name}` fields.
 
 use crate::braces::{Piece, split};
 use crate::format::Written;
 use crate::text::leading_name;
 use crate::{Braces, Notation, Value};
 
-/// Argument parsers such as Python's take -1e-7 for an option, so a word has no exponent above this.
+/// In a command, only magnitudes below this get a negative exponent, because argument parsers such
+/// as Python's mistake -1e-7 for an option.
 pub(crate) const LEAST_IN_A_WORD: f64 = 1e-30;
 const LEAST_IN_A_FILE: f64 = 1e-4;
 
-/// A text in which inputs are filled in. Its other bytes stay as they are.
+/// A text with fields that inputs are filled into. All its other bytes stay as they are.
 #[derive(Debug)]
 pub struct Template {
     pieces: Vec<Piece>,
     braces: Vec<Braces>,
     is_file: bool,
-    /// For a file in UTF-16: how to write a unit.
+    /// For a UTF-16 file, the function that encodes a code unit in its byte order.
     wide: Option<fn(u16) -> [u8; 2]>,
 }
 
 impl Template {
-    /// Reads a word of a command. `find` gets each name in braces, and gives the place of its input,
-    /// nothing if the braces are to stay, or an error, which comes back with the name's offset.
+    /// Parses a word of a command. `find` is called with each name in braces. It returns the index
+    /// of that input, `None` to leave the braces as text, or an error, which is passed on with the
+    /// name's offset.
     ///
-    /// Braces around anything else stay, and so do `${name}` and, less one pair, `{{name}}`.
+    /// `${name}` and braces around anything else stay unchanged, and `{{name}}` becomes `{name}`.
     pub fn word(
         text: &str,
         find: impl FnMut(&str) -> Result<Option<usize>, String>,
@@ -32,7 +34,7 @@ impl Template {
         Ok(Self { pieces, braces, is_file: false, wide: None })
     }
 
-    /// Reads a file in the same way. An error comes with its line.
+    /// Parses a file, like [`word`](Self::word). An error comes with its line number.
     pub fn file(
         bytes: &[u8],
         find: impl FnMut(&str) -> Result<Option<usize>, String>,
@@ -63,17 +65,17 @@ impl Template {
         Ok(Self { pieces, braces, is_file: true, wide: order.map(|order| order.1) })
     }
 
-    /// Its text, if nothing is filled in.
+    /// The text, if it has no fields.
     pub fn fixed(&self) -> Option<&str> {
         if let [Piece::Text(text)] = &self.pieces[..] { str::from_utf8(text).ok() } else { None }
     }
 
-    /// Each different text in its braces that begins with a name, whether it is filled in or not.
+    /// Each distinct text in braces that begins with a name, whether or not it is filled in.
     pub fn braces(&self) -> &[Braces] {
         &self.braces
     }
 
-    /// Its text for these `inputs`. A field that may mislead the program adds to `warnings`.
+    /// Fills in `inputs`. Adds to `warnings` for each field that the program may misread.
     pub(crate) fn fill(
         &self,
         inputs: &[Value],

@@ -1,11 +1,11 @@
-//! Names and text, as people and programs write them.
+//! Helpers for names and text, as people and programs write them.
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 
 pub use crate::number::whole as number;
 
-/// The ASCII character for one that a word processor or a web page puts in its place.
+/// Maps a look-alike character from a word processor or a web page to its ASCII original.
 pub fn plain(c: char) -> char {
     match c {
         '\u{2212}' | '\u{2010}'..='\u{2014}' => '-',
@@ -19,7 +19,7 @@ pub fn plain(c: char) -> char {
     }
 }
 
-/// The form in which names are compared: é is one however it is typed, and so are µ and μ.
+/// The form in which names are compared (NFKC). All encodings of é are equal, and so are µ and μ.
 pub fn canonical(name: &str) -> String {
     if name.is_ascii() { name.into() } else { name.nfkc().collect() }
 }
@@ -29,7 +29,7 @@ fn starts_name(c: char) -> bool {
 }
 
 pub(crate) fn continues_name(c: char) -> bool {
-    // Unicode counts the middle dot as a letter; here it multiplies.
+    // Unicode allows the middle dot in names, but in a formula it multiplies.
     (is_xid_continue(c) && c != '·') || ('₀'..='₉').contains(&c)
 }
 

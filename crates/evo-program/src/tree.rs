@@ -1,4 +1,4 @@
-//! What the system can do to a program, together with all that it started.
+//! Operating system calls that control a program and all its descendants.
 
 pub(crate) use system::{Family, allow_files, isolate, unread, was_stopped};
 
@@ -12,12 +12,12 @@ mod system {
         test_kill_process_group,
     };
 
-    /// Gives it a process group of its own, which also keeps the terminal's Ctrl-C from it.
+    /// Gives the command its own process group, which also shields it from the terminal's Ctrl-C.
     pub(crate) fn isolate(command: &mut Command) {
         command.process_group(0);
     }
 
-    /// Whether a signal from outside has ended it, or a shell says so.
+    /// Whether a termination signal ended the program, or a shell's exit code reports one.
     pub(crate) fn was_stopped(status: ExitStatus) -> bool {
         let signal = status.signal().or(status.code().map(|code| code - 128));
         [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM]
@@ -25,12 +25,13 @@ mod system {
             .any(|it| Some(it.as_raw()) == signal)
     }
 
-    /// Whether the program has yet to read some of its `input`, if the system tells.
+    /// Whether some of `input` is still unread. This is false if the system cannot tell.
     pub(crate) fn unread(input: &ChildStdin) -> bool {
         rustix::io::ioctl_fionread(input).is_ok_and(|count| count > 0)
     }
 
-    /// Raises the limit on open files to `count` if it can, and else returns that limit.
+    /// Raises the limit on open files to `count`. If that fails, the error is the highest limit
+    /// allowed.
     pub(crate) fn allow_files(count: u64) -> Result<(), u64> {
         let mut limit = getrlimit(Resource::Nofile);
         let Some(current) = limit.current.filter(|&current| current < count) else { return Ok(()) };
@@ -38,13 +39,14 @@ mod system {
         setrlimit(Resource::Nofile, limit).map_err(|_| limit.maximum.unwrap_or(current))
     }
 
-    /// A program's group and, where /proc tells of them, the descendants that have left it.
+    /// A program's process group and, if /proc lists them, the descendants that have left the
+    /// group.
     pub(crate) struct Family {
         group: Pid,
         strays: Vec<Pid>,
     }
 
-    /// Of each process that is not a zombie: its id, its parent's and its group's.
+    /// The process id, parent id and group id of each process that is not a zombie.
     fn processes() -> Vec<[i32; 3]> {
         let read = |folder: &std::path::Path| {
             let pid = folder.file_name()?.to_str()?.parse().ok()?;
@@ -65,7 +67,7 @@ mod system {
     }
 
     impl Family {
-        /// Nothing, if all of its group have ended.
+        /// Returns `None` if every process in the child's group has ended.
         pub(crate) fn of(child: &Child) -> Option<Self> {
             let group = Pid::from_child(child);
             test_kill_process_group(group).ok()?;
@@ -82,7 +84,7 @@ mod system {
             Some(Self { group, strays })
         }
 
-        /// Asks them to end, or makes them.
+        /// Sends SIGTERM to every process, or SIGKILL if `by_force` is set.
         pub(crate) fn end(&self, by_force: bool) {
             let signal = if by_force { Signal::KILL } else { Signal::TERM };
             let _ = kill_process_group(self.group, signal);
@@ -94,7 +96,7 @@ mod system {
             if !has_group && self.strays.is_empty() {
                 return false;
             }
-            // A zombie that nobody collects still counts for its group.
+            // A zombie that nobody has reaped still counts as a member of its group.
             let (all, id) = (processes(), self.group.as_raw_nonzero().get());
             let is_ours = |it: &[i32; 3]| {
                 it[2] == id || self.strays.iter().any(|pid| pid.as_raw_nonzero().get() == it[0])

@@ -11,43 +11,43 @@ pub(crate) use request::Request;
 use crate::formula::{Code, Item, Sheet, Slot};
 use crate::text::counted;
 
-/// One curve that a model is fitted to. A residual is the model less what was observed, over its sigma.
+/// One curve that a model is fitted to. Each residual is `(model - observed) / sigma`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Data {
     /// The model's formula.
     pub model: String,
-    /// What was observed: its column's heading, or its formula.
+    /// The column heading or the formula of the observed values.
     pub label: String,
-    /// That in each row.
+    /// The observed value in each row.
     pub observed: Vec<f64>,
     /// The sigma of each row; 1 if the file gives none.
     pub sigmas: Vec<f64>,
     /// The heading and the numbers of each column that the model or the program uses.
     pub inputs: Vec<(String, Vec<f64>)>,
-    /// How many rows were left out, for example for an empty cell or as a total.
+    /// How many rows were left out, for example because they have an empty cell or are totals.
     pub left_out: usize,
-    /// The name of its data set, which no other data set has.
+    /// The unique name of the curve's data set.
     pub data_set: String,
     /// The label and the numbers of the horizontal axis, if the file names one.
     pub x: Option<(String, Vec<f64>)>,
-    /// The line of each row in its table.
+    /// The line number of each row in its table.
     pub lines: Vec<usize>,
     /// Whether the file gives sigmas.
     pub is_weighted: bool,
-    /// The place of its residuals among those of the whole fit.
+    /// The range of this curve's residuals among those of the whole fit.
     pub rows: std::ops::Range<usize>,
 }
 
 impl Data {
-    /// The root mean square of the model less what was observed, in their units. It takes this
-    /// curve's own `residuals`.
+    /// The root mean square of `model - observed`, in the units of the data. Pass only this curve's
+    /// `residuals`.
     pub fn rms(&self, residuals: &[f64]) -> f64 {
         let squares = residuals.iter().zip(&self.sigmas).map(|(r, sigma)| math::square(r * sigma));
         (squares.sum::<f64>() / residuals.len() as f64).sqrt()
     }
 
-    /// The same over several `curves`, given the `residuals` of the whole fit.
+    /// Like [`rms`](Self::rms), but over several `curves`. Pass the `residuals` of the whole fit.
     #[doc(hidden)]
     pub fn pooled_rms(curves: &[Self], residuals: &[f64]) -> f64 {
         let squares = |it: &Self| {
@@ -59,7 +59,7 @@ impl Data {
     }
 }
 
-/// What it takes to evaluate the model of one curve.
+/// The compiled model of one curve, with the columns that it needs.
 #[derive(Debug)]
 struct Model {
     code: Code,
@@ -77,8 +77,8 @@ pub(crate) struct Fit {
 }
 
 impl Model {
-    /// The items of a point, with its columns. A program's list may have numbers for the rows that
-    /// were left out, and those are dropped.
+    /// The slot values at `x`, including the columns. If a program's list has one number for every
+    /// row of the table, the numbers for the rows that were left out are dropped.
     fn items<'a>(
         &'a self,
         sheet: &Sheet,
@@ -137,7 +137,7 @@ impl Fit {
     }
 }
 
-/// Why the `value` of a model is not a number for each row.
+/// Explains why the `value` of a model does not have one number per row.
 fn mismatch(sheet: &Sheet, (model, data): (&Model, &Data), items: &[Item], value: &Item) -> String {
     let (rows, is_read) = (data.observed.len(), sheet.reads([&model.code]));
     let culprit = sheet.slots.iter().zip(items).zip(is_read).find_map(

@@ -27,7 +27,7 @@ struct Formulas<T> {
 }
 
 impl<T> Formulas<T> {
-    /// Those that follow from the table alone.
+    /// The formulas that depend only on the table.
     fn given(&self) -> impl Iterator<Item = &T> {
         [&self.observed].into_iter().chain(&self.sigma).chain(&self.x)
     }
@@ -121,7 +121,7 @@ impl<'a> DataSet<'a> {
         })
     }
 
-    /// The place in its table of the column in `slot`.
+    /// The index in this table of the column in `slot`.
     fn place(&self, sheet: &Sheet, slot: usize) -> Option<usize> {
         self.table.names().iter().position(|name| *name == canonical(&sheet.slots[slot].0))
     }
@@ -133,7 +133,8 @@ impl<'a> DataSet<'a> {
         Ok(place.map_or(text.into(), |place| self.table.headings()[place].clone()))
     }
 
-    /// Adds its curve number `k` to `fit`. It reads the columns in the `wanted` slots, as far as it has them.
+    /// Adds curve number `k` to `fit`. Besides the curve's own columns, this reads the `wanted`
+    /// ones that the table has.
     fn add_curve(
         &self,
         k: usize,
@@ -240,7 +241,7 @@ impl<'a> DataSet<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// `declared` are the variables and the definitions.
+    /// `declared` holds the variables and the definitions.
     pub(crate) fn read(
         node: Node<'a>,
         declared: [&[Node]; 2],
@@ -274,7 +275,7 @@ impl<'a> Request<'a> {
     pub(crate) fn link(&mut self, linker: &mut Linker) -> Result<(), Error> {
         for DataSet { curves, codes, .. } in &mut self.sets {
             for nodes in curves {
-                // A name that is no column is a slip here, and no output.
+                // These formulas cannot use outputs, so report an unknown name as a mistake.
                 linker.has_program = false;
                 let mut given =
                     |node: &Node| match linker.plain(node)? {
@@ -300,8 +301,8 @@ impl<'a> Request<'a> {
         Ok(())
     }
 
-    /// Reads the numbers, and tells the `problem` of its residuals. `inputs` are the slots that a
-    /// program gets.
+    /// Reads the data, and sets the residual count and the losses of `problem`. `inputs` are the
+    /// slots that are passed to the program.
     pub(crate) fn finish(
         self,
         sheet: &Sheet,
@@ -310,7 +311,8 @@ impl<'a> Request<'a> {
     ) -> Result<Fit, Error> {
         let mut fit = Fit::default();
         for set in &self.sets {
-            // A program gives all curves of a table for the same rows. Formulas can each keep their own.
+            // A program computes all curves of a table for the same rows, so they must leave out
+            // the same rows. Without a program, each curve keeps every row that it can use.
             let is_shared = self.has_program || (self.sets.len(), set.codes.len()) == (1, 1);
             let codes = set.codes.iter().flat_map(|it| it.given().chain([&it.model]));
             let mut wanted = sheet.reads(codes.filter(|_| is_shared));

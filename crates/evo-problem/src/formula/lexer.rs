@@ -19,7 +19,7 @@ pub(super) enum Relation {
     Equal,
 }
 
-/// The tokens with their places, ending with [`Token::End`].
+/// The tokens with their byte offsets, ending with [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Fault> {
     let (mut tokens, mut at) = (Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {

@@ -1,4 +1,4 @@
-//! Gives each name its slot, and puts the formulas in order.
+//! Assigns a slot to each name, and orders the definitions by their dependencies.
 
 use std::collections::HashMap;
 
@@ -25,7 +25,7 @@ fn sides<'a>(node: &Node<'a>) -> Result<Vec<(Formula<'a>, Option<Relation>)>, Er
     parse(node.text()?).map_err(|Fault(at, message)| node.error_within(at, &message))
 }
 
-/// The names in a formula, in the form in which they are compared.
+/// The names in a formula, in canonical form.
 pub(crate) fn names_in(node: &Node) -> Result<Vec<String>, Error> {
     let sides = if node.is_text() { sides(node)? } else { Vec::new() };
     Ok(sides.iter().flat_map(|(side, _)| &side.names).map(|(_, name)| canonical(name)).collect())
@@ -62,7 +62,8 @@ impl Linker {
         self.sheet.slots.len() - 1
     }
 
-    /// The slot of a `name` that is declared, used as an output already, or a column.
+    /// Finds the slot of a declared name, a column or an output already in use, and marks it as
+    /// used.
     pub(crate) fn find(&mut self, name: &str) -> Option<usize> {
         let key = canonical(name);
         let known = self.places.get(&key).copied();
@@ -148,7 +149,7 @@ impl Linker {
         })
     }
 
-    /// A formula without a comparison, or a number.
+    /// Compiles a number, or a formula without a comparison.
     pub(crate) fn plain(&mut self, node: &Node) -> Result<Code, Error> {
         if !node.is_text() {
             let refusal = || {
@@ -169,7 +170,7 @@ impl Linker {
         Ok(Code { uses: self.uses(&ops), ops })
     }
 
-    /// Emits each definition after those that it uses, in whatever order they are written.
+    /// Compiles the definitions, each after the ones it uses. They may be written in any order.
     pub(crate) fn define(&mut self, definitions: &[Node]) -> Result<(), Error> {
         let first = self.sheet.slots.len();
         definitions
@@ -212,8 +213,8 @@ impl Linker {
         Ok(())
     }
 
-    /// Each relation becomes `left - right`, turned so that at most 0 means that it holds. The
-    /// `required` ones follow the other inequalities.
+    /// Compiles each comparison to a difference that is at most 0 when an inequality holds. The
+    /// `required` constraints follow the other inequalities, and the equalities come last.
     pub(crate) fn constrain(
         &mut self,
         constraints: &[Node],

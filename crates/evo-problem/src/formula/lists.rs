@@ -1,4 +1,4 @@
-//! The machine for formulas that may hold lists: a program's outputs, and the columns of a fit.
+//! The interpreter for formulas that may use lists, such as a program's outputs or a fit's columns.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::text::counted;
 pub(crate) enum Item<'a> {
     Number(f64),
     List(Cow<'a, [f64]>),
-    /// Why it has no value. That matters only if something uses it.
+    /// The reason that there is no value. It is reported only if a result depends on it.
     Fault(Arc<str>),
 }
 
@@ -88,9 +88,10 @@ impl Item<'_> {
     }
 }
 
-/// Runs `code` on `memory`: the slots, and above them the stack. `name` gives a slot's name.
+/// Runs `code` on `memory`, which holds the slots followed by the stack. `name` gives a slot's
+/// name.
 pub(super) fn run<'a>(code: &[Op], memory: &mut Vec<Item>, name: impl Fn(usize) -> &'a str) {
-    // A fault that a definition only passes on keeps the name of its origin.
+    // An error names only the definition where it arose, not those that inherit it.
     let mut is_passed_on = false;
     for op in code {
         let mut pop = || memory.pop().unwrap_or(Item::Number(f64::NAN));

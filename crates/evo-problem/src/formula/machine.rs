@@ -3,14 +3,14 @@ use evo_core::math;
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Op {
     Number(f64),
-    /// Pushes a slot. Until a formula is linked, the number is that of a name in it.
+    /// Pushes a slot. Before linking, the index refers to the formula's list of names instead.
     Load(usize),
     Store(usize),
     Unary(fn(f64) -> f64),
-    /// A function whose result is a whole number.
+    /// A function that rounds to an integer.
     Whole(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
-    /// Makes one number of a list that is not empty.
+    /// Reduces a non-empty list to one number.
     Reduce(fn(&[f64]) -> f64),
     /// The length of a list.
     Length,
@@ -27,7 +27,7 @@ fn greater(a: f64, b: f64) -> f64 {
     if a.is_nan() || a > b { a } else { b }
 }
 
-/// The functions of one list.
+/// The functions that take one list.
 pub(super) const REDUCTIONS: [(&str, Op); 5] = [
     ("min", Op::Reduce(|list| list.iter().copied().fold(f64::INFINITY, lesser))),
     ("max", Op::Reduce(|list| list.iter().copied().fold(f64::NEG_INFINITY, greater))),
@@ -59,8 +59,8 @@ pub(super) fn power(base: f64, exponent: f64) -> f64 {
     if exponent == 2.0 { base * base } else { math::pow(base, exponent) }
 }
 
-/// Runs `code` on `memory`: the slots, and above them the stack. It knows no lists, and so takes
-/// much less time than the machine that does.
+/// Runs `code` on `memory`, which holds the slots followed by the stack. This interpreter does not
+/// support lists, and so is much faster than the one in `lists`.
 pub(super) fn run(code: &[Op], memory: &mut Vec<f64>) {
     for op in code {
         let mut pop = || memory.pop().unwrap_or(f64::NAN);

@@ -1,7 +1,7 @@
 //! Formulas, compiled for a small stack machine.
 //!
-//! The parser is our own because errors have to point at a column, `-x^2` has to be `-(x^2)`, and
-//! the functions have to be the portable ones.
+//! We have our own parser because errors must point at a column, `-x^2` must mean `-(x^2)`, and the
+//! functions must give the same results on every platform.
 
 mod lexer;
 mod linker;
@@ -14,6 +14,6 @@ pub(crate) use linker::{Linker, names_in};
 pub(crate) use lists::Item;
 pub(crate) use sheet::{Code, Sheet, Slot};
 
-/// What is wrong with a formula, and at which byte.
+/// An error in a formula: its byte offset and its message.
 #[derive(Debug, PartialEq)]
 struct Fault(usize, String);

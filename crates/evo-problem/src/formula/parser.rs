@@ -10,10 +10,11 @@ const DEEPEST: usize = 200;
 #[derive(Default, Clone)]
 pub(super) struct Formula<'a> {
     pub(super) code: Vec<Op>,
-    /// Each use of a name, with its place.
+    /// Each use of a name, with its byte offset.
     pub(super) names: Vec<(usize, &'a str)>,
     pub(super) span: Range<usize>,
-    /// The place of the first thing that needs a list, and what it needs.
+    /// The offset of the first operation that needs a list, and a description for the error
+    /// message.
     pub(super) list_use: Option<(usize, String)>,
 }
 
@@ -74,7 +75,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Operands joined from the left by either of two operators.
+    /// Parses operands joined by either of two left-associative operators.
     fn chain(
         &mut self,
         operand: fn(&mut Self) -> Result<(), Fault>,
@@ -99,7 +100,7 @@ impl<'a> Parser<'a> {
         self.chain(Self::signed, [('*', Op::Binary(|a, b| a * b)), ('/', Op::Binary(|a, b| a / b))])
     }
 
-    /// A sign binds less tightly than a power, and powers join from the right.
+    /// A sign binds less tightly than a power, and powers are right-associative.
     fn signed(&mut self) -> Result<(), Fault> {
         if self.depth > DEEPEST {
             return Err(

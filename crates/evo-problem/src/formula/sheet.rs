@@ -14,13 +14,13 @@ pub(crate) struct Uses {
     pub(crate) outputs: bool,
 }
 
-/// Where the number of a name comes from.
+/// Where the value of a name comes from.
 #[derive(Debug, Clone)]
 pub(crate) enum Slot {
     Variable,
-    /// A choice, which is no number itself.
+    /// A categorical variable, which formulas can use only through its properties.
     Choice,
-    /// The variable, and the number for each of its choices.
+    /// The slot of the variable, and the property's number for each choice.
     Property(usize, Vec<f64>),
     Definition(Uses),
     Column,
@@ -33,19 +33,19 @@ pub(crate) struct Code {
     pub(crate) uses: Uses,
 }
 
-/// Its slots are the variables, the properties and the definitions, and then the columns and the
-/// outputs in the order of their first use.
+/// The compiled formulas. Each name has a slot for its value. The variables, properties and
+/// definitions come first, and then the columns and outputs in the order of their first use.
 #[derive(Debug, Default)]
 pub(crate) struct Sheet {
     pub(crate) slots: Vec<(Arc<str>, Slot)>,
     pub(super) definitions: Vec<Op>,
-    /// It leaves the objectives and the constraints above the slots.
+    /// The code that pushes the objectives and the constraints onto the stack.
     pub(super) results: Vec<Op>,
     pub(crate) objectives: Vec<String>,
     /// Each constraint as it was written: the inequalities, and then the equalities.
     pub(crate) labels: Vec<String>,
     pub(crate) equalities: usize,
-    /// The places of the constraints under `require`.
+    /// The indices of the constraints under `require`.
     pub(crate) required: Vec<usize>,
     /// For each slot, whether a formula or the program reads it.
     pub(crate) is_used: Vec<bool>,
@@ -58,8 +58,8 @@ impl Sheet {
         self.slots.iter().enumerate().filter(is_output).map(|(place, (name, _))| (place, name))
     }
 
-    /// Given which slots are real numbers, adds the definitions that depend on one other than
-    /// through `floor` or `ceil`.
+    /// Given which slots hold real numbers, also marks each definition that depends on one of them,
+    /// unless it does so only through `floor`, `ceil` or `len`.
     pub(crate) fn spread_reals(&self, mut are_real: Vec<bool>) -> Vec<bool> {
         let mut stack = Vec::new();
         for op in &self.definitions {
@@ -92,7 +92,8 @@ impl Sheet {
         number.copied().unwrap_or(f64::NAN)
     }
 
-    /// Fills `memory` with the slots at `x`, and above them the results. Outputs and columns are NaN.
+    /// Fills `memory` with the slot values at `x`, followed by the objectives and the constraints.
+    /// Outputs and columns are NaN.
     pub(crate) fn evaluate(&self, x: &[f64], memory: &mut Vec<f64>) {
         x.clone_into(memory);
         memory.extend((x.len()..self.slots.len()).map(|place| self.given(place, x)));
@@ -100,7 +101,7 @@ impl Sheet {
         machine::run(&self.results, memory);
     }
 
-    /// The slots at `x`. `outside` gives those of the outputs and the columns.
+    /// The slot values at `x`. `outside` supplies the values of the outputs and the columns.
     pub(crate) fn items<'a>(
         &self,
         x: &[f64],

@@ -1,4 +1,4 @@
-//! A cell's number, with a decimal point or a decimal comma.
+//! Parses the number in a cell, which may have a decimal point or a decimal comma.
 
 use evo_program::text::{number, plain, shortened};
 
@@ -8,12 +8,13 @@ pub(super) enum Cell {
     Empty,
     /// A number, and its decimal mark if it has one.
     Plain(f64, Option<char>),
-    /// Such as `1,234`, whose mark may separate thousands. The number is that if it does not.
+    /// A number such as `1,234`, whose mark may separate thousands. Holds the value if the mark is
+    /// a decimal one, the mark, and the text.
     Doubtful(f64, char, String),
     Other(String),
 }
 
-/// Which decimal marks a table shows beyond doubt.
+/// The decimal marks that a table uses in unambiguous numbers.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Marks {
     points: bool,

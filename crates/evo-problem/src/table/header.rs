@@ -1,4 +1,4 @@
-//! Where a table's header is, what separates its cells, and what its columns are called.
+//! Finds a table's header, its delimiter and the names of its columns.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,15 +13,15 @@ const MOST_TITLE_LINES: usize = 200;
 /// Numbers are looked for in this many bytes below a line that may be the header.
 const PREVIEW: usize = 1 << 14;
 
-/// The names that the formulas use, and that nothing but a column or a program's output can explain.
+/// The names in the formulas that can only be columns or outputs of a program.
 pub(crate) struct Wanted {
     names: HashSet<String>,
-    /// Those that must be columns, by their lower case. `None` if two differ only in case.
+    /// The names that must be columns, keyed in lower case. `None` if two differ only in case.
     by_lower_case: HashMap<String, Option<String>>,
 }
 
 impl Wanted {
-    /// A heading in another letter case stands only for those `names` that are surely `columns`.
+    /// A heading may differ in letter case only from the `names` that are certain to be `columns`.
     pub(crate) fn new(names: HashSet<String>, columns: impl IntoIterator<Item = String>) -> Self {
         let columns: HashSet<String> =
             columns.into_iter().filter(|name| names.contains(name) && name != "pi").collect();
@@ -89,11 +89,12 @@ impl Header {
         Self { line: record.line, delimiter, names: wanted.names_of(&headings), headings }
     }
 
-    /// The line that has most `wanted` names and numbers below it, with its offset in the `text`.
-    /// It settles the delimiter; other headers may stand above it or below it.
+    /// Finds the line with the most `wanted` names, preferring one with numbers below it, and
+    /// returns its offset in `text` too. That line decides the delimiter, though the table may have
+    /// other headers above or below it.
     pub(super) fn find(text: &str, wanted: &Wanted) -> Result<(Self, usize), String> {
         let (mut best, mut offset) = (None, 0);
-        // For each delimiter, where the last record ended. A quoted line break starts none.
+        // For each delimiter, where the last record ended. A quoted line break starts no record.
         let mut ends = [0; DELIMITERS.len()];
         for (line, content) in (1..=MOST_TITLE_LINES).zip(text.split_inclusive('\n')) {
             for (delimiter, end) in DELIMITERS.into_iter().zip(&mut ends).rev() {
@@ -109,7 +110,7 @@ impl Header {
                     .filter(|name| wanted.names.contains(*name))
                     .collect::<HashSet<_>>()
                     .len();
-                // Without it in the header, the delimiter is moot, and a comma may be a decimal one.
+                // A header with one column shows no delimiter, and a comma may be a decimal mark.
                 if count == 0 || (header.names.len() < 2 && delimiter != '\t') {
                     continue;
                 }
@@ -134,7 +135,7 @@ impl Header {
         })
     }
 
-    /// The unit in the heading of the column at `place`, or nothing.
+    /// The unit in the heading of column `place`, or an empty string.
     pub(super) fn unit(&self, place: usize) -> String {
         let heading = &self.headings[place];
         let unit = heading.find(['(', '[', '{', '/', ',']).map(|at| &heading[at + 1..]);
@@ -150,7 +151,7 @@ fn row_width(body: &str, delimiter: char) -> Option<usize> {
     row.map(|row| row.cells.len())
 }
 
-/// Makes one heading of "volts" and "(V)".
+/// Joins a heading such as "volts" with a unit such as "(V)" that follows it.
 fn join_units(headings: &mut Vec<String>) {
     let depth_of = |word: &str| {
         word.matches(['(', '[']).count() as isize - word.matches([')', ']']).count() as isize

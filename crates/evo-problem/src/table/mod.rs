@@ -1,7 +1,7 @@
-//! A table of readings, as people save it.
+//! Reads a table of measurements, in the many forms that people save them in.
 //!
-//! Each line is first placed as a header, a row, or something to skip, and then each used cell is
-//! parsed whole. A row that is left out is counted and named in a warning.
+//! Each line is first classified as a header, a row, or something to skip. Then each cell that the
+//! fit uses is parsed in full. Any row that is left out is counted and named in a warning.
 
 mod cell;
 mod header;
@@ -24,7 +24,7 @@ use notes::Note;
 use scan::Scan;
 use summary::Sums;
 
-/// A summary without a label is looked for in this many rows at the end of a table.
+/// This many rows at the end of a table are checked for an unlabelled total or mean.
 const LAST_ROWS: usize = 3;
 
 pub(crate) struct Table {
@@ -43,14 +43,14 @@ pub(crate) struct Rows {
     pub(crate) columns: Vec<Vec<f64>>,
     /// The line of each row that is kept.
     pub(crate) lines: Vec<usize>,
-    /// For each row that a program may give a number for, whether it is kept.
+    /// Whether each row is kept. This covers the rows for which a program may return a number.
     pub(crate) is_kept: Vec<bool>,
     pub(crate) left_out: usize,
     pub(crate) warnings: Vec<String>,
 }
 
 impl Table {
-    /// Finds the header, which has some of the `wanted` names.
+    /// Decodes the file and finds the header, which must have at least one of the `wanted` names.
     pub(crate) fn read(file: &str, bytes: &[u8], wanted: Wanted) -> Result<Self, Error> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(Error(format!(
@@ -60,7 +60,7 @@ impl Table {
         let (text, warning) =
             text::decode(bytes).map_err(|cause| Error(format!("cannot read {file}: {cause}")))?;
         let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-        // Files that were joined each bring their own byte-order mark.
+        // Concatenated files may each have their own byte-order mark.
         let text = text.replace("\n\u{feff}", "\n");
         let (header, offset) = Header::find(&text, &wanted)
             .map_err(|reason| Error(format!("{file}:1:1: {reason}")))?;
@@ -89,7 +89,7 @@ impl Table {
         ))
     }
 
-    /// The numbers of the columns at those `places`.
+    /// Reads the columns whose indices are `places`.
     pub(crate) fn numbers(&self, places: &[usize]) -> Result<Rows, Error> {
         let mut scan = Scan::of(self, places)?;
         note_ragged_rows(&mut scan);
@@ -125,7 +125,7 @@ impl Table {
                     scan.notes.add(note, row.line, row.text);
                     rows.left_out += 1;
                 } else {
-                    // The mean of equal rows is just another of them.
+                    // A row that repeats identical rows equals their mean, but is no summary.
                     let is_new = || {
                         numbers.iter().any(|&(column, it)| rows.columns[column].last() != Some(&it))
                     };
@@ -162,7 +162,7 @@ impl Table {
         Ok(rows)
     }
 
-    /// The decimal marks that the used columns show, or else the other columns.
+    /// The decimal marks of the used columns or, if these show none, of the other columns.
     fn marks(&self, scan: &mut Scan) -> Marks {
         let cells =
             || scan.rows.iter().flat_map(|row| row.cells.iter().map(move |cell| (row, &cell.2)));
@@ -205,14 +205,15 @@ impl Table {
     }
 }
 
-/// A lost or a stray delimiter shifts a row's numbers, and shows only in the number of its cells.
+/// Warns of rows with an unusual number of cells. That is the only sign of a lost or extra
+/// delimiter, which shifts a row's numbers.
 fn note_ragged_rows(scan: &mut Scan) {
     for rows in scan.rows.chunk_by(|a, b| a.section == b.section).filter(|it| it[0].section > 0) {
         let section = &scan.sections[rows[0].section - 1];
         let headings = &section.header.headings;
         let named = headings.iter().rposition(|it| !it.is_empty()).map_or(0, |last| last + 1);
-        // Rows may all end in a delimiter, but so they seem to if the header has lost a cell and
-        // its last column is one of empty notes.
+        // It is normal for every row to end in a delimiter. But rows also look like that if the
+        // header has lost a cell and its last column is unused and empty, so warn in that case.
         let most = if section.columns.last() == Some(&None) { headings.len() } else { usize::MAX };
         let kept = || rows.iter().filter(|row| row.left_out.is_none());
         let mut counts = BTreeMap::new();

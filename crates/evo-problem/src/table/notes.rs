@@ -1,4 +1,4 @@
-//! The warnings on a table: one for each kind, with its count and its first lines.
+//! The warnings about a table. Each kind is reported once, with a count and its first few lines.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,7 @@ pub(super) enum Note {
 }
 
 impl Note {
-    /// Whether it is about a row that is left out of the fit.
+    /// Whether this note means that a row is left out of the fit.
     pub(super) fn leaves_row_out(self) -> bool {
         matches!(self, Self::AboveHeader | Self::EmptyCell | Self::CommentedOut | Self::Summary)
     }

@@ -16,7 +16,7 @@ use crate::{Earlier, Error, ProblemFile, text};
 
 const MOST_BYTES: u64 = 256 << 20;
 
-/// Whether the file at `path` is something else than a journal, which begins with a brace.
+/// Whether the file at `path` is a table rather than a journal, which begins with a brace.
 pub(crate) fn is_table(path: &Path) -> bool {
     let mut start = Vec::new();
     let is_read = path.is_file()
@@ -31,7 +31,7 @@ struct Row<'a> {
     has_decimal_comma: bool,
 }
 
-/// The column with this heading, or else the one that has this name and a unit.
+/// The index of the column whose heading is `name`, or else `name` with a unit.
 fn column(headings: &[String], name: &str) -> Option<usize> {
     let marked = |mark: &str| {
         headings.iter().position(|it| it.trim_start_matches('\'') == format!("{name}{mark}"))
@@ -114,7 +114,8 @@ impl Row<'_> {
         })
     }
 
-    /// Its evaluation at `x`, if it has results. With only some of them, it says what is missing.
+    /// The row's evaluation at `x`, if it has results. If it has only some, the inner error says
+    /// what is missing.
     fn entry(&self, file: &ProblemFile, x: &[f64]) -> Result<Option<Result<Entry, String>>, Error> {
         let (sheet, mut reading) = (&file.contents.sheet, Reading::default());
         let mut results = Vec::new();

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 
 use evo_program::text::plain;
 
-/// In the order in which they are preferred. A space stands for any run of spaces and tabs.
+/// The delimiters in order of preference. A space stands for any run of spaces and tabs.
 pub(super) const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
 /// One line, or several if a quoted cell has line breaks.
 pub(super) struct Record<'a> {
-    /// Its first line, counted from 1.
+    /// The number of its first line, counted from 1.
     pub(super) line: usize,
     /// Its text, without the last line end.
     pub(super) text: &'a str,
@@ -21,8 +21,8 @@ fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| plain(c).is_whitespace())
 }
 
-/// The content of the quoted cell that `text` begins with, and what follows the cell. There is none
-/// unless the closing quote ends the cell; a stray quote is then an ordinary character.
+/// Splits a quoted cell off the start of `text`. Returns `None` unless the closing quote ends the
+/// cell, so that a stray quote is treated as an ordinary character.
 fn quoted(text: &str, delimiter: char) -> Option<(Cow<'_, str>, &str)> {
     let ends_cell = |c: char| c == delimiter || c == '\n' || (delimiter == ' ' && c == '\t');
     let is_padding = |c: char| plain(c).is_whitespace() && !ends_cell(c);
@@ -43,7 +43,7 @@ fn quoted(text: &str, delimiter: char) -> Option<(Cow<'_, str>, &str)> {
 impl<'a> Record<'a> {
     /// The record that `text` begins with.
     pub(super) fn first(text: &'a str, delimiter: char, line: usize) -> Self {
-        // A quote in a comment opens nothing.
+        // A quote in a comment does not start a quoted cell.
         let is_comment = text.trim_start_matches([' ', '\t']).starts_with("# ");
         let text = if is_comment { text.split('\n').next().unwrap_or_default() } else { text };
         let gaps: &[char] = if delimiter == ' ' { &[' ', '\t'] } else { &[] };
@@ -69,7 +69,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// All records of a `text` that begins in `line`.
+    /// All records of `text`, whose first line has the number `line`.
     pub(super) fn all(
         mut text: &'a str,
         delimiter: char,
@@ -90,10 +90,11 @@ impl<'a> Record<'a> {
 
     pub(super) fn is_comment(&self) -> bool {
         let Some(first) = self.cells.first() else { return false };
-        // A spreadsheet's errors and its overflow mark begin alike.
+        // Spreadsheet errors such as `#DIV/0!` also begin with `#`.
         let is_error = (first.ends_with(['!', '?']) && !first.contains(char::is_lowercase))
             || ["#N/A", "#NV"].contains(&&first[..]);
-        // A spreadsheet quotes a comment that has a comma. With other cells beside it, it is a label.
+        // A spreadsheet quotes a comment that contains a comma. But if other cells follow, the
+        // quoted text is a row label.
         let is_label = trimmed(self.text).starts_with('"') && self.filled() > 1;
         first.starts_with('#') && !is_error && !is_label
     }

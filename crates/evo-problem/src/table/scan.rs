@@ -1,4 +1,4 @@
-//! Accounts for every line of a table: as a header, as a row, or as skipped for a reason.
+//! Classifies every line of a table as a header, a row, or a line that is skipped for a reason.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,11 +18,12 @@ const MOST_ROWS: usize = 1_000_000;
 pub(super) struct Row<'a> {
     pub(super) line: usize,
     pub(super) text: &'a str,
-    /// How many headers stand above it.
+    /// The number of headers above the row.
     pub(super) section: usize,
-    /// Its cells in the used columns, unless empty: the column's index among those, and its place.
+    /// The non-empty cells of the used columns. Each has its index among the used columns, and its
+    /// index in the row.
     pub(super) cells: Vec<(usize, usize, Cell)>,
-    /// How many cells it has in all.
+    /// The total number of cells in the row.
     pub(super) length: usize,
     pub(super) has_summary_label: bool,
     pub(super) left_out: Option<Note>,
@@ -31,7 +32,7 @@ pub(super) struct Row<'a> {
 /// A header, and how to read the rows below it.
 pub(super) struct Section {
     pub(super) header: Header,
-    /// For each place, the index of its column among the used ones.
+    /// For each column of the header, its index among the used columns.
     pub(super) columns: Vec<Option<usize>>,
     may_have_units: bool,
 }
@@ -61,7 +62,7 @@ fn begins_like_number(cell: &str) -> bool {
 }
 
 impl<'a> Scan<'a> {
-    /// Reads the `table`'s columns at those `places` of its header.
+    /// Scans `table` for the columns whose indices in its main header are `places`.
     pub(super) fn of(table: &'a Table, places: &[usize]) -> Result<Self, Error> {
         let Header { line, delimiter, names, .. } = &table.header;
         let mut scan = Self {
@@ -186,7 +187,8 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
-    /// A line above the first header is a title, unless it looks like a row by any delimiter.
+    /// Handles a line above the first header. It counts as a title, unless it looks like a row with
+    /// some delimiter.
     fn above_header(&mut self, record: &Record<'a>) {
         self.note_quoted_rows(record);
         let main = &self.table.header;
@@ -203,7 +205,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Whether a comment would be a row without its `#`, or has that in place of its first number.
+    /// Whether a comment is a commented-out row, or a row with `#` in place of its first number.
     fn is_commented_row(&self, section: &Section, record: &Record) -> bool {
         let is_row = |record: &Record| {
             let mut used = record.cells.iter().zip(&section.columns).filter(|it| it.1.is_some());
@@ -255,7 +257,7 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
-    /// Reads the whole of each used cell.
+    /// Parses a row. Each used cell must be empty or hold a number and nothing else.
     fn row(&self, section: &Section, record: &Record<'a>) -> Result<Row<'a>, Error> {
         let (header, filled, width) = (&section.header, record.filled(), section.columns.len());
         let error = |place, reason: &str| self.table.error(header, record.line, place, reason);
@@ -346,7 +348,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Two stray quotes make one valid cell of the rows between them.
+    /// Warns if a quoted cell contains rows. Two stray quotes turn the rows between them into one
+    /// cell.
     fn note_quoted_rows(&mut self, record: &Record) {
         let delimiter = self.table.header.delimiter;
         let has_a_row = |cell: &str| {
@@ -358,7 +361,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// No header follows the undecided lines, so they have to be rows.
+    /// Reads the undecided lines as rows, now that no header follows them.
     fn settle(&mut self) -> Result<(), Error> {
         for record in std::mem::take(&mut self.undecided) {
             if let Some(section) = self.sections.last() {

@@ -1,6 +1,6 @@
-//! Tells a spreadsheet's totals and means from readings.
+//! Distinguishes a spreadsheet's totals and means from measurements.
 
-/// What such a row is called, in lower case.
+/// The labels of summary rows, in lower case.
 const LABELS: [&str; 33] = [
     "total",
     "totals",
@@ -62,8 +62,8 @@ impl Sums {
         }
     }
 
-    /// Whether each of the `numbers` is the sum or the mean of at least `rows` above it, within a
-    /// relative `tolerance` for its rounding.
+    /// Whether each of `numbers` is the sum or the mean of its column so far, within a relative
+    /// `tolerance`. The column must have at least `rows` values.
     pub(super) fn explain(&self, numbers: &[(usize, f64)], rows: usize, tolerance: f64) -> bool {
         numbers.iter().all(|&(column, number)| {
             let (sum, count) = self.0[column];

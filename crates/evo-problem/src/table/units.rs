@@ -10,7 +10,7 @@ pub(super) fn bare_unit(text: &str) -> String {
     canonical(&text.replace(['(', ')', '[', ']', '{', '}', ' '], ""))
 }
 
-/// Whether `cell` is a unit beyond doubt, and not a word such as `ERR` in place of a reading.
+/// Whether `cell` is certainly a unit, and not a word such as `ERR` in place of a measurement.
 pub(super) fn is_plain_unit(cell: &str) -> bool {
     let is_symbol = |text: &str| UNITS.split(' ').any(|unit| unit == text);
     let is_factor = |text: &str| {
@@ -24,7 +24,7 @@ pub(super) fn is_plain_unit(cell: &str) -> bool {
     cell.is_empty() || is_bracketed || cell.split('/').all(is_factor)
 }
 
-/// Notes a column's `unit`, unless a header above has given it another.
+/// Records a column's `unit`. It is an error if an earlier header gave a different one.
 pub(super) fn agree(known: &mut String, unit: String) -> Result<(), String> {
     if known.is_empty() {
         *known = unit;

@@ -1,5 +1,5 @@
-//! The grammar of a cell: one number, and then perhaps an uncertainty, a unit and punctuation.
-//! Whatever it does not cover is an error.
+//! The grammar of a cell: one number, optionally followed by an uncertainty, a unit and
+//! punctuation. Anything else is an error.
 
 use super::rule::Suffix;
 use crate::number::{self, digits};
@@ -7,7 +7,7 @@ use crate::number::{self, digits};
 /// Only this many bytes of a cell are looked at. C's `%f` prints at most about 320.
 const LONGEST: usize = 2000;
 const NO_NUMBER: &str = "is not a number";
-/// SPICE's scale factors, in any letter case. Those that begin with another come first.
+/// SPICE's scale factors, in any letter case. `meg` and `mil` must come before `m`.
 const SCALES: [(&str, &str); 14] = [
     ("meg", "e6"),
     ("mil", "e-6"),
@@ -24,16 +24,16 @@ const SCALES: [(&str, &str); 14] = [
     ("f", "e-15"),
     ("a", "e-18"),
 ];
-/// These are no units, so the number before them is certainly not what was meant.
+/// These suffixes are never units, so ignoring them would certainly give the wrong number.
 const ONLY_SCALES: [&str; 10] = ["k", "meg", "Meg", "MEG", "u", "µ", "μ", "n", "p", "f"];
 const CIRCUIT_UNITS: [&str; 10] = ["", "v", "a", "s", "hz", "ohm", "ω", "f", "h", "w"];
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Quantity {
     pub(super) number: f64,
-    /// The unit or the word that follows the number, unless that has scaled it.
+    /// The unit or word after the number. It is empty if it was applied as a scale factor.
     pub(super) unit: String,
-    /// Both readings, if the unit may be a scale factor.
+    /// A warning that gives both interpretations, if the unit may be a scale factor.
     pub(super) advice: Option<String>,
 }
 
@@ -42,7 +42,7 @@ pub(super) fn leading(text: &str, suffix: Option<Suffix>) -> Result<Quantity, &'
     read(text, suffix).map(|(quantity, _)| quantity)
 }
 
-/// Reads a cell that is all of `text`.
+/// Reads all of `text` as one cell.
 pub(super) fn whole(text: &str, suffix: Option<Suffix>) -> Result<Quantity, &'static str> {
     let (quantity, rest) = read(text, suffix)?;
     let rest = rest.trim_start();
@@ -94,7 +94,7 @@ fn read(text: &str, suffix: Option<Suffix>) -> Result<(Quantity, &str), &'static
     Ok((scaled(number, written, unit, word, suffix)?, rest))
 }
 
-/// A number with thousands separators that cannot be anything else. `1,234` could.
+/// Parses a number with unambiguous thousands separators. `1,234` is ambiguous, and is rejected.
 pub(super) fn grouped(text: &str) -> Option<(f64, &str)> {
     let (first, mut rest) = digits(text.strip_prefix(['+', '-']).unwrap_or(text));
     let mark = rest.chars().next().filter(|mark| ",'_".contains(*mark))?;
@@ -206,7 +206,7 @@ fn check_next_words(written: &str, rest: &str) -> Result<(), &'static str> {
     }
 }
 
-/// Whether a space may part the thousands of a number, as in `1 234.5`.
+/// Whether a space may be a thousands separator, as in `1 234.5`.
 pub(super) fn is_spaced_group(first: &str, rest: &str) -> bool {
     let (leading, after) = digits(first.trim_start_matches(['+', '-']));
     (1..=3).contains(&leading.len())
@@ -214,7 +214,7 @@ pub(super) fn is_spaced_group(first: &str, rest: &str) -> bool {
         && rest.strip_prefix(' ').is_some_and(|group| digits(group).0.len() == 3)
 }
 
-/// The factor that `unit` begins with, and the rest of it in lower case.
+/// The name and exponent of the scale factor that `unit` begins with, and the rest in lower case.
 fn split_scale(unit: &str) -> Option<(&'static str, &'static str, String)> {
     let lower = unit.to_lowercase();
     // A capital A is the ampere.
@@ -223,7 +223,8 @@ fn split_scale(unit: &str) -> Option<(&'static str, &'static str, String)> {
     Some((name, power, lower[name.len()..].into()))
 }
 
-/// Decides what the letters after a number mean: its own `unit`, or else the next `word`.
+/// Decides whether the letters after a number are a scale factor. They are the attached `unit` or,
+/// if there is none, the next `word`.
 fn scaled(
     number: f64,
     written: &str,
@@ -266,7 +267,7 @@ fn scaled(
     Ok(Quantity { advice, ..plain })
 }
 
-/// Advice, if two units differ only in their metric prefix, as `mV` and `V` do.
+/// A warning, if two units differ only in their metric prefix, as `mV` and `V` do.
 pub(super) fn change_of_scale(first: &str, now: &str) -> Option<String> {
     fn bases(unit: &str) -> [Option<&str>; 2] {
         [Some(unit), unit.strip_prefix(|c| "TGMkKcmuµμnpf".contains(c))]

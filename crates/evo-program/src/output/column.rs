@@ -15,14 +15,15 @@ pub(super) struct Columns<'a> {
     rule: &'a Rule,
     heading: Option<&'a Shape>,
     tabs: Tabs,
-    /// A row with the usual number of cells, and how many lines have that number.
+    /// A row with the most common number of cells, and how many lines have that number.
     usual: Vec<Cell<'a>>,
     witnesses: usize,
-    /// The number of its cells without remarks.
+    /// The number of cells in that row, without trailing remarks.
     usual_length: usize,
-    /// Whether the heading has the usual number too.
+    /// Whether the heading line has that number of cells too.
     fits_heading: bool,
-    /// The place of the rule's heading. It is kept, as the heading may be far longer than a row.
+    /// The index of the column that the rule names. It is cached, because the heading line may be
+    /// far longer than a row.
     named_place: OnceCell<Result<usize, String>>,
     /// The heading's delimiter, and its number of cells.
     heading_split: OnceCell<(char, usize)>,
@@ -76,7 +77,7 @@ impl<'a> Columns<'a> {
     }
 
     pub(super) fn read(&self, row: &Shape) -> Found {
-        // A spreadsheet pads a table so, but pandas writes a row of NaN in the same way.
+        // Spreadsheets pad tables with such rows, but pandas writes a row of NaN the same way.
         if row.text.chars().all(|c| ",; ".contains(c)) {
             let reason = "every cell of the row is empty, as after a diverged step. If such rows \
                 only pad the table, remove them or choose a row with `row`";
@@ -99,7 +100,7 @@ impl<'a> Columns<'a> {
         found.unwrap_or_else(|reason| Found::fault(&row.text, row.line, reason))
     }
 
-    /// The cells of `row`. A name that the rule gives is one cell, even if it has spaces.
+    /// The cells of `row`. The rule's row label counts as one cell, even if it has spaces.
     fn cells<'b>(&self, row: &'b Shape) -> Vec<Cell<'b>> {
         let mut cells = split::cells(&row.text, self.tabs);
         if let (Some(Row::Label(label)), Some(first)) = (&self.rule.row, cells.first())
@@ -115,7 +116,7 @@ impl<'a> Columns<'a> {
         cells
     }
 
-    /// For a list without a column: every number of the row, or one number with its unit.
+    /// Reads a list when no column is given: every number in the row, or one number with its unit.
     fn read_all(&self, row: &Shape, cells: &[Cell]) -> Found {
         if cells.iter().skip(1).all(|cell| !is_value(cell.text)) {
             return Found::leading(&row.text, row.line, self.rule.suffix);
@@ -184,7 +185,7 @@ impl<'a> Columns<'a> {
         Ok(found)
     }
 
-    /// In a table of fixed widths, the cell of `row` in each of the usual columns.
+    /// For a fixed-width table, matches the cells of `row` to the usual columns by their alignment.
     fn aligned<'b>(&self, row: &Shape, cells: &'b [Cell<'b>]) -> Option<Vec<Option<&'b Cell<'b>>>> {
         // A row that merely stops early may have been cut within its last number.
         (cells.last()?.end == self.usual.last()?.end).then_some(())?;
@@ -200,7 +201,8 @@ impl<'a> Columns<'a> {
         (split::delimiter(&row.text) == ' ').then_some(aligned)
     }
 
-    /// A reason to think that the row was meant to split in another way, although no row differs.
+    /// A reason to suspect that the row is split wrongly, although it has the usual number of
+    /// cells.
     fn other_split(&self, row: &Shape, cells: &[Cell], place: usize) -> Option<String> {
         if self.fits_heading || self.rule.heading.is_some() {
             return None;

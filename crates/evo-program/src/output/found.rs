@@ -1,4 +1,4 @@
-//! What was read for one output, with where it stood and what was doubtful about it.
+//! The value that was read for one output, with its line and any warnings.
 
 use super::cell::{self, Quantity};
 use super::rule::Suffix;
@@ -16,7 +16,7 @@ pub(super) struct Line<'a> {
     pub(super) text: &'a str,
 }
 
-/// `text` in a message.
+/// Shortens and quotes `text` for a message.
 pub(super) fn quoted(text: &str) -> String {
     // The text may be megabytes without a space, so only its start is looked at.
     let end = text.char_indices().filter(|(_, c)| !c.is_whitespace()).nth(QUOTED + 1);
@@ -24,17 +24,18 @@ pub(super) fn quoted(text: &str) -> String {
     format!("`{}`", shortened(&words.join(" "), QUOTED))
 }
 
-/// A reading that may be wrong, although it is right for some programs.
+/// A warning about a value that may have been misread, although it is right for some programs.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Doubt {
-    /// What is doubtful, in words that are the same for every evaluation. It has no colon.
+    /// A summary that is the same for every evaluation. It must have no colon, because the text
+    /// before the colon identifies repeated warnings.
     pub(super) kind: &'static str,
     pub(super) line: usize,
-    /// Both readings, and how to choose.
+    /// The two interpretations, and how to choose between them.
     pub(super) advice: String,
 }
 
-/// What surrounds a number, and should be the same in every evaluation.
+/// The text around a number, which should be the same in every evaluation.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Context {
     pub(super) unit: String,
@@ -59,18 +60,18 @@ impl Found {
         Self { value, line, fault: None, doubts: Vec::new(), context: Context::default() }
     }
 
-    /// There is no number in `text`, for this `reason`.
+    /// A failure to read a number from `text`.
     pub(super) fn fault(text: &str, line: usize, reason: impl Into<String>) -> Self {
         let text = Value::Text(shortened(text.trim(), QUOTED));
         Self { fault: Some(reason.into()), ..Self::new(text, line) }
     }
 
-    /// The number that follows a label, where other words may follow it in turn.
+    /// Reads the number at the start of `text`. Other words may follow it.
     pub(super) fn leading(text: &str, line: usize, suffix: Option<Suffix>) -> Self {
         Self::of(cell::leading(text, suffix), text, line)
     }
 
-    /// The number that is all of a cell.
+    /// Reads a cell that must hold one number, optionally with a unit.
     pub(super) fn cell(text: &str, line: usize, suffix: Option<Suffix>) -> Self {
         Self::of(cell::whole(text, suffix), text, line)
     }
@@ -90,14 +91,14 @@ impl Found {
         }
     }
 
-    /// Notes a doubt, unless it has one of that kind.
+    /// Adds a warning, unless there is already one of that kind.
     pub(super) fn doubt(&mut self, kind: &'static str, line: usize, advice: String) {
         if self.doubts.iter().all(|doubt| doubt.kind != kind) {
             self.doubts.push(Doubt { kind, line, advice });
         }
     }
 
-    /// Adds `item` to a list. One item without a number spoils the list.
+    /// Appends `item` to a list. If the item is unreadable, so is the whole list.
     pub(super) fn append(list: &mut Option<Self>, item: Self) {
         let list = list.get_or_insert_with(|| Self {
             context: item.context.clone(),

@@ -1,5 +1,5 @@
-//! The lines between a rule's `after` and the first row. They may show that the table which was
-//! meant is empty, and that the row belongs to the next one.
+//! The lines between a rule's `after` text and the first row. They may show that the intended table
+//! is empty, and that the row belongs to the next table.
 
 use super::found::{Doubt, Found, quoted};
 use super::rule::Rule;
@@ -15,12 +15,12 @@ pub(super) struct Gap {
     first_end: Option<Shape>,
     /// The first line of the latest paragraph, and how many lines that has.
     latest: Option<(Shape, usize)>,
-    /// A line that was passed over although it has a value in the wanted column.
+    /// A line that was skipped although it has a value in the wanted column.
     pub(super) skipped: Option<Shape>,
 }
 
 impl Gap {
-    /// Notes a line that is no row.
+    /// Records a line that is not a row.
     pub(super) fn pass(&mut self, shape: &Shape, rule: &Rule) {
         self.follows_blank |= shape.kind == Kind::Blank;
         if !shape.has_words() {
@@ -40,8 +40,8 @@ impl Gap {
         }
     }
 
-    /// Judges whether the rows from `first` on are the table of the `anchor`, which is the line
-    /// that holds the `after`. An error means that they are not.
+    /// Checks that the rows from `first` on belong to `anchor`, the line with the `after` text.
+    /// Returns an error if they do not, and a warning if they may not.
     pub(super) fn judge(
         &self,
         anchor: &Shape,
@@ -58,7 +58,8 @@ impl Gap {
                 quoted(&anchor.text)
             ));
         }
-        // A text with a real in it, such as a frequency, marks a step that may have many sections.
+        // An `after` text with a real number, such as a frequency, marks a solver step, which may
+        // have many sections.
         let mut words = rule.after.iter().flat_map(|after| after.split_whitespace());
         let marks_step = words.any(|word| word.contains('.') && number::whole(word).is_some());
         let (Some((title, lines)), Some(column), false) = (&self.latest, rule.column, marks_step)

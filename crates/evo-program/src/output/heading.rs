@@ -3,7 +3,7 @@
 use super::split::{self, Cell, Tabs};
 use crate::text::counted;
 
-/// The line without a comment sign. Its other characters keep their places.
+/// Replaces a leading comment sign with spaces, so that the headings keep their positions.
 fn uncommented(line: &str) -> String {
     let rest = line.trim_start_matches([' ', '#', '%', '!']);
     " ".repeat(line.len() - rest.len()) + rest
@@ -35,7 +35,8 @@ fn splits(line: &str, tabs: Tabs) -> Vec<Vec<Cell<'_>>> {
     vec![words, phrases]
 }
 
-/// The places of the headings that are `name`: exactly, without their unit, or in another case.
+/// The indices of the headings that match `name`: exactly, or else without their unit, or else in
+/// another letter case.
 fn places(headings: &[Cell], name: &str) -> Vec<usize> {
     let bare = |text: &str| text.split(['(', '[']).next().unwrap_or("").trim().to_string();
     let tests: [&dyn Fn(&str) -> bool; 3] =
@@ -55,12 +56,12 @@ pub(super) fn names(line: &str, name: &str) -> bool {
         && splits(&line, Tabs::Padding).iter().any(|headings| !places(headings, name).is_empty())
 }
 
-/// Each number of columns that the heading `line` may stand for.
+/// The possible numbers of columns in the heading `line`.
 pub(super) fn widths(line: &str, tabs: Tabs) -> Vec<usize> {
     splits(&uncommented(line), tabs).iter().map(Vec::len).collect()
 }
 
-/// The place in `row`, from 0, of the column that the heading `line` calls `name`.
+/// The index in `row` of the column that the heading `line` calls `name`.
 pub(super) fn column(line: &str, name: &str, row: &[Cell], tabs: Tabs) -> Result<usize, String> {
     let line = uncommented(line);
     let splits = splits(&line, tabs);
@@ -75,7 +76,7 @@ pub(super) fn column(line: &str, name: &str, row: &[Cell], tabs: Tabs) -> Result
         return Err(format!("{} columns have the heading `{name}`", found.len()));
     };
     let Some(headings) = headings else { return Ok(place) };
-    // Where the counts differ, only standing right under the heading can show the column.
+    // If the counts differ, only a cell aligned under the heading identifies the column.
     let heading = headings[place];
     let mut below =
         (0..row.len()).filter(|&it| row[it].start() < heading.end && heading.start() < row[it].end);

@@ -1,4 +1,4 @@
-//! A last line that is a bare number, or a JSON object of named ones.
+//! Reads a last line that is a bare number, or a JSON object of named numbers.
 
 use serde_json::{Map, Value as Json};
 
@@ -6,7 +6,7 @@ use crate::Value;
 use crate::number::whole;
 use crate::text::shortened;
 
-/// Puts every bare word in quotes, so that JSON takes NaN and 1.5D+03.
+/// Quotes every bare word, so that the JSON parser accepts NaN and 1.5D+03.
 fn quote_words(line: &str) -> String {
     let (mut quoted, mut in_string, mut in_word, mut escaped) =
         (String::new(), false, false, false);
@@ -34,7 +34,7 @@ fn value(json: &Json) -> Value {
         .unwrap_or_else(|| Value::Text(json.to_string().replace('"', "")))
 }
 
-/// The outputs on `line`, or why it is neither form.
+/// The outputs on `line`, or an error if it is neither a number nor a JSON object.
 pub(crate) fn read(line: &str) -> Result<Vec<(String, Value)>, String> {
     let shown = shortened(line, 200);
     match whole(line) {

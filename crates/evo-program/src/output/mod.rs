@@ -1,9 +1,9 @@
 //! Reads a program's outputs.
 //!
-//! Each output is read in two steps. First its place is found, whatever stands there: the line
-//! (`pairs`, `search`), the row (`table`) and the cell (`column`). Then all of that cell is parsed
-//! by one grammar (`cell`). No other place ever stands in for one that holds no number. Where a
-//! text can be read in two ways, the likelier is taken and a warning names both.
+//! Each output is read in two steps. First it is located, whether or not a number is there: the
+//! line (`pairs`, `search`), the row (`table`) and the cell (`column`). Then the whole cell is
+//! parsed (`cell`). If the cell holds no number, the output fails, and no other location is tried.
+//! Ambiguous text is read in the likelier way, with a warning that names both ways.
 
 mod cell;
 mod column;
@@ -35,21 +35,22 @@ pub use rule::{Row, Rule, Suffix};
 use scanner::Findings;
 pub(crate) use scanner::Scanner;
 
-/// What a program has given.
+/// The outputs of one run of a program.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Reading {
-    /// Each output with its name. A wanted one that could not be read is the text in its place.
+    /// Each output with its name. A wanted output that could not be read holds the text found
+    /// instead.
     pub outputs: Vec<(String, Value)>,
-    /// For outputs that are missing or unreadable: each name, or none for any name, and why.
+    /// Why outputs are missing or unreadable. A remark without a name applies to any output.
     pub remarks: Vec<(Option<String>, String)>,
-    /// For each output: the name of its file or stream, and how it was found there.
+    /// For each output, the name of its file or stream, and how it was found there.
     sources: Vec<(String, Found)>,
 }
 
 impl Reading {
-    /// Reads the result files of the `rules` within `folder`, and then what the scanners have seen
-    /// of standard output and, where it counts, of standard error.
+    /// Reads the result files of `rules` in `folder`. Then adds what the scanners found on standard
+    /// output and, if `log` is given, on standard error.
     pub(crate) fn new(
         rules: &[Rule],
         folder: &Path,
@@ -77,7 +78,7 @@ impl Reading {
             }
         }
         reading.remarks.extend(output.last_line.map(|reason| (None, reason)));
-        // An output that has a place of its own comes from nowhere else.
+        // If a rule says where an output is, a `name = number` pair elsewhere must not replace it.
         let is_placed = |name: &str| {
             let is_same = |rule: &&Rule| {
                 canonical(&rule.name).to_lowercase() == canonical(name).to_lowercase()
@@ -113,7 +114,7 @@ impl Reading {
             }
         }
         let by_name: Vec<_> = rules.iter().filter(|rule| rule.is_by_name()).collect();
-        // A bare number has no name, so it serves only where it cannot be anything else.
+        // A bare number has no name, so use it only if it is alone and just one output needs it.
         let bare = place(named.iter().map(|it| &it.0), "value")
             .filter(|_| is_one_line && by_name.len() == 1);
         for rule in by_name {
@@ -124,7 +125,7 @@ impl Reading {
         }
     }
 
-    /// The output with this `name`; failing that, the only one that has it in another case.
+    /// The output with this `name`, or else the only one that differs from it just in letter case.
     pub fn get(&self, name: &str) -> Option<&Value> {
         Some(&self.outputs[self.place(name)?].1)
     }
@@ -161,7 +162,7 @@ impl Reading {
         self.remarks.push((Some(rule.name.clone()), reason));
     }
 
-    /// What is known of why the output `name` is missing or unreadable.
+    /// The reason that the output `name` is missing or unreadable, if one is known.
     pub fn remark(&self, name: &str) -> Option<&str> {
         let name = self.place(name).map_or(name, |place| &self.outputs[place].0);
         self.remarks.iter().find(|it| it.0.as_deref() == Some(name)).map(|it| &it.1[..])
@@ -175,8 +176,9 @@ impl Reading {
         self.outputs.iter().zip(&self.sources).map(origin).collect()
     }
 
-    /// What is doubtful about the outputs with these `names`. `usual` has what surrounded each of
-    /// them when it was first read, since a change there often means that another thing was read.
+    /// The warnings for the outputs with these `names`. `usual` holds each output's unit and
+    /// heading from its first reading, because a change in them often means that the wrong value
+    /// was read.
     pub(crate) fn warnings<'a>(
         &self,
         names: impl Iterator<Item = &'a String>,
@@ -212,7 +214,7 @@ impl Reading {
     }
 }
 
-/// The place of `name` among `names`; failing that, of the only name that is it in another case.
+/// The index of `name` in `names`, or else of the only name that differs just in letter case.
 fn place<'a>(names: impl Iterator<Item = &'a String> + Clone, name: &str) -> Option<usize> {
     let (key, mut names) = (canonical(name), names.map(|name| canonical(name)).enumerate());
     let mut alike = names.clone().filter(|(_, other)| other.to_lowercase() == key.to_lowercase());

@@ -1,4 +1,4 @@
-//! The pairs of `name = number` in a text. The last of a name wins.
+//! Finds the `name = number` pairs in a text. The last pair with a given name wins.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,7 @@ use super::found::{Found, Line, quoted};
 use super::rule::Suffix;
 use crate::text::{canonical, continues_name, leading_name};
 
-/// This many names are kept besides those that are wanted.
+/// Unwanted names are kept only until there are this many pairs.
 pub(super) const MOST_UNWANTED: usize = 200;
 
 #[derive(Debug)]
@@ -15,14 +15,14 @@ struct Pair {
     found: Found,
     /// The word before the name, as in `peak stress = 3`, which may make it another quantity.
     qualifier: Option<String>,
-    /// Whether it has ever begun a line or a phrase. In `gain = 2 at= 1e4`, `at` has not.
+    /// Whether the name has ever begun a line or a phrase. In `gain = 2 at= 1e4`, `at` has not.
     has_led: bool,
     count: usize,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Pairs {
-    /// The wanted names in lower case, each with what its rule says of suffixes.
+    /// The wanted names in lower case, each with the `suffix` setting of its rule.
     wanted: HashMap<String, Option<Suffix>>,
     pairs: Vec<Pair>,
     places: HashMap<String, usize>,
@@ -57,7 +57,7 @@ impl Pairs {
     }
 
     fn take_pair(&mut self, before: &str, after: Line, is_first: bool) {
-        // A unit may stand in brackets after the name, if a space parts them.
+        // A unit in brackets may follow the name after a space.
         let unit = before
             .rsplit_once([' ', '\t'])
             .filter(|(_, last)| last.starts_with(['[', '(']) && last.ends_with([']', ')']));
@@ -97,10 +97,10 @@ impl Pairs {
         }
     }
 
-    /// The wanted pairs and, `with_others`, those that look like results too.
+    /// The wanted pairs. If `with_others` is set, this includes other pairs that look like results.
     pub(super) fn finish(&mut self, with_others: bool) -> Vec<(String, Found)> {
         let pairs = std::mem::take(&mut self.pairs).into_iter().filter(|pair| {
-            // A name that follows other numbers again and again only annotates them.
+            // A name that repeatedly follows other numbers is an annotation, not a result.
             let is_result = pair.found.fault.is_none() && (pair.has_led || pair.count == 1);
             self.wants(&pair.name) || (with_others && is_result)
         });
@@ -113,7 +113,8 @@ impl Pair {
         quoted(&format!("{} {} =", self.qualifier.as_deref().unwrap_or(""), self.name))
     }
 
-    /// Takes a `later` pair of the same name. It wins, unless only it has a word before the name.
+    /// Merges a `later` pair of the same name. It wins, unless it has a qualifier and this pair has
+    /// none.
     fn meet(&mut self, later: Self) {
         let (count, has_led) = (self.count + 1, self.has_led || later.has_led);
         let is_rival = later.qualifier.is_some() && later.qualifier != self.qualifier;

@@ -12,7 +12,8 @@ use crate::number;
 #[derive(Debug, Clone)]
 pub struct Pattern {
     regex: Regex,
-    /// The part before the group, which finds the place even where the group does not match.
+    /// The part of the pattern before the group. It finds the line even if the group does not
+    /// match.
     lead: Option<Regex>,
 }
 
@@ -42,7 +43,7 @@ impl Pattern {
         Ok(Self { regex, lead })
     }
 
-    /// What each match in `line` gives.
+    /// Reads the number of each match in `line`.
     pub(super) fn read(&self, line: Line, suffix: Option<Suffix>) -> impl Iterator<Item = Found> {
         let mut matches = self.regex.captures_iter(line.text).peekable();
         let mismatch = matches.peek().is_none().then(|| self.mismatch(line)).flatten();
@@ -60,8 +61,8 @@ impl Pattern {
         matches.map(read).chain(mismatch)
     }
 
-    /// A group such as `([0-9.]+)` matches neither a NaN nor a minus. An earlier match must not
-    /// stand in for those.
+    /// Reports a line where only the group fails to match. A group such as `([0-9.]+)` misses NaN
+    /// and negative numbers, and an earlier match must not be used in their place.
     fn mismatch(&self, line: Line) -> Option<Found> {
         let lead = self.lead.as_ref()?.find(line.text)?;
         let word = line.text[lead.end()..].split_whitespace().next()?;
@@ -84,7 +85,7 @@ fn is_cut(line: &str, captures: &Captures) -> bool {
         (&line[..group.start()], &line[group.start()..], &line[group.end()..]);
     let number = cell::grouped(from).or_else(|| number::prefix(from));
     let left_out = number.and_then(|(_, rest)| after.get(..after.len().checked_sub(rest.len())?));
-    // What the pattern itself goes on to match is the user's choice, as in '(\d+),\d+'.
+    // If the pattern goes on to match the comma, as in '(\d+),\d+', the user intends the cut.
     let has_comma = all.end() == group.end()
         && !group.as_str().contains('.')
         && after.strip_prefix(',').is_some_and(|rest| rest.starts_with(is_digit));

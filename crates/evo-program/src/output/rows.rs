@@ -12,7 +12,7 @@ const MOST_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Default)]
 pub(super) struct Rows {
-    /// Each with its number from 1.
+    /// The rows, each with its number from 1.
     kept: VecDeque<(usize, Shape)>,
     bytes: usize,
     pub(super) count: usize,
@@ -21,7 +21,7 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    /// Returns whether there was room for it.
+    /// Adds a row. Returns false if a size limit has been reached.
     pub(super) fn add(&mut self, row: Shape, rule: &Rule) -> bool {
         if self.kept.len() > LONGEST_LIST + 2 * NEIGHBOURS || self.bytes > MOST_BYTES {
             return false;

@@ -1,4 +1,4 @@
-//! An entry of `[program.outputs]`, which says where an output stands.
+//! An entry of `[program.outputs]`, which says where to find an output.
 
 use std::path::PathBuf;
 
@@ -6,27 +6,27 @@ use super::heading;
 use super::pattern::Pattern;
 use super::shape::Shape;
 
-/// Where an output stands, if it is not `name = number`.
+/// Where to find an output that is not simply printed as `name = number`.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Rule {
     /// The name of the output.
     pub name: String,
-    /// The file that the program writes it to, in place of its standard output.
+    /// The file to read it from, instead of standard output.
     pub file: Option<PathBuf>,
-    /// The text that it follows.
+    /// The text that comes before it.
     pub after: Option<String>,
     /// Its column in a table, counted from 1.
     pub column: Option<usize>,
-    /// The heading of its column, in place of `column`.
+    /// The heading of its column, as an alternative to `column`.
     pub heading: Option<String>,
     /// Its row in that table.
     pub row: Option<Row>,
     /// A regular expression whose first group holds it.
     pub pattern: Option<Pattern>,
-    /// What letters after the number mean. If this is not set, doubtful ones draw a warning.
+    /// What letters after the number mean. If this is not set, ambiguous ones cause a warning.
     pub suffix: Option<Suffix>,
-    /// Whether it is a list of every such number.
+    /// Whether to read every such number into a list.
     pub all: bool,
 }
 
@@ -44,7 +44,7 @@ pub enum Row {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Suffix {
-    /// They are a scale factor of SPICE, so `900m` is 0.9.
+    /// They are a SPICE scale factor, so `900m` is 0.9.
     Spice,
     /// They are a unit, so `900m` is 900.
     Unit,
@@ -56,12 +56,12 @@ impl Rule {
         self.column.is_some() || self.heading.is_some()
     }
 
-    /// Whether it leaves the output to be found by its name, as if there were no rule.
+    /// Whether the output is found as `name = number`, because the rule gives no other location.
     pub(super) fn is_by_name(&self) -> bool {
         !(self.after.is_some() || self.has_column() || self.pattern.is_some() || self.all)
     }
 
-    /// Whether it names its row or its column, and so leaves no doubt about the table.
+    /// Whether the rule gives a row or a column heading, which confirms the choice of table.
     pub(super) fn is_explicit(&self) -> bool {
         self.row.is_some() || self.heading.is_some()
     }

@@ -13,7 +13,7 @@ use crate::stream::{OVERLONG, Stream};
 
 const LARGEST_FILE: u64 = 1 << 30;
 
-/// Takes a text line by line.
+/// Scans a text line by line.
 #[derive(Debug, Default)]
 pub(crate) struct Scanner {
     pairs: Pairs,
@@ -27,12 +27,12 @@ pub(crate) struct Scanner {
     overlong: Option<usize>,
 }
 
-/// What a text holds.
+/// The outputs found in a text.
 #[derive(Default)]
 pub(super) struct Findings {
-    /// What each rule with a place found.
+    /// The result of each rule that gives a location.
     pub(super) ruled: Vec<(Rule, Option<Found>)>,
-    /// The outputs that go by their names. Of two with one name, the first counts.
+    /// The outputs that were found by name. If two have the same name, the first counts.
     pub(super) named: Vec<(String, Found)>,
     /// Why the last line is neither a number nor JSON.
     pub(super) last_line: Option<String>,
@@ -87,7 +87,7 @@ impl Scanner {
         Ok(())
     }
 
-    /// Unless the text `is_main`, as a log is not, only rules and wanted pairs count.
+    /// Ends the scan. `is_main` is false for a log, where only rules and wanted pairs count.
     pub(super) fn finish(mut self, is_main: bool) -> Findings {
         let mut findings = Findings { is_one_line: self.contents == 1, ..Findings::default() };
         let pairs = self.pairs.finish(is_main);
@@ -117,7 +117,7 @@ impl Scanner {
             }
             (Ok(named), _) => named,
             (Err(reason), _) => {
-                // A broken answer must not leave an earlier pair of its name to stand in.
+                // If the JSON is malformed, an earlier pair of the same name must not replace it.
                 let is_meant = |name: &str| {
                     text.starts_with('{')
                         && (text.contains(&format!("\"{name}\""))

@@ -1,4 +1,4 @@
-//! A rule at work on the lines of a text.
+//! Applies one rule to the lines of a text.
 
 use super::found::{Found, Line, quoted};
 use super::pattern::Pattern;
@@ -13,22 +13,22 @@ use crate::Value;
 pub(super) struct Search {
     pub(super) rule: Rule,
     place: Place,
-    /// What the places that have ended gave: the last of them, or all for a list.
+    /// The result of the last finished match, or of all of them for a list.
     found: Option<Found>,
 }
 
-/// The place that is being read.
+/// The state of the current match.
 #[derive(Debug)]
 enum Place {
     None,
-    /// The `after` stood in this line, and what it announces has not come yet.
+    /// The `after` text was in this line, and its value has not appeared yet.
     Awaited(usize),
-    /// A table. If the line of the `after` went on with numbers, they are the row, and the table
-    /// only shows whether that is in doubt.
+    /// A table. If numbers follow the `after` text on its own line, they are the row, and the table
+    /// below serves only to warn of an ambiguity.
     Table(Box<Table>, Option<Box<(Shape, Found)>>),
 }
 
-/// The start and the end of each place where `line` has the words of `after`, however spaced.
+/// The start and end of each occurrence of the words of `after` in `line`, with any spacing.
 fn occurrences(line: &str, after: &str) -> Vec<(usize, usize)> {
     let in_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
     let mut words = after.split_whitespace();
@@ -44,7 +44,7 @@ fn occurrences(line: &str, after: &str) -> Vec<(usize, usize)> {
     line.match_indices(first).filter_map(whole).collect()
 }
 
-/// `text` without what parts a label from its number, as in `Objective.....: 17`.
+/// Strips the dots and signs between a label and its number, as in `Objective.....: 17`.
 fn without_leader(text: &str) -> &str {
     let text = text.trim_start();
     let after_dots = text.trim_start_matches('.');
@@ -64,7 +64,7 @@ impl Search {
         if places.is_empty() {
             return self.take_other_line(line);
         }
-        // A table needs the whole line, so it is looked for once.
+        // A table uses the whole line, so only the last occurrence counts.
         let skipped = if self.rule.has_column() { places.len() - 1 } else { 0 };
         for (index, &(start, end)) in places.iter().enumerate().skip(skipped) {
             self.end_place();
@@ -97,7 +97,7 @@ impl Search {
         self.place = Place::Table(Table::below(line, &self.rule).into(), own);
     }
 
-    /// Reads what follows the `after` on its line: one number, or several.
+    /// Reads the one or more numbers that follow the `after` text on its line.
     fn read_rest(&self, rest: &str, line: usize) -> Found {
         let (first, suffix) = (Found::leading(rest, line, self.rule.suffix), self.rule.suffix);
         if first.fault.is_none() && !self.rule.all {
@@ -127,7 +127,7 @@ impl Search {
                 }
                 list
             }
-            // The first of a list of reals, which cannot be the groups of one number.
+            // Take the first of a list whose items cannot be the digit groups of one number.
             Some(Found { value: Value::List(_), .. })
                 if cells[0].text.contains('.') || cells[1].text.len() == 1 =>
             {
@@ -137,7 +137,7 @@ impl Search {
         }
     }
 
-    /// Takes a line that does not hold the `after`.
+    /// Handles a line that does not contain the `after` text.
     fn take_other_line(&mut self, line: Line) {
         match (&mut self.place, self.rule.pattern.clone()) {
             (Place::Table(table, _), _) => table.take(line, &self.rule),
@@ -180,7 +180,7 @@ impl Search {
         }
     }
 
-    /// A later place takes over from an earlier one, even if it has no number.
+    /// Records a match. Except in a list, it replaces the earlier one, even if it has no number.
     fn note(&mut self, found: Found) {
         if self.rule.all { Found::append(&mut self.found, found) } else { self.found = Some(found) }
     }
@@ -220,7 +220,7 @@ impl Search {
         }
     }
 
-    /// What it has found at the end of the text.
+    /// Ends the search, and returns its result.
     pub(super) fn finish(mut self) -> Option<Found> {
         self.end_place();
         self.found

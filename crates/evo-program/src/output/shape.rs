@@ -1,4 +1,5 @@
-//! Tells the rows of a table from the text around it. A row need not hold a readable number.
+//! Distinguishes the rows of a table from the text around it. A row need not hold a readable
+//! number.
 
 use super::split::{self, Cell, Tabs};
 use crate::number;
@@ -27,7 +28,8 @@ pub(super) enum Kind {
     Border,
     /// One run of asterisks, which is either a border or a row of fields that all overflowed.
     Stars,
-    /// Dashes or dots that are too short for a border: missing values or rows, or the units of pure numbers.
+    /// Runs of dashes or dots too short for a border. They mark missing values or rows, or the
+    /// units of dimensionless numbers.
     Dashes,
     Comment,
     Text,
@@ -36,7 +38,7 @@ pub(super) enum Kind {
     Row,
 }
 
-/// A line, and what it looks like.
+/// A line, with its classification.
 #[derive(Debug, Clone)]
 pub(super) struct Shape {
     pub(super) line: usize,
@@ -44,7 +46,7 @@ pub(super) struct Shape {
     pub(super) kind: Kind,
     /// The number of its cells.
     pub(super) width: usize,
-    /// The number of those that stand where a number would.
+    /// The number of cells that are values; see [`is_value`].
     pub(super) values: usize,
     /// The number of its characters, without the spaces at its ends.
     pub(super) length: usize,
@@ -58,7 +60,7 @@ pub(super) fn is_value(cell: &str) -> bool {
         || number::whole(cell).is_some()
 }
 
-/// Such as `*****`, `#####`, `?` or a spreadsheet's `#DIV/0!`.
+/// Whether a cell is a mark such as `*****`, `#####`, `?` or a spreadsheet's `#DIV/0!`.
 fn is_mark(cell: &str) -> bool {
     let is_symbols = cell.chars().all(|c| "*#?".contains(c)) && !["", "#", "##"].contains(&cell);
     let is_overflow = cell.starts_with("**") && cell.ends_with(|c: char| c.is_ascii_digit());
@@ -160,17 +162,17 @@ impl Shape {
         self.text.strip_suffix(" *").and_then(number::whole).is_some()
     }
 
-    /// Whether it has the same text in three cells or more, and no other.
+    /// Whether the line has at least three cells, all with the same text.
     pub(super) fn repeats_one_word(&self) -> bool {
         self.width > 2 && self.cells().windows(2).all(|pair| pair[0].text == pair[1].text)
     }
 
-    /// Whether its cell in `column`, from 1, stands where a number would.
+    /// Whether the cell in `column`, counted from 1, is a value.
     pub(super) fn has_value_in(&self, column: usize) -> bool {
         self.cells().get(column.wrapping_sub(1)).is_some_and(|cell| is_value(cell.text))
     }
 
-    /// Whether the two have as many cells, and a value in the same column.
+    /// Whether both lines have the same number of cells, and a value in the same column.
     pub(super) fn resembles(&self, other: &Self) -> bool {
         self.width == other.width
             && (self.cells().iter().zip(other.cells()))

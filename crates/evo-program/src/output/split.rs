@@ -16,14 +16,14 @@ impl Cell<'_> {
     }
 }
 
-/// What two tabs in a row mean.
+/// What two consecutive tabs mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Tabs {
     Padding,
     EmptyCell,
 }
 
-/// The character between the cells of `line`. It is a space if only runs of spaces part them.
+/// The delimiter of `line`. A space stands for any run of spaces.
 pub(super) fn delimiter(line: &str) -> char {
     let line = line.trim_matches(' ');
     // Between spaces, the comma of `1,5` or `1,234.5` belongs to its number.
@@ -112,7 +112,7 @@ fn bare(text: &str) -> &str {
         return inside.trim();
     }
     let inside = text.trim_start_matches(['[', '(']).trim_end_matches([']', ')', ',']).trim();
-    // An accountant's (1.5) is negative, so it stays as it is.
+    // In accounting, (1.5) is negative, so the brackets must stay.
     let is_enclosed = text.starts_with('(') && text.ends_with(')');
     if !is_enclosed && number::whole(inside).is_some() { inside } else { text }
 }

@@ -13,17 +13,17 @@ use super::shape::{Kind, Shape, is_placeholder};
 const REMEMBERED: usize = 4;
 /// A run of this many asterisks is a border, unless it is exactly as long as a row.
 const LONG_BORDER: usize = 30;
-/// A heading is read again after each message between its rows, so it may be only this many times
-/// as long as the row that follows.
+/// The heading line is parsed again after each message that interrupts the rows. To keep the time
+/// linear, it may be at most this many times as long as the next row.
 const HEADING_PER_ROW: usize = 200;
 
-/// Takes the lines after a rule's `after`, or all lines if it has none.
+/// Scans the lines after a rule's `after` text, or all lines if the rule has none.
 ///
-/// With `after` it reads the first table that follows. Without, it reads the last table, and for
-/// a list it reads every table.
+/// With `after`, it reads the first table that follows. Otherwise it reads the last table or, for a
+/// list, every table.
 #[derive(Debug, Default)]
 pub(super) struct Table {
-    /// The line that holds the `after`.
+    /// The line with the `after` text.
     anchor: Option<Shape>,
     /// The line that names the wanted column.
     names: Option<Shape>,
@@ -38,7 +38,7 @@ pub(super) struct Table {
     /// Whether text since the last row has ended the table, so that a further row begins another.
     is_parted: bool,
     has_ended: bool,
-    /// What earlier tables gave, and whether they had plain rows.
+    /// The result of earlier tables, and whether they had plain rows, which begin with a value.
     earlier: Option<(Found, bool)>,
     doubts: Vec<Doubt>,
     fault: Option<Found>,
@@ -56,7 +56,7 @@ fn has_blank(lines: &VecDeque<Shape>) -> bool {
 }
 
 impl Table {
-    /// The table below the line that holds a rule's `after`.
+    /// The table below the line with a rule's `after` text.
     pub(super) fn below(anchor: Line, rule: &Rule) -> Self {
         let anchor = Shape::of(anchor.number, anchor.text);
         let names = rule.is_named_in(&anchor).then(|| anchor.clone());
@@ -81,7 +81,7 @@ impl Table {
         }
     }
 
-    /// Takes a line above the first row.
+    /// Handles a line above the first row.
     fn seek(&mut self, shape: Shape, rule: &Rule) {
         let previous = self.above.back().filter(|line| line.kind != Kind::Blank);
         let is_under_names = self.names.is_some() && !has_blank(&self.above);
@@ -98,7 +98,8 @@ impl Table {
             Kind::Labelled | Kind::Text if is_under_names => {
                 shape.values > shape.text.matches("1/").count()
             }
-            // "Step 1" and "Time: 0.5" are no tables, unless they come in a series.
+            // "Step 1" is a row only in a series of such lines, and "Time: 0.5" does not begin a
+            // table.
             Kind::Labelled if shape.values == 1 && shape.text.contains(": ") => false,
             Kind::Labelled if shape.values == 1 && !shape.text.contains('.') => {
                 previous.is_some_and(|line| line.resembles(&shape))
@@ -153,7 +154,7 @@ impl Table {
         stars.text.len() != row.text.len() && (underlines || length >= LONG_BORDER)
     }
 
-    /// Takes a line after the first row.
+    /// Handles a line after the first row.
     fn extend(&mut self, shape: Shape, rule: &Rule) {
         let Some(last) = self.rows.kept().next_back() else { return };
         let (is_adjacent, is_as_wide) = (self.below.is_empty(), shape.width == last.width);
@@ -171,7 +172,7 @@ impl Table {
             _ if rule.wants_label_of(&shape) => true,
             _ if is_adjacent && shape.is_alarm() => true,
             _ if is_adjacent && (is_as_wide || shape.width == 1) && has_marks() => true,
-            // Under plain rows, one with a name is a footer such as a total.
+            // Under plain rows, a line that begins with a name is a footer, such as a total.
             _ if self.rows.has_plain && last.kind == Kind::Row && !rule.has_label() => false,
             Kind::Labelled => true,
             Kind::Text => is_adjacent && (is_as_wide || shape.values > 0),
@@ -223,7 +224,8 @@ impl Table {
             self.has_ended = true;
             return self.watch(&shape, rule);
         }
-        // The headings still hold after a damaged row, but not after words that may be new ones.
+        // The headings still apply after a damaged row, but not after text that may be new
+        // headings.
         let keeps_names = goes_on && self.footer.as_ref().is_some_and(|line| line.values > 0);
         let (above, mut names) = (self.below.clone(), self.names.clone().filter(|_| keeps_names));
         let is_huge = |names: &mut Shape| names.text.len() / HEADING_PER_ROW > shape.text.len();
@@ -239,7 +241,8 @@ impl Table {
         self.seek(shape, rule);
     }
 
-    /// Takes a line after the end of a table of named rows, which may not be the one that was meant.
+    /// Handles a line after a table of named rows has ended. A plain row here may belong to the
+    /// table that the user meant.
     fn watch(&mut self, shape: &Shape, rule: &Rule) {
         let is_rival =
             shape.kind == Kind::Row && rule.column.is_some_and(|it| shape.has_value_in(it));
@@ -280,11 +283,11 @@ impl Table {
         self.conclude(rule).map(|(found, _)| found)
     }
 
-    /// Joins what this table gives to what earlier ones gave.
+    /// Combines this table's result with that of the earlier tables.
     fn conclude(mut self, rule: &Rule) -> Option<(Found, bool)> {
         let (earlier, is_plain) = (self.earlier.take(), self.rows.has_plain);
         let Some(found) = self.fault.take().or_else(|| self.read(rule)) else { return earlier };
-        // Beside a table of plain rows, named lines such as timings are only text.
+        // Next to a table of plain rows, named lines such as timings are only text.
         let earlier = match earlier {
             Some((_, true)) if !is_plain && !rule.has_label() && rule.heading.is_none() => {
                 return earlier;
@@ -364,7 +367,7 @@ impl Table {
         }
     }
 
-    /// Why there is no wanted row, unless another table may have it.
+    /// Explains why the wanted row is missing, or returns `None` if another table may have it.
     fn absence(&self, rule: &Rule) -> Option<Found> {
         let (line, reason) = match (self.rows.kept().next(), &rule.row, &self.names, &rule.heading)
         {

@@ -295,8 +295,8 @@ fn gfortran_s_rows_are_read_as_fortran_reads_them() {
     assert!(cells == 960 && read > 850, "{read} of {cells}");
 }
 
-/// What a cell turns into. `#` stands for the cell as it was. Damage that leaves a valid number,
-/// such as a lost digit, cannot be seen by any reader.
+/// Replacements for a cell, where `#` is its original text. No reader can detect damage that leaves
+/// a valid number, such as a lost digit, so that is not tested.
 const DAMAGE: [&str; 24] = [
     "",
     "*",

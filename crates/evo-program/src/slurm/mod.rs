@@ -1,8 +1,8 @@
 //! Runs an evaluation as a Slurm job.
 //!
-//! The job's script leaves marks in its folder when it starts and when it ends, and those are what
-//! is watched. The scheduler is asked only now and then, about all jobs at once, to learn of the
-//! jobs that it has ended itself.
+//! The job's script writes marker files when it starts and ends, and evo watches those files. The
+//! scheduler is queried only occasionally, for all jobs at once, to find the jobs that it has ended
+//! itself.
 
 mod queue;
 
@@ -28,10 +28,11 @@ const INPUT: &str = ".evo-stdin";
 const STEP: &str = ".evo-step";
 const ENDED: &str = ".evo-ended";
 const STREAMS: [&str; 2] = [".evo-stdout", ".evo-stderr"];
-/// The marks are looked for after this share of the wait so far, within these limits.
+/// The markers are polled at an interval of the time waited so far divided by the first number,
+/// clamped between the other two.
 const GLANCE: (u32, Duration, Duration) =
     (50, Duration::from_millis(20), Duration::from_millis(500));
-/// A network file system may take this long to show the mark of a job that has completed.
+/// A network file system may take this long to show the marker of a completed job.
 const FILE_LAG: Duration = Duration::from_secs(70);
 
 pub(crate) struct Job<'a> {
@@ -39,14 +40,15 @@ pub(crate) struct Job<'a> {
     pub(crate) commands: Vec<Command>,
     pub(crate) input: &'a [u8],
     pub(crate) work: &'a Path,
-    /// The folder that holds those of all the run's evaluations, if there is one.
+    /// The folder that holds all of the run's evaluation folders, if there is one.
     pub(crate) root: Option<&'a Path>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Slurm(OnceLock<Queue>);
 
-/// The name of all jobs within `root`. A later process can thus find those of an earlier one.
+/// The name of all jobs within `root`. A resumed run uses it to find the jobs of an earlier
+/// process.
 pub(crate) fn job_name(root: &Path) -> String {
     let path = root.canonicalize().unwrap_or_else(|_| root.into());
     // FNV-1a, which unlike the standard hasher is the same in every release.
@@ -66,7 +68,7 @@ impl Job<'_> {
         let codes: Vec<String> = self.recipe.exit_codes.iter().map(i32::to_string).collect();
         let codes = if codes.is_empty() { "0".into() } else { codes.join("|") };
         let ([output, log], folder) = (STREAMS, quoted(self.work.as_os_str()));
-        // A mark is renamed into place, so that it is never read half written.
+        // A marker is renamed into place, so that it is never read half written.
         let mut script = format!(
             "#!/bin/sh\ncd {folder} || exit\nmark() {{ echo \"$2\" > $1.new && mv $1.new $1; }}\n"
         );
@@ -93,7 +95,8 @@ impl Job<'_> {
         };
         write(INPUT, self.input)?;
         write(SCRIPT, self.script().as_bytes())?;
-        // Ours come last, and so win. A job that is taken away is tried again in a fresh folder.
+        // Our options come last, so they override the user's. Slurm must not requeue a job, because
+        // we resubmit it in a fresh folder.
         let mut sbatch = Command::new("sbatch");
         sbatch.current_dir(self.work).args(self.recipe.slurm.iter().flatten());
         sbatch.args(["--parsable", "--no-requeue", "--open-mode=append"]);
@@ -115,7 +118,8 @@ impl Job<'_> {
                 return Ok(());
             }
             let (state, code) = (queue.state(id, submitted), self.mark(ENDED));
-            // The scheduler's signal ends a program as a failure would, so its word is awaited.
+            // A program killed by the scheduler looks like a failed one, so wait for the job's
+            // state.
             match (state, code) {
                 (_, Some(code)) if code == "ok" => return Ok(()),
                 (State::Withdrawn(state), _) => return Err(Fault::Withdrawn(state)),
@@ -147,7 +151,8 @@ impl Job<'_> {
         }
     }
 
-    /// Whether the job's own shell has complained, as it does of a program that it cannot find.
+    /// Whether the last error line is from the job's own shell, as it is when a program is not
+    /// found.
     fn is_missing(&self) -> bool {
         self.mark(STREAMS[1])
             .is_some_and(|log| log.lines().last().is_some_and(|line| line.contains("slurm_script")))
@@ -155,14 +160,16 @@ impl Job<'_> {
 }
 
 impl Slurm {
-    /// Runs a job to its end, and takes in what it has `printed`. A fault comes with its step.
+    /// Runs a job to its end, and reads its output into `printed`. A fault comes with its step's
+    /// index.
     pub(crate) fn run(
         &self,
         job: Job,
         cancel: &AtomicBool,
         printed: &mut Printed,
     ) -> Result<(), (Fault, usize)> {
-        // Without a root, the first folder makes a name that no other process has.
+        // Without a root, the first evaluation's folder gives a name that is unique to this
+        // process.
         let queue = self.0.get_or_init(|| Queue::new(job_name(job.root.unwrap_or(job.work))));
         let id = job.submit(queue).map_err(|cause| (Fault::NotStarted(cause), 0))?;
         let ended = job.wait(queue, &id, cancel);

@@ -1,4 +1,4 @@
-//! All that is said to Slurm: one run's jobs are submitted, looked up together, and cancelled.
+//! All calls to Slurm, which submit, query and cancel the jobs of one run.
 
 use std::collections::HashMap;
 use std::io::Write;
@@ -8,11 +8,13 @@ use std::time::{Duration, Instant};
 
 use crate::tree;
 
-/// The scheduler is asked after this share of the run so far, within these limits.
+/// The scheduler is polled at an interval of the run's duration so far divided by the first number,
+/// clamped between the other two.
 const POLL: (u32, Duration, Duration) = (20, Duration::from_secs(2), Duration::from_secs(30));
 /// How long cancelled jobs get to leave the queue. Slurm kills them after 30 s by default.
 const LEAVING: Duration = Duration::from_secs(40);
-/// It cancels the jobs if its input ends without a word, as it does when we are killed.
+/// A script that cancels the jobs if its input closes without a line, as it does when evo is
+/// killed.
 const SENTRY: &str = r#"trap '' INT TERM HUP; read -r word || exec scancel --me --name="$1""#;
 
 #[derive(Debug, PartialEq)]
@@ -22,9 +24,9 @@ pub(super) enum State {
     Suspended,
     /// Its script has ended.
     Over,
-    /// It asked for too little time or memory for its point.
+    /// It exceeded its time or memory limit.
     OverALimit(String),
-    /// It was ended for a reason that is not its own.
+    /// It was ended through no fault of its own.
     Withdrawn(String),
 }
 
@@ -42,11 +44,11 @@ impl State {
     }
 }
 
-/// What the last look at the queue showed.
+/// The result of the last `squeue` call.
 #[derive(Debug)]
 struct Listing {
     asked: Instant,
-    /// When the last answer was asked for, and each job's state in it.
+    /// When the last successful call began, and the state of each job that it listed.
     answered: Instant,
     states: HashMap<String, String>,
     /// When all jobs were last cancelled.
@@ -61,9 +63,9 @@ pub(super) struct Queue {
     sentry: Option<Child>,
 }
 
-/// What one of Slurm's commands prints, or its complaint.
+/// Runs a Slurm command. Returns its standard output, or its standard error if it fails.
 fn call(command: &mut Command) -> Result<String, String> {
-    // Ctrl-C must not end it half way, and defaults in the environment must not hide jobs.
+    // Ctrl-C must not interrupt the command, and defaults in the environment must not hide jobs.
     tree::isolate(command);
     let is_filter = |name: &String| {
         name.starts_with("SQUEUE_") || name.starts_with("SCANCEL_") || name == "SBATCH_WAIT"
@@ -119,7 +121,7 @@ impl Queue {
             .map_err(|_| format!("sbatch printed `{answer}` instead of a job id"))
     }
 
-    /// The state of the job that was `submitted` at that time, as of the last look at the queue.
+    /// The state of job `id` in the latest listing, which is refreshed when it is due.
     pub(super) fn state(&self, id: &str, submitted: Instant) -> State {
         // Another thread may be waiting for a slow scheduler.
         let Ok(mut listing) = self.listing.try_lock() else { return State::Active };
@@ -145,7 +147,7 @@ impl Queue {
         let _ = call(Command::new("scancel").arg(id));
     }
 
-    /// Cancels all jobs, unless that has been done since one was `submitted`.
+    /// Cancels all jobs, unless that has already been done since the time `submitted`.
     pub(super) fn cancel_all(&self, submitted: Instant) {
         let mut listing = self.listing.lock().unwrap_or_else(PoisonError::into_inner);
         if listing.cancelled.is_none_or(|cancelled| cancelled < submitted) {
