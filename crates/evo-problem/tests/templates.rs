@@ -88,3 +88,13 @@ fn doubtful_braces_are_warned_of_with_their_line() {
         assert_eq!(warnings(text).concat(), "", "{text}");
     }
 }
+
+#[test]
+fn only_an_exit_code_gets_the_hint_about_exit_codes() {
+    for (script, has_hint) in [("exit 3", true), ("kill -USR1 $$", false)] {
+        let text = format!("minimize = 'y'\n{WIDTH}\nprogram.command = ['sh', '-c', '{script}']");
+        let file = ProblemFile::parse(&text, Path::new("p.toml")).unwrap();
+        let error = file.answer(&[1.0], None, &AtomicBool::new(false)).unwrap().error.unwrap();
+        assert_eq!(error.contains("`exit_codes`"), has_hint, "{error}");
+    }
+}

@@ -28,6 +28,9 @@ const SIGNAL_LAG: Duration = Duration::from_millis(250);
 const AT_ONCE: Duration = Duration::from_millis(3);
 
 pub(crate) enum Fault {
+    /// The program exited with a code that is not in `exit_codes`.
+    Exited(String),
+    /// The program ended in another way, for example by a signal.
     Ended(String),
     TimedOut,
     /// A persistent program printed more lines than it was sent.
@@ -184,10 +187,10 @@ impl Process {
         self.send(input);
         self.input = None;
         let status = self.wait(limits)?;
-        if status.code().is_some_and(is_success) {
-            Ok(())
-        } else {
-            Err(Fault::Ended(status.to_string()))
+        match status.code().map(is_success) {
+            Some(true) => Ok(()),
+            Some(false) => Err(Fault::Exited(status.to_string())),
+            None => Err(Fault::Ended(status.to_string())),
         }
     }
 

@@ -17,6 +17,7 @@ use crate::{Failure, Notation, Reading, Recipe, Template, Transcript, Value, fol
 const SILENCE: Duration = Duration::from_secs(4);
 const PERSISTENT: &str = "a persistent program must answer each input line with exactly one line, \
     flush it, and write its log to stderr";
+const EXIT_CODES: &str = "if that code means success, list it in `exit_codes`";
 /// The most times that a job is submitted, if the scheduler keeps evicting it.
 const MOST_SUBMISSIONS: usize = 20;
 /// A transcript keeps this many bytes of each template.
@@ -443,6 +444,7 @@ impl Program {
                      its last state was {state}"
                 ));
             }
+            Fault::Exited(status) => format!("{subject} ended with {status}; {EXIT_CODES}"),
             Fault::Ended(status) => format!("{subject} ended with {status}"),
             Fault::TimedOut => format!(
                 "{subject} ran past its timeout of {:?}{advice}",

@@ -132,7 +132,7 @@ impl Job<'_> {
                     return Err(Fault::NotStarted("it was not found on the job's node".into()));
                 }
                 (State::Over, Some(code)) => {
-                    return Err(Fault::Ended(format!("exit status: {code}")));
+                    return Err(Fault::Exited(format!("exit status: {code}")));
                 }
                 (State::Over, None) if completed.get_or_insert(glance).elapsed() > FILE_LAG => {
                     return Err(Fault::NotStarted(format!(
