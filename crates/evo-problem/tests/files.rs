@@ -93,6 +93,10 @@ fn errors_name_the_place_and_the_near_name() {
         (with_formula("2x"), "1:14: an operator is missing"),
         (with_formula("1,5 * x"), "1:14: unexpected `,`; write decimals with a point"),
         (with_formula("(x + 1"), "1:13: the bracket that opens here is not closed"),
+        (
+            with_formula("min([x, width])"),
+            "1:17: a formula cannot build a list with `[`; write `min(w, h)`",
+        ),
         (with_formula("x +"), "1:16: expected a number"),
         (with_formula("x <= 1"), "1:15: a comparison belongs in `subject_to`"),
         (

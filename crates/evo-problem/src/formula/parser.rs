@@ -177,6 +177,11 @@ impl<'a> Parser<'a> {
             };
             return Err(Fault(at, format!("unknown function `{name}`; {hint}")));
         };
+        if matches!(name, "min" | "max") && self.peek() == Token::Sign('[') {
+            return Err(self.fault(&format!(
+                "a formula cannot build a list with `[`; write `{name}(w, h)`, not `{name}([w, h])`"
+            )));
+        }
         self.sum()?;
         match (of_numbers, self.peek() == Token::Sign(',')) {
             (_, false) => {
