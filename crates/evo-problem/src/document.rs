@@ -18,7 +18,7 @@ const LARGEST_FILE: usize = 8 << 20;
 pub struct Document {
     name: String,
     original: String,
-    mended: String,
+    repaired: String,
     /// The offsets of the quotes that the repair added. Error messages leave these out.
     added: Vec<usize>,
     warning: Option<String>,
@@ -44,8 +44,8 @@ impl Document {
     }
 
     pub(crate) fn new(original: String, path: &Path) -> Self {
-        let (mended, added) = text::mend(&original);
-        Self { name: path.display().to_string(), original, mended, added, warning: None }
+        let (repaired, added) = text::repair(&original);
+        Self { name: path.display().to_string(), original, repaired, added, warning: None }
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -59,12 +59,12 @@ impl Document {
 
     /// Parses the text, and passes its top-level table to `read`.
     pub fn parse<T>(&self, read: impl FnOnce(Node<'_>) -> Result<T, Error>) -> Result<T, Error> {
-        let table = DeTable::parse(&self.mended).map_err(|error| {
+        let table = DeTable::parse(&self.repaired).map_err(|error| {
             let at = error.span().map_or(0, |span| span.start);
             let hint = match error.message() {
                 text if text.contains("escape") => "; for a Windows path, use 'single quotes'",
                 text if text.contains("duplicate")
-                    && self.mended.get(at..).is_some_and(|it| it.starts_with("fit]")) =>
+                    && self.repaired.get(at..).is_some_and(|it| it.starts_with("fit]")) =>
                 {
                     "; for several data sets, begin each with [[fit]]"
                 }
@@ -78,18 +78,18 @@ impl Document {
 
     fn error_at(&self, at: usize, message: &str) -> Error {
         const REACH: usize = 60;
-        let at = (0..=at.min(self.mended.len()))
-            .rfind(|&at| self.mended.is_char_boundary(at))
+        let at = (0..=at.min(self.repaired.len()))
+            .rfind(|&at| self.repaired.is_char_boundary(at))
             .unwrap_or(0);
-        let start = self.mended[..at].rfind('\n').map_or(0, |end| end + 1);
-        let own = self.mended[start..]
+        let start = self.repaired[..at].rfind('\n').map_or(0, |end| end + 1);
+        let own = self.repaired[start..]
             .char_indices()
             .filter(|(i, _)| self.added.binary_search(&(start + i)).is_err());
         let line: Vec<(usize, char)> = own.take_while(|&(_, c)| c != '\n').collect();
         let column = line.partition_point(|&(i, _)| start + i < at);
         let skipped = column.saturating_sub(REACH);
         let shown: String = line.iter().skip(skipped).take(2 * REACH).map(|&(_, c)| c).collect();
-        let number = 1 + self.mended[..start].matches('\n').count();
+        let number = 1 + self.repaired[..start].matches('\n').count();
         let mark = " ".repeat(column - skipped);
         let message = shortened(message, 600);
         Error(format!(
@@ -130,7 +130,7 @@ impl<'a> Node<'a> {
     pub(crate) fn error_within(&self, offset: usize, message: &str) -> Error {
         let (text, start) =
             (self.value.get_ref().as_str().unwrap_or_default(), self.value.span().start);
-        let written = &self.document.mended[self.value.span()];
+        let written = &self.document.repaired[self.value.span()];
         let opening =
             if written.starts_with("\"\"\"") || written.starts_with("'''") { 3 } else { 1 };
         // Escapes make the written form longer, so match the two up character by character.

@@ -8,7 +8,7 @@ use evo_journal::{Entry, Output, Reader};
 use evo_program::text::canonical;
 use evo_program::{Reading, Value};
 
-use crate::intake::Intake;
+use crate::importer::Importer;
 use crate::table::points;
 use crate::{Error, ProblemFile};
 
@@ -27,7 +27,7 @@ pub struct Earlier {
     pub has_caveats: bool,
 }
 
-type Side<'a> = (&'a Problem, Option<&'a ProblemFile>);
+type ProblemAndFile<'a> = (&'a Problem, Option<&'a ProblemFile>);
 
 impl Earlier {
     /// Reads a `journal` for a `problem`. Variables are matched by name, or by position if they
@@ -54,15 +54,15 @@ impl Earlier {
         );
         let (old, new) = ((&old_problem, old_file.as_ref()), (problem, file));
         check(old, new).map_err(refusal)?;
-        let mut intake = Intake::new(problem);
+        let mut importer = Importer::new(problem);
         for entry in reader {
             let entry = entry.map_err(|error| Error(error.to_string()))?;
             if !entry.is_skipped(&old_problem) {
-                carry(entry, old, new, &mut intake)
-                    .unwrap_or_else(|reason| intake.leave_out(reason));
+                import_entry(entry, old, new, &mut importer)
+                    .unwrap_or_else(|reason| importer.leave_out(reason));
             }
         }
-        let mut earlier = intake.finish(journal);
+        let mut earlier = importer.finish(journal);
         if old_file
             .as_ref()
             .zip(file)
@@ -93,7 +93,7 @@ fn slot_of(name: &str, file: Option<&ProblemFile>) -> Option<usize> {
 }
 
 /// The index in `problem` of the variable that matches `variable`, whose own index is `place`.
-fn counterpart(variable: &Variable, place: usize, problem: &Problem) -> Option<usize> {
+fn matching_variable(variable: &Variable, place: usize, problem: &Problem) -> Option<usize> {
     match (&variable.name, problem.variables.get(place)) {
         (name, Some(other)) if name.is_none() || other.name.is_none() || *name == other.name => {
             Some(place)
@@ -104,20 +104,23 @@ fn counterpart(variable: &Variable, place: usize, problem: &Problem) -> Option<u
     }
 }
 
-fn check(old: Side, new: Side) -> Result<(), String> {
-    let lacks = |from: Side, to: Side, is_excused: &dyn Fn(&Variable) -> bool| {
-        let is_missing = |(place, variable): &(usize, &Variable)| {
-            let is_defined =
-                variable.name.as_ref().is_some_and(|name| slot_of(name, to.1).is_some());
-            counterpart(variable, *place, to.0).is_none() && !is_defined && !is_excused(variable)
+fn check(old: ProblemAndFile, new: ProblemAndFile) -> Result<(), String> {
+    let lacks =
+        |from: ProblemAndFile, to: ProblemAndFile, is_excused: &dyn Fn(&Variable) -> bool| {
+            let is_missing = |(place, variable): &(usize, &Variable)| {
+                let is_defined =
+                    variable.name.as_ref().is_some_and(|name| slot_of(name, to.1).is_some());
+                matching_variable(variable, *place, to.0).is_none()
+                    && !is_defined
+                    && !is_excused(variable)
+            };
+            from.0
+                .variables
+                .iter()
+                .enumerate()
+                .find(is_missing)
+                .map(|(place, it)| it.name.clone().unwrap_or(format!("x[{place}]")))
         };
-        from.0
-            .variables
-            .iter()
-            .enumerate()
-            .find(is_missing)
-            .map(|(place, it)| it.name.clone().unwrap_or(format!("x[{place}]")))
-    };
     if let Some(name) = lacks(new, old, &|variable| variable.start.is_some()) {
         return Err(format!(
             "the earlier run has no `{name}`; set this variable's `start` to the value that it had \
@@ -153,17 +156,22 @@ fn round_as_simulated(x: &mut [f64], file: &ProblemFile) {
     }
 }
 
-fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<(), String> {
+fn import_entry(
+    mut entry: Entry,
+    old: ProblemAndFile,
+    new: ProblemAndFile,
+    importer: &mut Importer,
+) -> Result<(), String> {
     if entry.error.is_some() && entry.outputs.is_empty() {
         return Err("the evaluation failed".into());
     }
-    let mut memory = old.1.map_or(Vec::new(), |file| file.before_the_program(&entry.x));
+    let mut memory = old.1.map_or(Vec::new(), |file| file.values_without_outputs(&entry.x));
     if let Some(file) = old.1 {
         round_as_simulated(&mut entry.x, file);
         memory.iter_mut().zip(&entry.x).for_each(|(slot, x)| *slot = *x);
     }
     let coordinate = |(place, variable): (usize, &Variable)| {
-        let value = match counterpart(variable, place, old.0)
+        let value = match matching_variable(variable, place, old.0)
             .map(|place| (&old.0.variables[place], entry.x[place]))
         {
             Some((earlier, x)) => match (earlier.choice(x), variable.choice(0.0)) {
@@ -183,19 +191,19 @@ fn carry(mut entry: Entry, old: Side, new: Side, intake: &mut Intake) -> Result<
     };
     let x: Vec<f64> =
         new.0.variables.iter().enumerate().map(coordinate).collect::<Result<_, _>>()?;
-    intake.admit(&x, entry.score(old.0))?;
+    importer.admit(&x, entry.score(old.0))?;
     if new.1.is_some_and(|file| file.skipped(&x).is_some()) {
         return Err("a constraint under `require` is violated".into());
     }
-    let mut carried = match new.1 {
+    let mut imported = match new.1 {
         Some(file) => rescored(&entry, &memory, old.1, &x, file)?,
         None if entry.value.is_finite() && entry.residuals.len() < new.0.residuals => {
             return Err("the residuals were not recorded".into());
         }
         None => entry.clone(),
     };
-    (carried.x, carried.seconds) = (x, entry.seconds);
-    intake.earlier.entries.push(carried);
+    (imported.x, imported.seconds) = (x, entry.seconds);
+    importer.earlier.entries.push(imported);
     Ok(())
 }
 
@@ -212,7 +220,7 @@ fn rescored(
     let Some(old) = old.filter(|_| file.has_program()) else {
         return file.score(x, &reading).map_err(|_| "no outputs were recorded".into());
     };
-    let now = file.before_the_program(x);
+    let now = file.values_without_outputs(x);
     let differs = |(name, value): &(&Arc<str>, Value)| {
         slot_of(name, Some(file)).is_some_and(|slot| file.value(slot, &now) != *value)
     };

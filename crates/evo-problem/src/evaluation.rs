@@ -90,13 +90,13 @@ impl ProblemFile {
                 Transcript::default(),
             );
         };
-        let (started, memory) = (Instant::now(), self.before_the_program(x));
+        let (started, memory) = (Instant::now(), self.values_without_outputs(x));
         let inputs: Vec<Value> = self.inputs(&memory).map(|(_, value)| value).collect();
         let (result, mut transcript) =
             program.run(&inputs, root, cancel, |reading| self.score(x, &reading));
         transcript
             .warnings
-            .extend(self.refusal().map(|it| format!("a field is not filled in: {it}")));
+            .extend(self.field_error().map(|it| format!("a field is not filled in: {it}")));
         let entry = match result {
             Ok(mut entry) => {
                 entry.error = entry.error.map(|reason| transcript.explain(&reason));
@@ -125,7 +125,7 @@ impl ProblemFile {
     pub fn skipped(&self, x: &[f64]) -> Option<Entry> {
         let Sheet { required, labels, .. } = &self.contents.sheet;
         required.first()?;
-        let memory = self.before_the_program(x);
+        let memory = self.values_without_outputs(x);
         let constraints = &memory[memory.len() - labels.len()..];
         let broken =
             required.iter().find(|&&row| constraints[row].is_nan() || constraints[row] > 0.0)?;
@@ -138,7 +138,7 @@ impl ProblemFile {
     }
 
     /// The slots, objectives and constraints at `x`. Those that need an output are NaN.
-    pub(crate) fn before_the_program(&self, x: &[f64]) -> Vec<f64> {
+    pub(crate) fn values_without_outputs(&self, x: &[f64]) -> Vec<f64> {
         let mut memory = Vec::new();
         self.contents.sheet.evaluate(x, &mut memory);
         memory
@@ -184,7 +184,7 @@ impl ProblemFile {
                     let reason = reading.remark(name).unwrap_or(&fallback);
                     return Err(format!("the output `{name}` cannot be read: {reason}"));
                 }
-                None => return Err(absence(name, reading, sheet)),
+                None => return Err(why_missing(name, reading, sheet)),
             };
             let first_blank = outputs[slot].numbers()?.iter().find(|number| !number.is_finite());
             blank = blank.or(first_blank.map(|number| format!("the output `{name}` is {number}")));
@@ -237,7 +237,7 @@ impl ProblemFile {
     }
 }
 
-fn absence(name: &str, reading: &Reading, sheet: &Sheet) -> String {
+fn why_missing(name: &str, reading: &Reading, sheet: &Sheet) -> String {
     let general = reading.remarks.iter().find(|it| it.0.is_none()).map(|it| &it.1);
     let own = sheet.slots.iter().filter(|it| !matches!(it.1, Slot::Output)).map(|it| &it.0[..]);
     let names = reading.outputs.iter().map(|it| &it.0[..]).chain(own);

@@ -78,7 +78,7 @@ fn index<'a>(names: &[&'a str]) -> HashMap<Vec<char>, Vec<&'a str>> {
 
 /// Returns warnings about braces that are not filled in, and an error message for the first field
 /// whose format is not supported.
-pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<String>) {
+pub(crate) fn check_braces(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<String>) {
     let slots = linker.sheet.slots.iter().filter(|(_, slot)| !matches!(slot, Slot::Output));
     let names: Vec<&str> =
         slots.map(|(name, _)| &name[..]).chain(linker.columns.iter().map(String::as_str)).collect();
@@ -86,7 +86,7 @@ pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<S
     let filled = all_braces(recipe).filter(|(_, braces)| matches!(braces.role, Role::Field(..)));
     let filled: HashSet<String> = filled.map(|(_, braces)| canonical(&braces.name)).collect();
     let neighbours = std::cell::LazyCell::new(|| index(&names));
-    let (mut warnings, mut refusal) = (Vec::new(), None);
+    let (mut warnings, mut field_error) = (Vec::new(), None);
     for (path, Braces { name, text, line, role, .. }) in all_braces(recipe) {
         let say = |message: String| {
             let place =
@@ -97,7 +97,7 @@ pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<S
         let escape = "to keep the braces as text, double them";
         match *role {
             Role::Unsupported if is_known => {
-                refusal.get_or_insert_with(|| say(format!(
+                field_error.get_or_insert_with(|| say(format!(
                     "has a format that is not supported. The types are e, E, f, F, g, G, %, d and \
                      s, and a width or a precision must be a number up to 100; {escape}"
                 )));
@@ -130,5 +130,5 @@ pub(crate) fn doubts(recipe: &Recipe, linker: &Linker) -> (Vec<String>, Option<S
             _ => {}
         }
     }
-    (warnings, refusal)
+    (warnings, field_error)
 }

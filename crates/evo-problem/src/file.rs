@@ -28,22 +28,22 @@ impl ProblemFile {
 
     /// Reads a problem file, without starting its program.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::new(Document::read(path)?, path, BTreeMap::new())?.without_refusal()
+        Self::new(Document::read(path)?, path, BTreeMap::new())?.check_fields()
     }
 
     /// Reads the text of a problem file, as if it were at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, Error> {
-        Self::new(Document::new(text.into(), path), path, BTreeMap::new())?.without_refusal()
+        Self::new(Document::new(text.into(), path), path, BTreeMap::new())?.check_fields()
     }
 
     /// The error for a field with an unsupported format. Earlier releases left such a field in the
     /// text, so a journal may contain one and must still open.
-    pub(crate) fn refusal(&self) -> Option<&String> {
-        self.contents.simulator.as_ref()?.refusal.as_ref()
+    pub(crate) fn field_error(&self) -> Option<&String> {
+        self.contents.simulator.as_ref()?.field_error.as_ref()
     }
 
-    fn without_refusal(self) -> Result<Self, Error> {
-        self.refusal().cloned().map_or(Ok(self), |refusal| Err(Error(refusal)))
+    fn check_fields(self) -> Result<Self, Error> {
+        self.field_error().cloned().map_or(Ok(self), |field_error| Err(Error(field_error)))
     }
 
     pub(crate) fn new(
@@ -104,7 +104,7 @@ impl ProblemFile {
             .map(String::from)
             .into_iter()
             .chain(unused)
-            .chain(self.refusal().cloned())
+            .chain(self.field_error().cloned())
             .chain(others.cloned())
             .collect()
     }

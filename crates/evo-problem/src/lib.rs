@@ -27,7 +27,7 @@ mod file;
 mod fit;
 mod folders;
 mod formula;
-mod intake;
+mod importer;
 mod notation;
 mod outputs;
 mod program;

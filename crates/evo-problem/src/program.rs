@@ -43,7 +43,7 @@ pub(crate) struct Simulator {
     pub(crate) warnings: Vec<String>,
     /// The error for the first field with an unsupported format. Only a problem that was restored
     /// from a journal can have one.
-    pub(crate) refusal: Option<String>,
+    pub(crate) field_error: Option<String>,
     /// How the fields round each variable.
     pub(crate) roundings: Vec<Option<Rounding>>,
 }
@@ -51,7 +51,11 @@ pub(crate) struct Simulator {
 impl Simulator {
     /// Tells the program how to write its inputs, given the `notations` of all slots. Also sets the
     /// rounding of each variable to match the fields that it is written into.
-    pub(crate) fn settle(mut self, notations: &[Notation], variables: &mut [Variable]) -> Self {
+    pub(crate) fn apply_notations(
+        mut self,
+        notations: &[Notation],
+        variables: &mut [Variable],
+    ) -> Self {
         self.program
             .set_notations(self.inputs.iter().map(|&slot| notations[slot].clone()).collect());
         self.roundings = fields::roundings(self.program.recipe(), variables);
@@ -174,7 +178,7 @@ pub(crate) fn read(
         ));
     }
     let Fields { linker, inputs, .. } = fields;
-    let (mut warnings, refusal) = fields::doubts(&recipe, linker);
+    let (mut warnings, field_error) = fields::check_braces(&recipe, linker);
     let unused =
         variables.iter().zip(&linker.sheet.is_used).filter(|it| !it.1 && !filled.is_empty());
     warnings.extend(
@@ -202,7 +206,7 @@ pub(crate) fn read(
             .map(|word| word.text().map(String::from))
             .collect::<Result<_, _>>()?,
         warnings,
-        refusal,
+        field_error,
         roundings: Vec::new(),
     })
 }

@@ -6,7 +6,7 @@ use evo_core::Problem;
 use evo_program::Value;
 
 use crate::document::Node;
-use crate::fit::{Fit, Request};
+use crate::fit::{Fit, FitSpec};
 use crate::formula::{Linker, Sheet, Slot};
 use crate::program::{self, Simulator};
 use crate::source::Attachments;
@@ -77,12 +77,12 @@ pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents,
     }
     let definitions = define.map_or(Ok(Vec::new()), |table| table.entries())?;
     let mut fit = fit
-        .map(|table| Request::read(table, [&nodes, &definitions], program.is_some(), attachments))
+        .map(|table| FitSpec::read(table, [&nodes, &definitions], program.is_some(), attachments))
         .transpose()?;
 
     let mut linker = Linker::default();
     (linker.has_program, linker.columns) =
-        (program.is_some(), fit.as_ref().map_or(Vec::new(), Request::columns));
+        (program.is_some(), fit.as_ref().map_or(Vec::new(), FitSpec::columns));
     let (mut problem, properties) = declare(&nodes, &mut linker)?;
     linker.define(&definitions)?;
     minimized.iter().chain(&maximized).try_for_each(|node| linker.add_objective(node))?;
@@ -126,12 +126,12 @@ pub(crate) fn read(top: Node, attachments: &mut Attachments) -> Result<Contents,
         program.map(|table| program::read(table, &mut linker, names, attachments)).transpose()?;
     let inputs = simulator.as_ref().map_or(&[][..], |it| &it.inputs);
     let fit = fit.map(|fit| fit.finish(&linker.sheet, inputs, &mut problem)).transpose()?;
-    let settle = |simulator: Simulator| {
+    let apply_notations = |simulator: Simulator| {
         let notations =
             notation::of_slots(&linker.sheet, &problem, [&nodes, &definitions], fit.as_ref())?;
-        Ok::<_, Error>(simulator.settle(&notations, &mut problem.variables))
+        Ok::<_, Error>(simulator.apply_notations(&notations, &mut problem.variables))
     };
-    let simulator = simulator.map(settle).transpose()?;
+    let simulator = simulator.map(apply_notations).transpose()?;
     Ok(Contents { problem, sheet: linker.sheet, properties, simulator, fit })
 }
 

@@ -38,9 +38,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
 
 /// Repairs obvious slips: line ends and, outside strings and comments, look-alike characters and
 /// keys such as α that TOML needs in quotes. Also returns the offsets of the added quotes.
-pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
+pub(crate) fn repair(text: &str) -> (String, Vec<usize>) {
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    let (mut mended, mut added, mut rest) = (String::new(), Vec::new(), text.as_str());
+    let (mut repaired, mut added, mut rest) = (String::new(), Vec::new(), text.as_str());
     let in_word = |c: char| plain(c) == c && (unicode_ident::is_xid_continue(c) || c == '-');
     while let Some(first) = rest.chars().next() {
         let length = match plain(first) {
@@ -50,7 +50,7 @@ pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
                 let body = &rest[first.len_utf8()..];
                 let end = body.find(|c| plain(c) == quote || c == '\n').unwrap_or(body.len());
                 let closer = body[end..].chars().next();
-                mended.extend(
+                repaired.extend(
                     [quote].into_iter().chain(body[..end].chars()).chain(closer.map(plain)),
                 );
                 rest = &body[end + closer.map_or(0, char::len_utf8)..];
@@ -58,21 +58,21 @@ pub(crate) fn mend(text: &str) -> (String, Vec<usize>) {
             }
             _ if in_word(first) => rest.find(|c| !in_word(c)).unwrap_or(rest.len()),
             other => {
-                mended.push(other);
+                repaired.push(other);
                 rest = &rest[first.len_utf8()..];
                 continue;
             }
         };
         let (piece, after) = rest.split_at(length);
         if in_word(first) && !piece.is_ascii() && after.trim_start().starts_with(['=', '.', ']']) {
-            added.extend([mended.len(), mended.len() + 1 + piece.len()]);
-            mended.extend(["\"", piece, "\""]);
+            added.extend([repaired.len(), repaired.len() + 1 + piece.len()]);
+            repaired.extend(["\"", piece, "\""]);
         } else {
-            mended.push_str(piece);
+            repaired.push_str(piece);
         }
         rest = after;
     }
-    (mended, added)
+    (repaired, added)
 }
 
 /// The length of the TOML string at the start of `text`. An unclosed string runs to the end of its
@@ -113,6 +113,6 @@ mod tests {
     fn strings_and_comments_are_left_alone() {
         let text = "α\u{a0}= [−1, 2] # −“\r\nb = “x − 1”\rc = ['−', \"\\\"−\", '''−'\n−''']";
         let expected = "\"α\" = [-1, 2] # −“\nb = \"x − 1\"\nc = ['−', \"\\\"−\", '''−'\n−''']";
-        assert_eq!(mend(text), (expected.into(), vec![0, 3]));
+        assert_eq!(repair(text), (expected.into(), vec![0, 3]));
     }
 }

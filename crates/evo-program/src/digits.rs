@@ -44,7 +44,7 @@ fn parts(text: &str) -> (&str, i32) {
 }
 
 /// `text`, followed by `point` if it has none.
-fn pointed(text: &str, point: &str) -> String {
+fn with_point(text: &str, point: &str) -> String {
     [text, if text.contains('.') { "" } else { point }].concat()
 }
 
@@ -52,29 +52,29 @@ fn pointed(text: &str, point: &str) -> String {
 /// decimals of its edit descriptor.
 fn real(x: f64, least: f64) -> String {
     if x == 0.0 || (least..1e16).contains(&x.abs()) {
-        return pointed(&x.to_string(), ".0");
+        return with_point(&x.to_string(), ".0");
     }
     let text = format!("{x:e}");
     let (mantissa, power) = parts(&text);
-    format!("{}e{power:+03}", pointed(mantissa, ".0"))
+    format!("{}e{power:+03}", with_point(mantissa, ".0"))
 }
 
 /// The ways to write `x` exactly and with a decimal point, from the usual to the most compact.
 pub(crate) fn spellings(x: f64, least: f64) -> [String; 5] {
     let (plain, text) = (x.to_string(), format!("{x:e}"));
     let (mantissa, power) = parts(&text);
-    let short = |point| format!("{}e{power}", pointed(mantissa, point));
-    [real(x, least), pointed(&plain, ".0"), short(".0"), pointed(&plain, "."), short(".")]
+    let short = |point| format!("{}e{power}", with_point(mantissa, point));
+    [real(x, least), with_point(&plain, ".0"), short(".0"), with_point(&plain, "."), short(".")]
 }
 
 pub(crate) fn fixed(x: f64, decimals: usize, has_point: bool) -> String {
-    pointed(&format!("{x:.decimals$}"), if has_point { "." } else { "" })
+    with_point(&format!("{x:.decimals$}"), if has_point { "." } else { "" })
 }
 
 pub(crate) fn scientific(x: f64, decimals: usize, has_point: bool) -> String {
     let text = format!("{x:.decimals$e}");
     let (mantissa, power) = parts(&text);
-    format!("{}e{power:+03}", pointed(mantissa, if has_point { "." } else { "" }))
+    format!("{}e{power:+03}", with_point(mantissa, if has_point { "." } else { "" }))
 }
 
 /// The format type `g`. `keeps_a_decimal` selects Python's variant for a precision without a type.
@@ -83,14 +83,14 @@ pub(crate) fn general(x: f64, digits: usize, keeps_zeros: bool, keeps_a_decimal:
     let text = format!("{x:.decimals$e}");
     let (mantissa, power) = parts(&text);
     let trimmed = |text: &str| match keeps_zeros {
-        true => pointed(text, "."),
-        false => pointed(text, ".").trim_end_matches('0').trim_end_matches('.').into(),
+        true => with_point(text, "."),
+        false => with_point(text, ".").trim_end_matches('0').trim_end_matches('.').into(),
     };
     if power < -4 || power + i32::from(keeps_a_decimal) > decimals as i32 {
         return format!("{}e{power:+03}", trimmed(mantissa));
     }
     let text = trimmed(&format!("{x:.*}", (decimals as i32 - power) as usize));
-    pointed(&text, if keeps_a_decimal { ".0" } else { "" })
+    with_point(&text, if keeps_a_decimal { ".0" } else { "" })
 }
 
 /// `digits` in groups of three, with leading zeros up to a length of `least`.

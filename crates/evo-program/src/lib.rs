@@ -12,12 +12,12 @@ mod output;
 mod process;
 mod program;
 mod recipe;
-mod sentry;
 mod slurm;
 mod stream;
 mod template;
 pub mod text;
 mod tree;
+mod watchdog;
 
 pub use braces::{Braces, Role};
 pub use digits::Notation;

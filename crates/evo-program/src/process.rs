@@ -9,9 +9,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::output::Scanner;
-use crate::sentry::Sentry;
 use crate::stream::Stream;
-use crate::tree::{self, Family};
+use crate::tree::{self, ProcessTree};
+use crate::watchdog::Watchdog;
 
 /// How soon a cancellation, or the end of a program whose children hold its pipes, is noticed.
 const POLL: Duration = Duration::from_millis(20);
@@ -25,7 +25,7 @@ const GRACE: Duration = Duration::from_secs(2);
 const SIGNAL_LAG: Duration = Duration::from_millis(250);
 /// A line that arrives this soon after the program has read its input may have been printed
 /// earlier.
-const AT_ONCE: Duration = Duration::from_millis(3);
+const INSTANT: Duration = Duration::from_millis(3);
 
 pub(crate) enum Fault {
     /// The program exited with a code that is not in `exit_codes`.
@@ -34,12 +34,12 @@ pub(crate) enum Fault {
     Ended(String),
     TimedOut,
     /// A persistent program printed more lines than it was sent.
-    Talkative,
+    ExtraOutput,
     Cancelled,
     /// The program could not be started, for this reason.
     NotStarted(String),
     /// The scheduler preempted or cancelled the job, which should be submitted again.
-    Withdrawn(String),
+    Evicted(String),
 }
 
 /// What a program has printed to its standard output (0) and its standard error (1).
@@ -90,7 +90,7 @@ impl Clock {
 #[derive(Debug)]
 pub(crate) struct Process {
     child: Child,
-    sentry: Option<Arc<Sentry>>,
+    watchdog: Option<Arc<Watchdog>>,
     status: Option<ExitStatus>,
     /// Restarted whenever a wait with a new deadline begins.
     clock: Clock,
@@ -103,8 +103,8 @@ pub(crate) struct Process {
     /// For a persistent program: the usual time for an answer, the number of waits for a second
     /// line so far, and the number of chances to wait since the last one.
     usual: Option<Duration>,
-    in_vain: u32,
-    left_out: u32,
+    extra_waits: u32,
+    skipped_waits: u32,
 }
 
 fn drain(
@@ -142,20 +142,20 @@ fn spawn(command: &mut Command) -> std::io::Result<Child> {
 }
 
 impl Process {
-    pub(crate) fn start(mut command: Command, sentry: Arc<Sentry>) -> std::io::Result<Self> {
+    pub(crate) fn start(mut command: Command, watchdog: Arc<Watchdog>) -> std::io::Result<Self> {
         tree::isolate(&mut command);
         command
-            .env(&sentry.mark, "1")
+            .env(&watchdog.mark, "1")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         let mut child = spawn(&mut command)?;
-        sentry.note(child.id(), true);
+        watchdog.note(child.id(), true);
         let pipes = (child.stdin.take().map(Arc::new), child.stdout.take(), child.stderr.take());
         let ((input, lines), (chunks, output)) = (channel::<Vec<u8>>(), sync_channel(8));
         let process = Self {
             child,
-            sentry: Some(sentry),
+            watchdog: Some(watchdog),
             status: None,
             clock: Clock::start(),
             input: pipes.0.clone().map(|stdin| (input, stdin)),
@@ -163,8 +163,8 @@ impl Process {
             printed: Printed::default(),
             lines: 0,
             usual: None,
-            in_vain: 0,
-            left_out: 0,
+            extra_waits: 0,
+            skipped_waits: 0,
         };
         if let (Some(stdin), Some(stdout), Some(stderr)) = pipes {
             // Write from a separate thread, because the program may never read its input.
@@ -209,14 +209,14 @@ impl Process {
             limits.check(&mut self.clock)?;
         }
         if self.lines > 0 {
-            return Err(Fault::Talkative);
+            return Err(Fault::ExtraOutput);
         }
         self.send(input);
         let sent = Instant::now();
         let (mut unread_at, mut is_unread, mut was_unread) = (sent, true, true);
         while self.lines == 0 {
             limits.check(&mut self.clock)?;
-            if !self.listen(if is_unread { AT_ONCE / 4 } else { POLL }) || !self.is_running() {
+            if !self.listen(if is_unread { INSTANT / 4 } else { POLL }) || !self.is_running() {
                 let status = self.wait(limits)?;
                 if self.lines == 0 {
                     return Err(Fault::Ended(format!("{status}, and no answer")));
@@ -233,36 +233,36 @@ impl Process {
         // If the program was slow to read its input, the system may be loaded, so allow more time.
         let leeway = self
             .usual
-            .filter(|_| unread_at - sent > AT_ONCE)
-            .map_or(AT_ONCE, |usual| AT_ONCE.max(usual / 3));
+            .filter(|_| unread_at - sent > INSTANT)
+            .map_or(INSTANT, |usual| INSTANT.max(usual / 3));
         if was_unread || unread_at.elapsed() < leeway {
             self.await_second_line(took, limits)?;
         }
         // The first answer includes the startup time.
         self.usual = Some(self.usual.map_or(took.min(POLL), |usual| took.max(usual / 2)));
-        if std::mem::take(&mut self.lines) > 1 { Err(Fault::Talkative) } else { Ok(()) }
+        if std::mem::take(&mut self.lines) > 1 { Err(Fault::ExtraOutput) } else { Ok(()) }
     }
 
     /// Waits briefly for a second line. If a slow program answers as soon as it has read its input,
     /// that line may be stray output or the previous answer, with the real answer still to come.
     fn await_second_line(&mut self, took: Duration, limits: Limits) -> Result<(), Fault> {
-        let Some(usual) = self.usual.map(|usual| usual.max(took)).filter(|&usual| usual > AT_ONCE)
+        let Some(usual) = self.usual.map(|usual| usual.max(took)).filter(|&usual| usual > INSTANT)
         else {
             return Ok(());
         };
         // Some programs always answer this way, so back off exponentially.
-        self.left_out += 1;
-        if self.left_out < 1 << self.in_vain.saturating_sub(3).min(10) {
+        self.skipped_waits += 1;
+        if self.skipped_waits < 1 << self.extra_waits.saturating_sub(3).min(10) {
             return Ok(());
         }
         let started = Instant::now();
-        while self.lines == 1 && started.elapsed() < 2 * usual && self.listen(AT_ONCE) {
+        while self.lines == 1 && started.elapsed() < 2 * usual && self.listen(INSTANT) {
             match limits.check(&mut self.clock) {
                 Err(Fault::TimedOut) => break,
                 checked => checked?,
             }
         }
-        (self.in_vain, self.left_out) = (self.in_vain + 1, 0);
+        (self.extra_waits, self.skipped_waits) = (self.extra_waits + 1, 0);
         Ok(())
     }
 
@@ -345,25 +345,25 @@ impl Process {
 
     /// Stops the program and its descendants with SIGTERM and, after a grace period, SIGKILL.
     pub(crate) fn end(&mut self) {
-        let Some(sentry) = self.sentry.take() else { return };
+        let Some(watchdog) = self.watchdog.take() else { return };
         let was_running = self.is_running();
-        if let Some(family) = Family::of(&self.child) {
-            family.end(false);
+        if let Some(processes) = ProcessTree::of(&self.child) {
+            processes.end(false);
             let (started, mut pause) = (Instant::now(), Duration::from_millis(1));
-            while (self.is_running() || family.is_alive()) && started.elapsed() < GRACE {
+            while (self.is_running() || processes.is_alive()) && started.elapsed() < GRACE {
                 if !self.listen(pause) {
                     thread::sleep(pause);
                 }
                 pause = POLL.min(2 * pause);
             }
-            Family::of(&self.child).inspect(|grown| grown.end(true));
-            family.end(true);
+            ProcessTree::of(&self.child).inspect(|grown| grown.end(true));
+            processes.end(true);
         }
         if self.is_running() {
             let _ = self.child.kill();
             self.status = self.child.wait().ok();
         }
-        sentry.note(self.child.id(), false);
+        watchdog.note(self.child.id(), false);
         if was_running {
             self.collect_rest(false);
         }

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use crate::output::{Context, Scanner};
 use crate::process::{Fault, Limits, Printed, Process};
-use crate::sentry::Sentry;
 use crate::slurm::{self, Job, Slurm};
-use crate::template::LEAST_IN_A_WORD;
+use crate::template::WORD_MIN_PLAIN;
 use crate::text::counted;
+use crate::watchdog::Watchdog;
 use crate::{Failure, Notation, Reading, Recipe, Template, Transcript, Value, folder, tree};
 
 /// A persistent program that has not answered in this time may have forgotten to flush.
@@ -31,7 +31,7 @@ pub struct Program {
     recipe: Recipe,
     /// Persistent processes between evaluations.
     idle: Mutex<Vec<Process>>,
-    sentry: OnceLock<Arc<Sentry>>,
+    watchdog: OnceLock<Arc<Watchdog>>,
     slurm: Slurm,
     /// Whether a process has been silent for too long, and whether the hint has been given.
     silence: [AtomicBool; 2],
@@ -45,7 +45,7 @@ impl Program {
         Self {
             recipe,
             idle: Mutex::default(),
-            sentry: OnceLock::new(),
+            watchdog: OnceLock::new(),
             slurm: Slurm::default(),
             silence: Default::default(),
             contexts: Mutex::default(),
@@ -92,12 +92,12 @@ impl Program {
             _ if name.components().count() == 1 => name.into(),
             Some((path, _)) => work.join(folder::place(path)),
             // An earlier step, such as a compiler, may make it.
-            None if self.is_made(name) => work.join(name),
+            None if self.is_built_by_step(name) => work.join(name),
             None => self.recipe.folder.join(name),
         }
     }
 
-    fn is_made(&self, program: &Path) -> bool {
+    fn is_built_by_step(&self, program: &Path) -> bool {
         program != Path::new(&self.recipe.program)
             && program.components().count() > 1
             && program.is_relative()
@@ -120,7 +120,7 @@ impl Program {
             None => self
                 .recipe
                 .steps()
-                .filter(|step| !self.is_made(step.0.as_ref()))
+                .filter(|step| !self.is_built_by_step(step.0.as_ref()))
                 .try_for_each(|step| self.find(step.0)),
         }
     }
@@ -220,8 +220,8 @@ impl Program {
             submissions += 1;
             let result = match self.prepare(place, inputs, &mut transcript) {
                 Ok(input) => match self.execute((place, root), &input, cancel, &mut transcript) {
-                    Err((Fault::Withdrawn(_), _)) if submissions < MOST_SUBMISSIONS => continue,
-                    Err((fault, step)) => Err(self.blame(fault, step)),
+                    Err((Fault::Evicted(_), _)) if submissions < MOST_SUBMISSIONS => continue,
+                    Err((fault, step)) => Err(self.failure(fault, step)),
                     Ok((reading, process)) => {
                         let accepted = accept(reading).map_err(|reason| reason + &self.advice());
                         self.idle().extend(process.filter(|_| accepted.is_ok()));
@@ -248,7 +248,7 @@ impl Program {
         let plain = Notation::default();
         let notations = self.recipe.notations.iter().chain(std::iter::repeat(&plain));
         let pair = |((name, value), notation): ((&String, &Value), &Notation)| match value {
-            Value::Number(x) => format!("\"{name}\": {}", notation.written(*x, LEAST_IN_A_WORD)),
+            Value::Number(x) => format!("\"{name}\": {}", notation.written(*x, WORD_MIN_PLAIN)),
             Value::Text(text) => format!("\"{name}\": {}", serde_json::Value::from(&text[..])),
             Value::List(list) => format!("\"{name}\": {list:?}"),
         };
@@ -284,7 +284,7 @@ impl Program {
             }
         }
         if self.has_folders() {
-            self.furnish(work, inputs, transcript)?;
+            self.fill_folder(work, inputs, transcript)?;
         }
         let template = self.recipe.stdin.and_then(|place| self.recipe.templates.get(place));
         transcript.stdin = template.map(|(path, _)| path.clone());
@@ -297,7 +297,7 @@ impl Program {
     }
 
     /// Puts the files and the filled templates into `work`.
-    fn furnish(
+    fn fill_folder(
         &self,
         work: &Path,
         inputs: &[Value],
@@ -391,8 +391,8 @@ impl Program {
     ) -> Result<Option<Process>, (Fault, usize)> {
         for (step, command) in commands.into_iter().enumerate() {
             let start = || {
-                let sentry = self.sentry.get_or_init(|| Arc::new(Sentry::start())).clone();
-                Process::start(command, sentry)
+                let watchdog = self.watchdog.get_or_init(|| Arc::new(Watchdog::start())).clone();
+                Process::start(command, watchdog)
                     .map_err(|cause| (Fault::NotStarted(cause.to_string()), step))
             };
             let waiting = self.idle().pop();
@@ -423,7 +423,7 @@ impl Program {
     }
 
     /// Converts a `fault` in command number `step` to the evaluation's failure.
-    fn blame(&self, fault: Fault, step: usize) -> Failure {
+    fn failure(&self, fault: Fault, step: usize) -> Failure {
         let (name, advice) =
             (self.recipe.steps().nth(step).map_or("", |step| step.0), self.advice());
         let subject = match self.recipe.later_steps.len() {
@@ -432,13 +432,13 @@ impl Program {
         };
         Failure::AtPoint(match fault {
             Fault::Cancelled => return Failure::Cancelled,
-            Fault::NotStarted(cause) if self.is_made(name.as_ref()) => {
+            Fault::NotStarted(cause) if self.is_built_by_step(name.as_ref()) => {
                 format!("{subject} cannot be started: {cause}")
             }
             Fault::NotStarted(cause) => {
                 return Failure::CannotStart(format!("cannot start `{name}`: {cause}"));
             }
-            Fault::Withdrawn(state) => {
+            Fault::Evicted(state) => {
                 return Failure::CannotStart(format!(
                     "Slurm preempted or cancelled the job of one point {MOST_SUBMISSIONS} times; \
                      its last state was {state}"
@@ -450,7 +450,7 @@ impl Program {
                 "{subject} ran past its timeout of {:?}{advice}",
                 self.recipe.timeout.unwrap_or_default()
             ),
-            Fault::Talkative => format!("{subject} printed more than one line{advice}"),
+            Fault::ExtraOutput => format!("{subject} printed more than one line{advice}"),
         })
     }
 

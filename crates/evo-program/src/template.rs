@@ -7,8 +7,8 @@ use crate::{Braces, Notation, Value};
 
 /// In a command, only magnitudes below this get a negative exponent, because argument parsers such
 /// as Python's mistake -1e-7 for an option.
-pub(crate) const LEAST_IN_A_WORD: f64 = 1e-30;
-const LEAST_IN_A_FILE: f64 = 1e-4;
+pub(crate) const WORD_MIN_PLAIN: f64 = 1e-30;
+const FILE_MIN_PLAIN: f64 = 1e-4;
 
 /// A text with fields that inputs are filled into. All its other bytes stay as they are.
 #[derive(Debug)]
@@ -82,7 +82,7 @@ impl Template {
         notations: &[Notation],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<u8>, String> {
-        let least = if self.is_file { LEAST_IN_A_FILE } else { LEAST_IN_A_WORD };
+        let least = if self.is_file { FILE_MIN_PLAIN } else { WORD_MIN_PLAIN };
         let (plain, mut warned) = (Notation::default(), std::collections::HashSet::new());
         let mut bytes = Vec::new();
         for piece in &self.pieces {

@@ -1,6 +1,6 @@
 //! Operating system calls that control a program and all its descendants.
 
-pub(crate) use system::{Family, allow_files, isolate, unread, was_stopped};
+pub(crate) use system::{ProcessTree, allow_files, isolate, unread, was_stopped};
 
 #[cfg(unix)]
 mod system {
@@ -41,9 +41,9 @@ mod system {
 
     /// A program's process group and, if /proc lists them, the descendants that have left the
     /// group.
-    pub(crate) struct Family {
+    pub(crate) struct ProcessTree {
         group: Pid,
-        strays: Vec<Pid>,
+        detached: Vec<Pid>,
     }
 
     /// The process id, parent id and group id of each process that is not a zombie.
@@ -66,7 +66,7 @@ mod system {
             .collect()
     }
 
-    impl Family {
+    impl ProcessTree {
         /// Returns `None` if every process in the child's group has ended.
         pub(crate) fn of(child: &Child) -> Option<Self> {
             let group = Pid::from_child(child);
@@ -74,32 +74,32 @@ mod system {
             let (all, id) = (processes(), group.as_raw_nonzero().get());
             let mut parents: Vec<i32> =
                 all.iter().filter(|it| it[2] == id).map(|it| it[0]).collect();
-            let mut strays = Vec::new();
+            let mut detached = Vec::new();
             while let Some(parent) = parents.pop() {
                 for &[pid, ..] in all.iter().filter(|it| it[1] == parent && it[2] != id) {
                     parents.push(pid);
-                    strays.extend(Pid::from_raw(pid));
+                    detached.extend(Pid::from_raw(pid));
                 }
             }
-            Some(Self { group, strays })
+            Some(Self { group, detached })
         }
 
         /// Sends SIGTERM to every process, or SIGKILL if `by_force` is set.
         pub(crate) fn end(&self, by_force: bool) {
             let signal = if by_force { Signal::KILL } else { Signal::TERM };
             let _ = kill_process_group(self.group, signal);
-            self.strays.iter().for_each(|&pid| _ = kill_process(pid, signal));
+            self.detached.iter().for_each(|&pid| _ = kill_process(pid, signal));
         }
 
         pub(crate) fn is_alive(&self) -> bool {
             let has_group = test_kill_process_group(self.group).is_ok();
-            if !has_group && self.strays.is_empty() {
+            if !has_group && self.detached.is_empty() {
                 return false;
             }
             // A zombie that nobody has reaped still counts as a member of its group.
             let (all, id) = (processes(), self.group.as_raw_nonzero().get());
             let is_ours = |it: &[i32; 3]| {
-                it[2] == id || self.strays.iter().any(|pid| pid.as_raw_nonzero().get() == it[0])
+                it[2] == id || self.detached.iter().any(|pid| pid.as_raw_nonzero().get() == it[0])
             };
             if all.is_empty() { has_group } else { all.iter().any(is_ours) }
         }
@@ -124,9 +124,9 @@ mod system {
         Ok(())
     }
 
-    pub(crate) struct Family(u32);
+    pub(crate) struct ProcessTree(u32);
 
-    impl Family {
+    impl ProcessTree {
         pub(crate) fn of(child: &Child) -> Option<Self> {
             Some(Self(child.id()))
         }

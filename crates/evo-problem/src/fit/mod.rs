@@ -6,7 +6,7 @@ mod request;
 use std::borrow::Cow;
 
 use evo_core::{math, vector};
-pub(crate) use request::Request;
+pub(crate) use request::FitSpec;
 
 use crate::formula::{Code, Item, Sheet, Slot};
 use crate::text::counted;

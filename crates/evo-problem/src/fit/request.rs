@@ -44,7 +44,7 @@ struct DataSet<'a> {
 }
 
 /// A fit whose formulas are not linked yet.
-pub(crate) struct Request<'a> {
+pub(crate) struct FitSpec<'a> {
     sets: Vec<DataSet<'a>>,
     has_program: bool,
 }
@@ -240,7 +240,7 @@ impl<'a> DataSet<'a> {
     }
 }
 
-impl<'a> Request<'a> {
+impl<'a> FitSpec<'a> {
     /// `declared` holds the variables and the definitions.
     pub(crate) fn read(
         node: Node<'a>,

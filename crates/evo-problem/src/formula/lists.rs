@@ -101,7 +101,7 @@ pub(super) fn run<'a>(code: &[Op], memory: &mut Vec<Item>, name: impl Fn(usize) 
                 is_passed_on |= matches!(memory[slot], Item::Fault(_));
                 memory[slot].clone()
             }
-            Op::Unary(function) | Op::Whole(function) => pop().map(function),
+            Op::Unary(function) | Op::Round(function) => pop().map(function),
             Op::Binary(function) => {
                 let right = pop();
                 pop().combine(right, function)

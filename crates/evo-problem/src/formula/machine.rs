@@ -8,7 +8,7 @@ pub(super) enum Op {
     Store(usize),
     Unary(fn(f64) -> f64),
     /// A function that rounds to an integer.
-    Whole(fn(f64) -> f64),
+    Round(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
     /// Reduces a non-empty list to one number.
     Reduce(fn(&[f64]) -> f64),
@@ -49,8 +49,8 @@ pub(super) const FUNCTIONS: [(&str, Op); 16] = [
     ("acos", Op::Unary(math::acos)),
     ("atan", Op::Unary(math::atan)),
     ("tanh", Op::Unary(math::tanh)),
-    ("floor", Op::Whole(f64::floor)),
-    ("ceil", Op::Whole(f64::ceil)),
+    ("floor", Op::Round(f64::floor)),
+    ("ceil", Op::Round(f64::ceil)),
     ("min", Op::Binary(lesser)),
     ("max", Op::Binary(greater)),
 ];
@@ -67,7 +67,7 @@ pub(super) fn run(code: &[Op], memory: &mut Vec<f64>) {
         let value = match *op {
             Op::Number(number) => number,
             Op::Load(slot) => memory[slot],
-            Op::Unary(function) | Op::Whole(function) => function(pop()),
+            Op::Unary(function) | Op::Round(function) => function(pop()),
             Op::Binary(function) => {
                 let right = pop();
                 function(pop(), right)

@@ -68,7 +68,7 @@ impl Sheet {
                 Op::Number(_) => false,
                 Op::Load(slot) => are_real[slot],
                 Op::Unary(_) | Op::Reduce(_) => pop(),
-                Op::Whole(_) | Op::Length => {
+                Op::Round(_) | Op::Length => {
                     pop();
                     false
                 }

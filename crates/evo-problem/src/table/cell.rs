@@ -10,7 +10,7 @@ pub(super) enum Cell {
     Plain(f64, Option<char>),
     /// A number such as `1,234`, whose mark may separate thousands. Holds the value if the mark is
     /// a decimal one, the mark, and the text.
-    Doubtful(f64, char, String),
+    Ambiguous(f64, char, String),
     Other(String),
 }
 
@@ -78,7 +78,7 @@ impl Cell {
             if has_groups { whole.replace(other, "") } else { whole.into() }
         )) {
             Some(number) if !has_groups && is_grouped(text, mark) => {
-                Self::Doubtful(number, mark, text.into())
+                Self::Ambiguous(number, mark, text.into())
             }
             Some(number) => Self::Plain(number, Some(mark)),
             None => Self::Other(text.into()),
@@ -86,16 +86,16 @@ impl Cell {
     }
 
     pub(super) fn is_number(&self) -> bool {
-        matches!(self, Self::Plain(..) | Self::Doubtful(..))
+        matches!(self, Self::Plain(..) | Self::Ambiguous(..))
     }
 
     pub(super) fn number(&self, marks: Marks) -> Result<f64, String> {
         match self {
             Self::Empty => Err("the cell is empty".into()),
             Self::Plain(number, _) => Ok(*number),
-            Self::Doubtful(number, '.', _) if !marks.commas => Ok(*number),
-            Self::Doubtful(number, ',', _) if marks.commas && !marks.points => Ok(*number),
-            Self::Doubtful(_, mark, text) => Err(format!(
+            Self::Ambiguous(number, '.', _) if !marks.commas => Ok(*number),
+            Self::Ambiguous(number, ',', _) if marks.commas && !marks.points => Ok(*number),
+            Self::Ambiguous(_, mark, text) => Err(format!(
                 "the `{mark}` in `{text}` may mark decimals or separate thousands; save the table \
                  without thousands separators, and with one decimal mark"
             )),

@@ -179,12 +179,12 @@ impl Table {
             return marks;
         }
         // Semicolons between the cells usually go with decimal commas.
-        let doubtful =
-            |mark| cells().find(|it| matches!(it.1, Cell::Doubtful(_, own, _) if *own == mark));
-        if doubtful(',').is_some() {
+        let ambiguous =
+            |mark| cells().find(|it| matches!(it.1, Cell::Ambiguous(_, own, _) if *own == mark));
+        if ambiguous(',').is_some() {
             return Marks::COMMAS;
         }
-        if let Some((row, _)) = doubtful('.') {
+        if let Some((row, _)) = ambiguous('.') {
             scan.notes.add(Note::MaybeThousands, row.line, row.text);
         }
         marks

@@ -11,7 +11,7 @@ use evo_program::{Reading, Value};
 
 use super::header::forms;
 use super::records::{DELIMITERS, Record};
-use crate::intake::Intake;
+use crate::importer::Importer;
 use crate::{Earlier, Error, ProblemFile, text};
 
 const MOST_BYTES: u64 = 256 << 20;
@@ -64,8 +64,8 @@ impl Row<'_> {
         } else {
             text.into()
         };
-        let is_doubtful = self.has_decimal_comma && text.contains('.');
-        plain.parse().ok().filter(|_| !is_doubtful).ok_or_else(|| {
+        let is_ambiguous = self.has_decimal_comma && text.contains('.');
+        plain.parse().ok().filter(|_| !is_ambiguous).ok_or_else(|| {
             let mark = if self.has_decimal_comma {
                 " with a decimal comma, which the rest of the table uses"
             } else {
@@ -200,8 +200,8 @@ pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
     let has_decimal_comma = delimiter != ','
         && records(delimiter).any(|it| it.cells.iter().any(|cell| has_comma(cell)));
 
-    let (mut intake, mut moved) = (Intake::new(file.problem()), Vec::new());
-    intake.earlier.notes.extend(warning);
+    let (mut importer, mut moved) = (Importer::new(file.problem()), Vec::new());
+    importer.earlier.notes.extend(warning);
     for record in records(delimiter).skip(1) {
         let row = Row { path, headings: &headings, record, has_decimal_comma };
         if (headings.len()..row.record.cells.len()).any(|place| !row.text(place).is_empty()) {
@@ -218,33 +218,33 @@ pub(crate) fn read(path: &Path, file: &ProblemFile) -> Result<Earlier, Error> {
         let status = column(&headings, "status").map(|place| row.text(place));
         match (status, row.entry(file, &x)?) {
             (Some("skipped"), _) => {}
-            (Some("failed"), _) => intake.leave_out("the evaluation failed".into()),
-            (_, Some(Err(reason))) => intake.leave_out(reason),
+            (Some("failed"), _) => importer.leave_out("the evaluation failed".into()),
+            (_, Some(Err(reason))) => importer.leave_out(reason),
             (_, Some(Ok(_))) if file.skipped(&x).is_some() => {
-                intake.leave_out("a constraint under `require` is violated".into())
+                importer.leave_out("a constraint under `require` is violated".into())
             }
-            (_, Some(Ok(mut entry))) => match intake.admit(&x, entry.score(file.problem())) {
+            (_, Some(Ok(mut entry))) => match importer.admit(&x, entry.score(file.problem())) {
                 Ok(()) => {
                     entry.x = x;
-                    intake.earlier.entries.push(entry);
+                    importer.earlier.entries.push(entry);
                 }
-                Err(reason) => intake.leave_out(reason),
+                Err(reason) => importer.leave_out(reason),
             },
             (_, None) => {
-                let nearest = intake.nearest(&x);
+                let nearest = importer.nearest(&x);
                 moved.extend((nearest != x).then(|| row.record.line.to_string()));
-                intake.earlier.first_points.push(nearest);
+                importer.earlier.first_points.push(nearest);
             }
         }
     }
     if !moved.is_empty() {
         let lines = shortened(&moved.join(", "), 60);
-        intake.earlier.notes.push(format!(
+        importer.earlier.notes.push(format!(
             "{}, {} {lines}: a value is out of range or not one that its variable can take, so the \
              nearest allowed point is used",
             path.display(),
             if moved.len() == 1 { "line" } else { "lines" }
         ));
     }
-    Ok(intake.finish(path))
+    Ok(importer.finish(path))
 }

@@ -89,7 +89,7 @@ impl<'a> Scan<'a> {
             }
             scan.take(record)?;
         }
-        scan.settle()?;
+        scan.flush_undecided()?;
         Ok(scan)
     }
 
@@ -109,13 +109,13 @@ impl<'a> Scan<'a> {
             .ok()
             .filter(|_| !is_comment && record.line != self.table.header.line);
         if let Some(row) = row.filter(|row| row.cells.iter().any(|it| it.2.is_number())) {
-            self.settle()?;
+            self.flush_undecided()?;
             self.keep(row, &record);
         } else if let Some(header) = self.as_header(&record) {
             self.begin(header, &record)?;
         } else if is_comment {
             if self.is_commented_row(section, &record) {
-                self.settle()?;
+                self.flush_undecided()?;
                 self.leave_out(&record, Note::CommentedOut);
             } else if !section.may_have_units && self.may_be_another_header(section, &record) {
                 self.notes.add(Note::MaybeHeader, record.line, record.text);
@@ -128,7 +128,7 @@ impl<'a> Scan<'a> {
                 || self.row(section, &record).is_ok() && record.filled() > 1;
             self.undecided.push(record);
             if is_no_title {
-                self.settle()?;
+                self.flush_undecided()?;
             }
         }
         Ok(())
@@ -362,7 +362,7 @@ impl<'a> Scan<'a> {
     }
 
     /// Reads the undecided lines as rows, now that no header follows them.
-    fn settle(&mut self) -> Result<(), Error> {
+    fn flush_undecided(&mut self) -> Result<(), Error> {
         for record in std::mem::take(&mut self.undecided) {
             if let Some(section) = self.sections.last() {
                 let row = self.row(section, &record)?;

@@ -158,13 +158,13 @@ fn check_unit(unit: &str, suffix: Option<Suffix>) -> Result<(), &'static str> {
 /// After the unit there may be punctuation, but nothing that continues the number.
 fn check_end(rest: &str) -> Result<(), &'static str> {
     let after = rest.trim_start_matches(is_punctuation);
-    let is_parted = rest[..rest.len() - after.len()].contains([',', ';', '|']);
+    let is_separated = rest[..rest.len() - after.len()].contains([',', ';', '|']);
     match after.chars().next() {
         Some(c) if c.is_ascii_digit() && rest.starts_with(',') => {
             Err("has a comma that may mark decimals or thousands; print a point and no separator")
         }
         Some(_) if is_imaginary(rest) => Err("is a complex number"),
-        Some(c) if c.is_whitespace() || (is_parted && c.is_alphabetic()) => Ok(()),
+        Some(c) if c.is_whitespace() || (is_separated && c.is_alphabetic()) => Ok(()),
         Some(_) if rest.starts_with([';', '|']) => Ok(()),
         Some(_) => Err(NO_NUMBER),
         None => Ok(()),

@@ -17,7 +17,7 @@ pub(super) struct Columns<'a> {
     tabs: Tabs,
     /// A row with the most common number of cells, and how many lines have that number.
     usual: Vec<Cell<'a>>,
-    witnesses: usize,
+    votes: usize,
     /// The number of cells in that row, without trailing remarks.
     usual_length: usize,
     /// Whether the heading line has that number of cells too.
@@ -53,7 +53,7 @@ impl<'a> Columns<'a> {
                 let fits_heading = headings.contains(&group[0].0);
                 (group.len() + usize::from(fits_heading), fits_heading, group[0].1)
             });
-            let (witnesses, fits_heading, row) =
+            let (votes, fits_heading, row) =
                 groups.max_by_key(|it| (it.0, it.1)).unwrap_or((0, false, rows[0]));
             let usual = split::cells(&row.text, tabs);
             let (named_place, heading_split) = Default::default();
@@ -64,7 +64,7 @@ impl<'a> Columns<'a> {
                 tabs,
                 usual,
                 usual_length,
-                witnesses,
+                votes,
                 fits_heading,
                 named_place,
                 heading_split,
@@ -73,7 +73,7 @@ impl<'a> Columns<'a> {
         let padded = survey(Tabs::Padding);
         let strict =
             rows.iter().any(|row| row.text.contains('\t')).then(|| survey(Tabs::EmptyCell));
-        strict.filter(|strict| strict.witnesses > padded.witnesses).unwrap_or(padded)
+        strict.filter(|strict| strict.votes > padded.votes).unwrap_or(padded)
     }
 
     pub(super) fn read(&self, row: &Shape) -> Found {
@@ -157,16 +157,16 @@ impl<'a> Columns<'a> {
         };
         match () {
             _ if found.fault.is_some() => {}
-            _ if cells.len() != usual && self.witnesses > 1 => {
+            _ if cells.len() != usual && self.votes > 1 => {
                 return Err(format!(
                     "{count} where other rows have {usual}, so its columns cannot be identified"
                 ));
             }
-            _ if self.witnesses < 2 && is_spaced && cells[..place].iter().any(is_merged) => {
+            _ if self.votes < 2 && is_spaced && cells[..place].iter().any(is_merged) => {
                 return Err(format!("the row {text} may have fields that ran together"));
             }
             _ if cells.len() != usual => {
-                found.doubt(
+                found.warn(
                     "may be in another column",
                     row.line,
                     format!("{count}, but another row has {usual}"),
@@ -174,7 +174,7 @@ impl<'a> Columns<'a> {
             }
             _ => {
                 if let Some(reason) = self.other_split(row, cells, place) {
-                    found.doubt(
+                    found.warn(
                         "may be in another column",
                         row.line,
                         format!("{count}, but {reason}"),
@@ -219,7 +219,7 @@ impl<'a> Columns<'a> {
             || cell::grouped(line).is_some_and(|(_, rest)| rest.is_empty());
         match delimiter {
             ',' if is_one_number => Some("its comma may be part of a number".into()),
-            '\t' if self.witnesses < 2
+            '\t' if self.votes < 2
                 && row.text[..cells[place].start()].replace(' ', "").contains("\t\t") =>
             {
                 Some("two consecutive tabs may enclose an empty cell".into())
@@ -229,7 +229,7 @@ impl<'a> Columns<'a> {
             {
                 Some("a space may be a thousands separator".into())
             }
-            ' ' if self.witnesses > 1 || headings != cells.len() + 1 => None,
+            ' ' if self.votes > 1 || headings != cells.len() + 1 => None,
             _ if headings > 1 => Some(format!("the line above has {headings} headings")),
             _ => None,
         }

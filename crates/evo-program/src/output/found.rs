@@ -26,7 +26,7 @@ pub(super) fn quoted(text: &str) -> String {
 
 /// A warning about a value that may have been misread, although it is right for some programs.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Doubt {
+pub(super) struct Warning {
     /// A summary that is the same for every evaluation. It must have no colon, because the text
     /// before the colon identifies repeated warnings.
     pub(super) kind: &'static str,
@@ -51,13 +51,13 @@ pub(super) struct Found {
     pub(super) line: usize,
     /// Why there is no number.
     pub(super) fault: Option<String>,
-    pub(super) doubts: Vec<Doubt>,
+    pub(super) warnings: Vec<Warning>,
     pub(super) context: Context,
 }
 
 impl Found {
     pub(super) fn new(value: Value, line: usize) -> Self {
-        Self { value, line, fault: None, doubts: Vec::new(), context: Context::default() }
+        Self { value, line, fault: None, warnings: Vec::new(), context: Context::default() }
     }
 
     /// A failure to read a number from `text`.
@@ -81,7 +81,7 @@ impl Found {
             Ok(Quantity { number, unit, advice }) => {
                 let mut found = Self::new(Value::Number(number), line);
                 found.context.unit = unit;
-                advice.into_iter().for_each(|it| found.doubt("may have a scale factor", line, it));
+                advice.into_iter().for_each(|it| found.warn("may have a scale factor", line, it));
                 found
             }
             Err(_) if text.trim().is_empty() => {
@@ -92,9 +92,9 @@ impl Found {
     }
 
     /// Adds a warning, unless there is already one of that kind.
-    pub(super) fn doubt(&mut self, kind: &'static str, line: usize, advice: String) {
-        if self.doubts.iter().all(|doubt| doubt.kind != kind) {
-            self.doubts.push(Doubt { kind, line, advice });
+    pub(super) fn warn(&mut self, kind: &'static str, line: usize, advice: String) {
+        if self.warnings.iter().all(|warning| warning.kind != kind) {
+            self.warnings.push(Warning { kind, line, advice });
         }
     }
 
@@ -113,9 +113,9 @@ impl Found {
         if numbers.len() > LONGEST_LIST {
             return *list = Self::overflow(item.line);
         }
-        item.doubts.into_iter().for_each(|it| list.doubt(it.kind, it.line, it.advice));
+        item.warnings.into_iter().for_each(|it| list.warn(it.kind, it.line, it.advice));
         if let Some(advice) = cell::change_of_scale(&list.context.unit, &item.context.unit) {
-            list.doubt("changes its unit", item.line, advice);
+            list.warn("changes its unit", item.line, advice);
         }
     }
 

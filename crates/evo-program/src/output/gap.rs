@@ -1,7 +1,7 @@
 //! The lines between a rule's `after` text and the first row. They may show that the intended table
 //! is empty, and that the row belongs to the next table.
 
-use super::found::{Doubt, Found, quoted};
+use super::found::{Found, Warning, quoted};
 use super::rule::Rule;
 use super::shape::{Kind, Shape};
 use crate::number;
@@ -47,7 +47,7 @@ impl Gap {
         anchor: &Shape,
         first: &Shape,
         rule: &Rule,
-    ) -> Result<Option<Doubt>, Box<Found>> {
+    ) -> Result<Option<Warning>, Box<Found>> {
         let refuse = |reason: String| Err(Found::fault("", anchor.line, reason).into());
         let is_explicit = rule.is_explicit();
         let is_next = first.line == anchor.line + 1 && first.kind != Kind::Row;
@@ -76,7 +76,7 @@ impl Gap {
             ));
         }
         let is_lone_title = is_title && *lines == 1 && title.width < column.max(2);
-        Ok((!is_explicit && (self.paragraphs > 1 || is_lone_title)).then(|| Doubt {
+        Ok((!is_explicit && (self.paragraphs > 1 || is_lone_title)).then(|| Warning {
             kind: "may come from another table",
             line: first.line,
             advice: format!(

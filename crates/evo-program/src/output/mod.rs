@@ -192,7 +192,7 @@ impl Reading {
             let (source, mut found) = self.sources[place].clone();
             let first = usual.entry(name.clone()).or_insert_with(|| found.context.clone());
             if let Some(advice) = cell::change_of_scale(&first.unit, &found.context.unit) {
-                found.doubt("changes its unit", found.line, advice);
+                found.warn("changes its unit", found.line, advice);
             }
             if first.heading != found.context.heading {
                 let [now, before] =
@@ -201,12 +201,12 @@ impl Reading {
                     "its table is under {now}, and was under {before} before. Name its `column` by \
                      the heading"
                 );
-                found.doubt("may come from another table", found.line, advice);
+                found.warn("may come from another table", found.line, advice);
             }
-            warnings.extend(found.doubts.iter().map(|doubt| {
+            warnings.extend(found.warnings.iter().map(|it| {
                 format!(
                     "the output `{name}` {}: {} ({source}, line {})",
-                    doubt.kind, doubt.advice, doubt.line
+                    it.kind, it.advice, it.line
                 )
             }));
         }

@@ -16,7 +16,7 @@ struct Pair {
     /// The word before the name, as in `peak stress = 3`, which may make it another quantity.
     qualifier: Option<String>,
     /// Whether the name has ever begun a line or a phrase. In `gain = 2 at= 1e4`, `at` has not.
-    has_led: bool,
+    has_begun_phrase: bool,
     count: usize,
 }
 
@@ -72,7 +72,7 @@ impl Pairs {
         let word = lead.split_whitespace().next_back();
         let qualifier = word
             .filter(|it| it.ends_with(char::is_alphabetic) && it.starts_with(char::is_alphabetic));
-        let has_led =
+        let has_begun_phrase =
             qualifier.is_none() && (is_first || lead.trim_end().ends_with([',', ';', '|']));
         let (suffix, is_wanted) = (self.suffix(name), self.wants(name));
         let place = self.places.get(&canonical(name)).copied();
@@ -85,11 +85,11 @@ impl Pairs {
             name: name.into(),
             found,
             qualifier: qualifier.map(Into::into),
-            has_led,
+            has_begun_phrase,
             count: 1,
         };
         match place {
-            Some(place) => self.pairs[place].meet(new),
+            Some(place) => self.pairs[place].merge(new),
             None => {
                 self.places.insert(canonical(name), self.pairs.len());
                 self.pairs.push(new);
@@ -101,7 +101,8 @@ impl Pairs {
     pub(super) fn finish(&mut self, with_others: bool) -> Vec<(String, Found)> {
         let pairs = std::mem::take(&mut self.pairs).into_iter().filter(|pair| {
             // A name that repeatedly follows other numbers is an annotation, not a result.
-            let is_result = pair.found.fault.is_none() && (pair.has_led || pair.count == 1);
+            let is_result =
+                pair.found.fault.is_none() && (pair.has_begun_phrase || pair.count == 1);
             self.wants(&pair.name) || (with_others && is_result)
         });
         pairs.map(|pair| (pair.name, pair.found)).collect()
@@ -115,14 +116,15 @@ impl Pair {
 
     /// Merges a `later` pair of the same name. It wins, unless it has a qualifier and this pair has
     /// none.
-    fn meet(&mut self, later: Self) {
-        let (count, has_led) = (self.count + 1, self.has_led || later.has_led);
+    fn merge(&mut self, later: Self) {
+        let (count, has_begun_phrase) =
+            (self.count + 1, self.has_begun_phrase || later.has_begun_phrase);
         let is_rival = later.qualifier.is_some() && later.qualifier != self.qualifier;
         let mut loser = later;
         if loser.qualifier.is_none() || self.qualifier.is_some() {
             std::mem::swap(self, &mut loser);
         }
-        (self.count, self.has_led) = (count, has_led);
+        (self.count, self.has_begun_phrase) = (count, has_begun_phrase);
         if is_rival && self.found.value != loser.found.value {
             let advice = format!(
                 "it is read from {}, and not from {} in line {}. Choose with `after` or `pattern` \
@@ -131,7 +133,7 @@ impl Pair {
                 loser.label(),
                 loser.found.line
             );
-            self.found.doubt("is printed under two labels", self.found.line, advice);
+            self.found.warn("is printed under two labels", self.found.line, advice);
         }
     }
 }

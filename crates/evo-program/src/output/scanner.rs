@@ -101,7 +101,7 @@ impl Scanner {
         for found in ruled.chain(findings.named.iter_mut().map(|(_, found)| found)) {
             if let Some(line) = self.overlong.filter(|&line| line > found.line) {
                 let advice = "this line is longer than the limit of 4 MB, and was not read";
-                found.doubt("may have a later value", line, advice.into());
+                found.warn("may have a later value", line, advice.into());
             }
         }
         findings
@@ -150,7 +150,7 @@ impl Scanner {
                     quoted(text),
                     rival.line
                 );
-                found.doubt("is printed twice", line, advice);
+                found.warn("is printed twice", line, advice);
             }
             findings.named.push((name, found));
         }

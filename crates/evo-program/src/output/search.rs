@@ -123,7 +123,7 @@ impl Search {
                         "{} is read as a list, but its commas may be thousands separators",
                         quoted(rest)
                     );
-                    list.doubt("may be one number", line, advice);
+                    list.warn("may be one number", line, advice);
                 }
                 list
             }
@@ -163,7 +163,7 @@ impl Search {
                          this warning",
                         quoted(line.text)
                     );
-                    found.doubt("may come from a message", line.number, advice);
+                    found.warn("may come from a message", line.number, advice);
                 }
                 self.note(found);
             }
@@ -213,7 +213,7 @@ impl Search {
                         quoted(&line.text),
                         quoted(&row.text)
                     );
-                    found.doubt("may come from a heading", line.line, advice);
+                    found.warn("may come from a heading", line.line, advice);
                 }
                 self.note(found);
             }

@@ -151,7 +151,7 @@ impl Shape {
     }
 
     /// Whether it is a message that begins with a word such as "Error".
-    pub(super) fn is_alarm(&self) -> bool {
+    pub(super) fn is_error_message(&self) -> bool {
         ["error", "fatal"].contains(&&opening(&self.text)[..])
             && self.text.contains(':')
             && self.kind == Kind::Text

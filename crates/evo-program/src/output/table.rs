@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::column::Columns;
-use super::found::{Doubt, Found, Line, quoted};
+use super::found::{Found, Line, Warning, quoted};
 use super::gap::Gap;
 use super::rows::Rows;
 use super::rule::{Row, Rule};
@@ -36,11 +36,11 @@ pub(super) struct Table {
     /// The text right under the last row, which could be a damaged row.
     footer: Option<Shape>,
     /// Whether text since the last row has ended the table, so that a further row begins another.
-    is_parted: bool,
+    is_separated: bool,
     has_ended: bool,
     /// The result of earlier tables, and whether they had plain rows, which begin with a value.
     earlier: Option<(Found, bool)>,
-    doubts: Vec<Doubt>,
+    warnings: Vec<Warning>,
     fault: Option<Found>,
 }
 
@@ -69,7 +69,7 @@ impl Table {
     }
 
     pub(super) fn take(&mut self, line: Line, rule: &Rule) {
-        let is_settled = self.rows.has_plain || rule.is_explicit() || !self.doubts.is_empty();
+        let is_settled = self.rows.has_plain || rule.is_explicit() || !self.warnings.is_empty();
         if self.has_ended && is_settled {
             return;
         }
@@ -140,7 +140,7 @@ impl Table {
             self.gap.skipped = Some(line.clone());
         }
         match self.anchor.as_ref().map(|anchor| self.gap.judge(anchor, &rows[0], rule)) {
-            Some(Ok(doubt)) => self.doubts.extend(doubt),
+            Some(Ok(warning)) => self.warnings.extend(warning),
             Some(Err(fault)) => self.fault = Some(*fault),
             None => {}
         }
@@ -167,10 +167,10 @@ impl Table {
             _ if rule.is_named_in(&shape) && shape.values == 0 => return self.end(shape, rule),
             Kind::Row => true,
             Kind::Dashes => is_adjacent,
-            Kind::Stars => !self.is_parted && !self.is_border(&shape, last),
+            Kind::Stars => !self.is_separated && !self.is_border(&shape, last),
             Kind::Blank | Kind::Border | Kind::Comment => false,
             _ if rule.wants_label_of(&shape) => true,
-            _ if is_adjacent && shape.is_alarm() => true,
+            _ if is_adjacent && shape.is_error_message() => true,
             _ if is_adjacent && (is_as_wide || shape.width == 1) && has_marks() => true,
             // Under plain rows, a line that begins with a name is a footer, such as a total.
             _ if self.rows.has_plain && last.kind == Kind::Row && !rule.has_label() => false,
@@ -179,12 +179,12 @@ impl Table {
         };
         if !is_row {
             if matches!(shape.kind, Kind::Text | Kind::Labelled) && !is_repeat {
-                self.is_parted = true;
+                self.is_separated = true;
                 self.footer = self.footer.take().or_else(|| is_adjacent.then(|| shape.clone()));
             }
             return remember(&mut self.below, shape);
         }
-        if self.is_parted || (has_blank(&self.below) && !is_as_wide) {
+        if self.is_separated || (has_blank(&self.below) && !is_as_wide) {
             return self.end(shape, rule);
         }
         // One line of a name and numbers above plain rows is more often their heading than a row.
@@ -207,7 +207,7 @@ impl Table {
             Some(Row::Number(row)) => row < 0 || self.anchor.is_none(),
             _ => rule.all,
         };
-        let doubt = self.footer.as_ref().filter(|_| goes_on && is_counted).map(|text| {
+        let warning = self.footer.as_ref().filter(|_| goes_on && is_counted).map(|text| {
             let fate = if self.anchor.is_some() {
                 "the rows after it are not read"
             } else {
@@ -217,9 +217,9 @@ impl Table {
                 "{} lies between two rows and may be a damaged row; {fate}",
                 quoted(&text.text)
             );
-            Doubt { kind: "may lack a row", line: text.line, advice }
+            Warning { kind: "may lack a row", line: text.line, advice }
         });
-        self.doubts.extend(doubt.clone());
+        self.warnings.extend(warning.clone());
         if self.anchor.is_some() {
             self.has_ended = true;
             return self.watch(&shape, rule);
@@ -236,8 +236,8 @@ impl Table {
             );
             Found::fault(&shape.text, shape.line, reason)
         });
-        let (earlier, doubts) = (std::mem::take(self).conclude(rule), Vec::from_iter(doubt));
-        *self = Self { above, names, earlier, doubts, fault, ..Self::default() };
+        let (earlier, warnings) = (std::mem::take(self).conclude(rule), Vec::from_iter(warning));
+        *self = Self { above, names, earlier, warnings, fault, ..Self::default() };
         self.seek(shape, rule);
     }
 
@@ -256,7 +256,7 @@ impl Table {
                 quoted(&first.text),
                 quoted(&shape.text)
             );
-            self.doubts.push(Doubt {
+            self.warnings.push(Warning {
                 kind: "could be in either of two tables",
                 line: first.line,
                 advice,
@@ -306,7 +306,7 @@ impl Table {
 
     fn read(&self, rule: &Rule) -> Option<Found> {
         let wanted = self.rows.wanted(rule);
-        let Some(&last) = wanted.last() else { return self.absence(rule) };
+        let Some(&last) = wanted.last() else { return self.why_missing(rule) };
         let heading = self.names.as_ref().or(self.above.iter().rfind(|line| line.has_words()));
         let is_last = rule.reads_last_row() || rule.row == Some(Row::Number(-1));
         let is_repeat = |line: &&Shape| heading.is_some_and(|heading| heading.text == line.text);
@@ -319,7 +319,7 @@ impl Table {
             false => found = Some(columns.read(last)),
         }
         let mut found = found?;
-        self.add_doubts(&mut found, &wanted, rule);
+        self.add_warnings(&mut found, &wanted, rule);
         if rule.heading.is_none() {
             let words = heading.into_iter().flat_map(|line| line.text.split_whitespace());
             let words = words.filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
@@ -328,12 +328,12 @@ impl Table {
         Some(found)
     }
 
-    fn add_doubts(&self, found: &mut Found, wanted: &[&Shape], rule: &Rule) {
-        self.doubts.iter().for_each(|it| found.doubt(it.kind, it.line, it.advice.clone()));
+    fn add_warnings(&self, found: &mut Found, wanted: &[&Shape], rule: &Rule) {
+        self.warnings.iter().for_each(|it| found.warn(it.kind, it.line, it.advice.clone()));
         if let ([first, .., last], false, Some(_)) = (wanted, rule.all, &self.anchor) {
             let advice =
                 format!("line {} has the same name, and the last such row is read", first.line);
-            found.doubt("has several rows of one name", last.line, advice);
+            found.warn("has several rows of one name", last.line, advice);
         }
         let is_whole_column = rule.all && rule.row.is_none();
         let is_like_row = |line: &Shape| line.width == wanted[0].width || line.values > 0;
@@ -350,7 +350,7 @@ impl Table {
                      warning"
                 }
             );
-            found.doubt("may lack its last row", footer.line, advice);
+            found.warn("may lack its last row", footer.line, advice);
         }
         let counts_from_top = match rule.row {
             Some(Row::Number(row)) => row > 1,
@@ -363,12 +363,12 @@ impl Table {
                  it, name it in `after`",
                 quoted(&skipped.text)
             );
-            found.doubt("may lack its first row", skipped.line, advice);
+            found.warn("may lack its first row", skipped.line, advice);
         }
     }
 
     /// Explains why the wanted row is missing, or returns `None` if another table may have it.
-    fn absence(&self, rule: &Rule) -> Option<Found> {
+    fn why_missing(&self, rule: &Rule) -> Option<Found> {
         let (line, reason) = match (self.rows.kept().next(), &rule.row, &self.names, &rule.heading)
         {
             (Some(_), Some(Row::Label(_)), ..) if self.anchor.is_none() => return None,

@@ -30,7 +30,7 @@ const ENDED: &str = ".evo-ended";
 const STREAMS: [&str; 2] = [".evo-stdout", ".evo-stderr"];
 /// The markers are polled at an interval of the time waited so far divided by the first number,
 /// clamped between the other two.
-const GLANCE: (u32, Duration, Duration) =
+const MARKER_POLL: (u32, Duration, Duration) =
     (50, Duration::from_millis(20), Duration::from_millis(500));
 /// A network file system may take this long to show the marker of a completed job.
 const FILE_LAG: Duration = Duration::from_secs(70);
@@ -109,7 +109,9 @@ impl Job<'_> {
         let (submitted, mut running, mut completed) = (Instant::now(), Duration::ZERO, None);
         loop {
             let (glance, has_started) = (Instant::now(), self.mark(STEP).is_some());
-            std::thread::sleep((submitted.elapsed() / GLANCE.0).clamp(GLANCE.1, GLANCE.2));
+            std::thread::sleep(
+                (submitted.elapsed() / MARKER_POLL.0).clamp(MARKER_POLL.1, MARKER_POLL.2),
+            );
             if cancel.load(Relaxed) {
                 queue.cancel_all(submitted);
                 return Err(Fault::Cancelled);
@@ -122,7 +124,7 @@ impl Job<'_> {
             // state.
             match (state, code) {
                 (_, Some(code)) if code == "ok" => return Ok(()),
-                (State::Withdrawn(state), _) => return Err(Fault::Withdrawn(state)),
+                (State::Evicted(state), _) => return Err(Fault::Evicted(state)),
                 (State::OverALimit(state), _) => {
                     return Err(Fault::Ended(format!("the Slurm state {state}")));
                 }

@@ -12,10 +12,10 @@ use crate::tree;
 /// clamped between the other two.
 const POLL: (u32, Duration, Duration) = (20, Duration::from_secs(2), Duration::from_secs(30));
 /// How long cancelled jobs get to leave the queue. Slurm kills them after 30 s by default.
-const LEAVING: Duration = Duration::from_secs(40);
+const CANCEL_WAIT: Duration = Duration::from_secs(40);
 /// A script that cancels the jobs if its input closes without a line, as it does when evo is
 /// killed.
-const SENTRY: &str = r#"trap '' INT TERM HUP; read -r word || exec scancel --me --name="$1""#;
+const WATCHDOG: &str = r#"trap '' INT TERM HUP; read -r word || exec scancel --me --name="$1""#;
 
 #[derive(Debug, PartialEq)]
 pub(super) enum State {
@@ -27,7 +27,7 @@ pub(super) enum State {
     /// It exceeded its time or memory limit.
     OverALimit(String),
     /// It was ended through no fault of its own.
-    Withdrawn(String),
+    Evicted(String),
 }
 
 impl State {
@@ -37,7 +37,7 @@ impl State {
             "SUSPENDED" | "STOPPED" => Self::Suspended,
             "TIMEOUT" | "OUT_OF_MEMORY" => Self::OverALimit(name.into()),
             "CANCELLED" | "PREEMPTED" | "NODE_FAIL" | "BOOT_FAIL" | "DEADLINE" => {
-                Self::Withdrawn(name.into())
+                Self::Evicted(name.into())
             }
             _ => Self::Active,
         }
@@ -60,7 +60,7 @@ pub(super) struct Queue {
     pub(super) name: String,
     began: Instant,
     listing: Mutex<Listing>,
-    sentry: Option<Child>,
+    watchdog: Option<Child>,
 }
 
 /// Runs a Slurm command. Returns its standard output, or its standard error if it fails.
@@ -92,7 +92,7 @@ fn squeue(name: &str, options: &[&str]) -> Result<String, String> {
 pub(crate) fn cancel_all(name: &str) {
     let (began, mut pause) = (Instant::now(), Duration::from_millis(200));
     let _ = call(Command::new("scancel").args(["--me", &format!("--name={name}")]));
-    while began.elapsed() < LEAVING && squeue(name, &[]).is_ok_and(|jobs| !jobs.is_empty()) {
+    while began.elapsed() < CANCEL_WAIT && squeue(name, &[]).is_ok_and(|jobs| !jobs.is_empty()) {
         std::thread::sleep(pause);
         pause = POLL.1.min(2 * pause);
     }
@@ -101,14 +101,14 @@ pub(crate) fn cancel_all(name: &str) {
 impl Queue {
     pub(super) fn new(name: String) -> Self {
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", SENTRY, "evo-sentry", &name]).current_dir("/");
+        shell.args(["-c", WATCHDOG, "evo-sentry", &name]).current_dir("/");
         tree::isolate(&mut shell);
-        let sentry =
+        let watchdog =
             shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
         let now = Instant::now();
         let listing =
             Listing { asked: now, answered: now, states: HashMap::new(), cancelled: None };
-        Self { name, began: now, listing: Mutex::new(listing), sentry }
+        Self { name, began: now, listing: Mutex::new(listing), watchdog }
     }
 
     /// Returns the job's id.
@@ -160,9 +160,9 @@ impl Queue {
 impl Drop for Queue {
     fn drop(&mut self) {
         cancel_all(&self.name);
-        if let Some(sentry) = &mut self.sentry {
-            let _ = sentry.stdin.take().map(|mut input| input.write_all(b"end\n"));
-            let _ = sentry.wait();
+        if let Some(watchdog) = &mut self.watchdog {
+            let _ = watchdog.stdin.take().map(|mut input| input.write_all(b"end\n"));
+            let _ = watchdog.wait();
         }
     }
 }

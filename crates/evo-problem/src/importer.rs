@@ -9,10 +9,10 @@ use crate::Earlier;
 use crate::text::counted;
 
 /// At most this many of the best excluded points are tried again at the nearest allowed values.
-const MOST_MOVED: usize = 3;
+const MOST_RETRIED: usize = 3;
 
 /// Sorts earlier points into three groups: imported, still to be evaluated, and left out.
-pub(crate) struct Intake<'a> {
+pub(crate) struct Importer<'a> {
     problem: &'a Problem,
     pub(crate) earlier: Earlier,
     left_out: BTreeMap<String, usize>,
@@ -21,7 +21,7 @@ pub(crate) struct Intake<'a> {
     moved: Vec<(Score, Vec<f64>)>,
 }
 
-impl<'a> Intake<'a> {
+impl<'a> Importer<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
         Self { problem, earlier: Earlier::default(), left_out: BTreeMap::new(), moved: Vec::new() }
     }
@@ -45,7 +45,7 @@ impl<'a> Intake<'a> {
         if !score.is_failed() && !self.moved.iter().any(|it| it.1 == nearest && it.0 <= score) {
             self.moved.retain(|it| it.1 != nearest);
             self.moved.insert(self.moved.partition_point(|it| it.0 <= score), (score, nearest));
-            self.moved.truncate(MOST_MOVED);
+            self.moved.truncate(MOST_RETRIED);
         }
         let is_within = pairs().all(|(variable, x)| (variable.lower..=variable.upper).contains(x));
         Err(if is_within {

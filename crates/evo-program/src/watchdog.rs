@@ -23,14 +23,14 @@ for signal in TERM KILL; do
 done"#;
 
 #[derive(Debug)]
-pub(crate) struct Sentry {
+pub(crate) struct Watchdog {
     /// The name of an environment variable that every program gets.
     pub(crate) mark: String,
     /// `None` where there is no shell.
     shell: Option<Child>,
 }
 
-impl Sentry {
+impl Watchdog {
     pub(crate) fn start() -> Self {
         let mark = format!("EVO_RUN_{:016X}", RandomState::new().hash_one(std::process::id()));
         let mut command = Command::new("/bin/sh");
@@ -50,7 +50,7 @@ impl Sentry {
     }
 }
 
-impl Drop for Sentry {
+impl Drop for Watchdog {
     fn drop(&mut self) {
         if let Some(shell) = &mut self.shell {
             // A forked copy of this process may hold the pipe open, so send an explicit end.
