@@ -10,6 +10,8 @@ use crate::text::counted;
 
 /// At most this many of the best excluded points are tried again at the nearest allowed values.
 const MOST_RETRIED: usize = 3;
+/// The note names this many reasons for leaving points out, and adds up the others.
+const MOST_REASONS: usize = 5;
 
 /// Sorts earlier points into three groups: imported, still to be evaluated, and left out.
 pub(crate) struct Importer<'a> {
@@ -64,10 +66,14 @@ impl<'a> Importer<'a> {
             source.display()
         );
         note.extend(
-            left_out.iter().take(5).map(|(reason, &count)| {
+            left_out.iter().take(MOST_REASONS).map(|(reason, &count)| {
                 format!("; left out {} ({reason})", counted(count, "point"))
             }),
         );
+        let others: usize = left_out.values().skip(MOST_REASONS).sum();
+        if others > 0 {
+            note += &format!("; left out {} (other reasons)", counted(others, "point"));
+        }
         let best =
             earlier.entries.iter().map(|entry| entry.score(problem)).min().unwrap_or(Score::FAILED);
         let is_new = |x: &Vec<f64>| earlier.entries.iter().all(|entry| entry.x != *x);
