@@ -241,12 +241,18 @@ fn slurm_option(node: &Node) -> Result<String, Error> {
             "`slurm` must be a list of sbatch options, such as [\"--partition=short\"], or []",
         )
     })?;
-    match REFUSED_FOR_SLURM.iter().find(|refused| option.split('=').next() == Some(refused)) {
+    match refused_for_slurm(option) {
         Some(refused) => Err(node.error(format!(
             "evo submits and watches one job for each evaluation, so `{refused}` cannot be used"
         ))),
         None => Ok(option.into()),
     }
+}
+
+fn refused_for_slurm(option: &str) -> Option<&'static str> {
+    // The value of a short option needs no separator, as in `-a1-5`.
+    let name = if option.starts_with("--") { option.split('=').next() } else { option.get(..2) };
+    REFUSED_FOR_SLURM.into_iter().find(|refused| name == Some(refused))
 }
 
 fn seconds(node: Node) -> Result<Duration, Error> {
@@ -265,4 +271,13 @@ fn file(node: &Node, folder: &Path) -> Result<std::path::PathBuf, Error> {
         ));
     }
     Ok(path.into())
+}
+
+#[test]
+fn a_refused_slurm_option_is_found_with_its_value_attached() {
+    let found = ["-a1-5", "-Mother", "--array=1-5", "--wait-all-nodes=1", "-Aproject", "é"];
+    assert_eq!(
+        found.map(refused_for_slurm),
+        [Some("-a"), Some("-M"), Some("--array"), None, None, None]
+    );
 }
