@@ -34,6 +34,7 @@ impl Rounding {
     }
 
     /// The distance between neighbouring rounded numbers at `x`.
+    #[doc(hidden)]
     pub fn resolution(self, x: f64) -> f64 {
         match self {
             Self::Decimals(decimals) => math::pow(10.0, -f64::from(decimals)),

@@ -114,6 +114,7 @@ impl ProblemFile {
     }
 
     /// The files that the problem reads: itself, its templates and data, and its program's files.
+    #[doc(hidden)]
     pub fn input_files(&self) -> Vec<PathBuf> {
         let attached = self.attachments.files.keys().map(Path::new);
         let of_program = self.program().into_iter().flat_map(|program| {
@@ -126,6 +127,7 @@ impl ProblemFile {
 
     /// Whether the file defines or uses this `name`. Outputs that it does not mention are just
     /// values that the program happened to print.
+    #[doc(hidden)]
     pub fn mentions(&self, name: &str) -> bool {
         let mut rules = self.program().into_iter().flat_map(|program| &program.recipe().rules);
         self.contents.sheet.slots.iter().any(|slot| &*slot.0 == name)
@@ -138,6 +140,7 @@ impl ProblemFile {
     }
 
     /// Whether each evaluation is a Slurm job.
+    #[doc(hidden)]
     pub fn uses_slurm(&self) -> bool {
         self.program().is_some_and(|program| program.recipe().slurm.is_some())
     }

@@ -13,6 +13,7 @@ const LONGEST_FIELD: usize = 300;
 /// A text in braces that begins with a name.
 #[derive(Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Braces {
     /// The name at the start of the text.
     pub name: String,
@@ -27,6 +28,7 @@ pub struct Braces {
 /// How a text in [`Braces`] is treated. Only a field is replaced; the others stay as they are.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Role {
     /// A field, with the index of its input and the rounding that its format applies to a real.
     Field(usize, Option<Rounding>),

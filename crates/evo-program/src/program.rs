@@ -58,6 +58,7 @@ impl Program {
     }
 
     /// Replaces its recipe's [`notations`](Recipe::notations).
+    #[doc(hidden)]
     pub fn set_notations(&mut self, notations: Vec<Notation>) {
         self.recipe.notations = notations;
     }
@@ -145,6 +146,7 @@ impl Program {
     }
 
     /// Cancels the Slurm jobs that an earlier process has left running within `root`.
+    #[doc(hidden)]
     pub fn cancel_orphans(&self, root: &Path) {
         if self.recipe.slurm.is_some() {
             slurm::cancel_all(&slurm::job_name(root));

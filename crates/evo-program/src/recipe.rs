@@ -62,6 +62,7 @@ pub struct Recipe {
 
 impl Recipe {
     /// The program and arguments of each command, in order.
+    #[doc(hidden)]
     pub fn steps(&self) -> impl Iterator<Item = (&str, &[Template])> {
         let later = self.later_steps.iter().map(|(program, words)| (&program[..], &words[..]));
         [(&self.program[..], &self.arguments[..])].into_iter().chain(later)

@@ -71,6 +71,7 @@ impl Template {
     }
 
     /// Each distinct text in braces that begins with a name, whether or not it is filled in.
+    #[doc(hidden)]
     pub fn braces(&self) -> &[Braces] {
         &self.braces
     }

@@ -40,6 +40,7 @@ impl JournaledRun {
     }
 
     /// Counts time that was `spent` on evaluations before the run began toward its time limit.
+    #[doc(hidden)]
     pub fn backdate(&mut self, spent: Duration) {
         self.pace.backdate(spent);
     }
@@ -105,6 +106,7 @@ impl JournaledRun {
     }
 
     /// Whether any point gave no value, in this run or in the earlier runs that it started from.
+    #[doc(hidden)]
     pub fn has_failures(&self) -> bool {
         self.ledger.failures + self.ledger.known_failures > 0
     }
