@@ -39,7 +39,8 @@ pub(crate) fn prepare(requirements: &str) -> Result<()> {
         run(command(system).args(["-m", "venv", "target/python/env"]))
             .context("this needs Python 3.11 or later, with venv")?;
     }
-    run(module("pip").args(["install", "--quiet", "--requirement", requirements]))
+    // Most modules are never imported, so compiling them all would waste time.
+    run(module("pip").args(["install", "--quiet", "--no-compile", "--requirement", requirements]))
 }
 
 /// Builds the wheel and installs it, as a user would get it. Unless it `is_fast`, it is

@@ -49,7 +49,8 @@ fn cargo(folder: &Path, arguments: &[&str]) -> String {
 fn package(name: &str, program: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let manifest = format!(
-        "[package]\nname = \"newcomer\"\nedition = \"2024\"\n[dependencies]\n{name} = {{ path = {:?} }}\n",
+        "[package]\nname = \"newcomer\"\nedition = \"2024\"\n[dependencies]\n{name} = {{ path = {:?} }}\n\
+         [profile.dev]\ndebug = false\nincremental = false\n",
         root().join("crates").join(name)
     );
     fs::create_dir(folder.path().join("src")).unwrap();

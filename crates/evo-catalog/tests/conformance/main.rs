@@ -51,6 +51,16 @@ fn watch(
     options: &Options,
     mut objective: impl FnMut(&[f64], &mut [f64]) -> f64,
 ) -> (Solution, Vec<Vec<f64>>) {
+    // The driver is generic, and would otherwise be compiled again for each test.
+    watch_any(algorithm, problem, options, &mut objective)
+}
+
+fn watch_any(
+    algorithm: &Configured,
+    problem: &Problem,
+    options: &Options,
+    objective: &mut dyn FnMut(&[f64], &mut [f64]) -> f64,
+) -> (Solution, Vec<Vec<f64>>) {
     let mut options = options.clone();
     options.budget = affordable(algorithm, options.budget);
     let sign = if problem.maximize { -1.0 } else { 1.0 };
