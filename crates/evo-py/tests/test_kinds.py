@@ -161,7 +161,7 @@ def test_an_outage_is_not_charged(tmp_path):
     assert (resumed.nfev, resumed.failures) == (100, 0)
 
 
-@pytest.mark.filterwarnings("ignore:took .* outside the new ranges")
+@pytest.mark.filterwarnings("ignore:took .*outside the new ranges")
 def test_earlier_journals_start_a_changed_problem(tmp_path):
     minimize(bowl, BOX, budget=100, seed=1, journal=tmp_path / "a")
     later = minimize(
