@@ -107,7 +107,8 @@ fn a_front_has_a_cap() {
             })
             .bytes_max
         };
-        let (short, long) = (peak(400_000), peak(2_400_000));
-        assert!(long <= short + 200_000, "{}: {short} and {long} bytes", entry.name());
+        // A bit for each evaluation would be 75 kB.
+        let (short, long) = (peak(400_000), peak(1_000_000));
+        assert!(long <= short + 60_000, "{}: {short} and {long} bytes", entry.name());
     }
 }

@@ -47,9 +47,9 @@ fn resume(
     (Journal::open(path).unwrap().resume(algorithm, budget).unwrap().solve(counted).unwrap(), calls)
 }
 
-fn check_cuts(auto: &Auto, count: usize) {
-    let (_folder, path) = recorded_by(auto, 120);
-    let (unbroken, _) = resume(&path, auto, Some(200));
+fn check_cuts(auto: &Auto, [short, long]: [u64; 2], count: usize) {
+    let (_folder, path) = recorded_by(auto, short);
+    let (unbroken, _) = resume(&path, auto, Some(long));
     let (whole, mut rng) = (fs::read(&path).unwrap(), Rng::new(1));
     let header_length = 1 + whole.iter().position(|&byte| byte == b'\n').unwrap();
     for _ in 0..count {
@@ -57,17 +57,17 @@ fn check_cuts(auto: &Auto, count: usize) {
         fs::write(&path, kept).unwrap();
         let (before, (_, first)) =
             (Reader::open(&path).unwrap().count() as u64, resume(&path, auto, None));
-        let (resumed, second) = resume(&path, auto, Some(200));
-        assert_eq!((&resumed, before + first + second), (&unbroken, 200));
+        let (resumed, second) = resume(&path, auto, Some(long));
+        assert_eq!((&resumed, before + first + second), (&unbroken, long));
         assert!(fs::read(&path).unwrap() == whole);
     }
 }
 
 #[test]
 fn a_journal_cut_at_any_byte_resumes_to_the_same_bytes() {
-    // Each replay of Bayesian optimization fits its models again, which takes a second.
-    check_cuts(&Auto::default().without([Method::Bayes]), 100);
-    check_cuts(&Auto::default(), 3);
+    // Each replay of Bayesian optimization fits its models again, so its run is shorter.
+    check_cuts(&Auto::default().without([Method::Bayes]), [120, 200], 100);
+    check_cuts(&Auto::default(), [30, 50], 5);
 }
 
 #[test]

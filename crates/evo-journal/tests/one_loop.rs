@@ -81,7 +81,9 @@ fn no_order_of_answers_and_no_kill_loses_or_repeats_an_evaluation() {
         let (mut rng, path) = (Rng::new(seed), folder.path().join(format!("{seed}")));
         let problem =
             [plain(), plain().objectives(2, 0), plain().residuals(3)][seed as usize % 3].clone();
-        let mut first = settings(40 + rng.index(80) as u64, 1 + rng.index(6));
+        // Bayesian optimization slows down as a run grows, so only some runs are long.
+        let mut first =
+            settings(40 + rng.index(if seed < 18 { 80 } else { 20 }) as u64, 1 + rng.index(6));
         (first.seed, first.is_asynchronous) = (Some(seed), seed % 2 == 0);
         let (budget, objective) = (first.budget.unwrap(), |x: &[f64]| simulate(&problem, x));
         let mut run = start(&path, &problem, first.clone());

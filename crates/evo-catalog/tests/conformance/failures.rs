@@ -61,7 +61,12 @@ fn a_constant_objective() {
 
 /// Tells `numbers` in a cycle, without the driver, which would hide a NaN coordinate.
 fn survives(algorithm: &Configured, problem: &Problem, numbers: &[f64], width: usize) -> bool {
-    let budget = affordable(algorithm, 2500) as usize;
+    // With a small model, Bayesian optimization goes through all its stages in few evaluations.
+    let small = [("model_points".into(), 30.into())];
+    let (algorithm, budget) = match algorithm.name() {
+        "bayes" => (&evo_catalog::find("bayes").unwrap().configure(small).unwrap(), 60),
+        _ => (algorithm, 2500),
+    };
     let mut setup = Setup::new(problem, budget as u64, numbers.len() as u64).unwrap();
     setup.width = width;
     let mut optimizer = algorithm.start(setup.clone()).unwrap();

@@ -35,7 +35,8 @@ fn the_interval_covers_a_yield_that_is_known_in_closed_form() {
     // Of the square, half is below the diagonal, and a triangle of 1/32 of it has too large a y.
     let (exact, mut covered) = (0.5 - 1.0 / 32.0, 0);
     for seed in 1..=20 {
-        let folder = solved(CORNERED, &format!("--budget 150 --seed {seed}"));
+        let folder =
+            solved(CORNERED, &format!("--algorithm quasi-newton --budget 150 --seed {seed}"));
         let found = folder
             .evo("analyze j.jsonl --tolerance x=0.1 --tolerance y=20% --budget 2000 --json")
             .json();

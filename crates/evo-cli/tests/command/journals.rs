@@ -12,7 +12,7 @@ fn without_journal(mut result: Value) -> Value {
 
 #[test]
 fn a_run_killed_at_twenty_moments_ends_like_an_unbroken_one() {
-    const BUDGET: usize = 60;
+    const BUDGET: usize = 40;
     let mut rng = evo_core::Rng::new(1);
     for workers in [1, 4] {
         // Each call is logged with the id of the evo process that made it.

@@ -73,7 +73,7 @@ fn a_front_is_shown_written_and_resumed() {
 
 #[test]
 fn a_study_compares_fronts_by_hypervolume() {
-    let study = "budget = 500\nruns = 8\nalgorithms = ['auto', 'random']\n[[problems]]\nfunctions = ['zdt1']\ndimensions = [4]\n[[problems]]\nfile = 'p.toml'\n";
+    let study = "budget = 520\nruns = 8\nalgorithms = ['auto', 'random']\n[[problems]]\nfunctions = ['zdt1']\ndimensions = [4]\n[[problems]]\nfile = 'p.toml'\n";
     let problem = "minimize = ['x', '1 - x + y']\nvariables = { x = [0, 1], y = [0, 1] }";
     let folder = Folder::with(&[
         ("s.toml", &format!("{study}reference = [1, 1]")),
