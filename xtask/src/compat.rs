@@ -70,6 +70,8 @@ fn run_programs(release: &str) -> Result<()> {
 fn compare_apis(release: &str) -> Result<()> {
     let mut checks = cargo();
     checks.args(["semver-checks", "--release-type=minor", "--baseline-rev", release]);
+    // The tool builds each crate apart. This lets all those builds share their dependencies.
+    checks.env("CARGO_BUILD_BUILD_DIR", in_workspace("target/compat/api"));
     let listing =
         command("git").args(["ls-tree", "--name-only", &format!("{release}:crates")]).output()?;
     let libraries = str::from_utf8(&listing.stdout)?
