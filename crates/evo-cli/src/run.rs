@@ -77,7 +77,7 @@ fn check_sameness(
     let (now, then) = (file.to_json(), &header.source);
     ensure!(
         ["text", "files"].iter().all(|key| now[key] == then[key]),
-        "{shown} records another problem, or an earlier version of this one. To take its points into a new run, name a new journal and add --from {shown}"
+        "{shown} records another problem, or an earlier version of this one. To reuse its evaluations in a new run, name a new journal and add --from {shown}"
     );
     let differences = [
         ("algorithm", algorithm.to_json() != Configured::from_json(&header.algorithm)?.to_json()),
@@ -136,7 +136,7 @@ pub(crate) fn resume(Resume { journal: path, retry_failed, common }: Resume) -> 
     }
     for changed in file.changed_files() {
         note(format!(
-            "warning: {} has changed, and this run goes on with it as it was.\n  To take its points into the changed problem: evo run {} --from {}",
+            "warning: {} has changed, and this run goes on with it as it was.\n  To reuse these evaluations with the edited file: evo run {} --from {}",
             changed.display(),
             file.path().display(),
             path.display()
@@ -144,7 +144,8 @@ pub(crate) fn resume(Resume { journal: path, retry_failed, common }: Resume) -> 
     }
     let mut settings = settings(&file, &common, vec![path.clone()])?;
     settings.retry_failed = retry_failed;
-    let run = journal.go_on(algorithm.solver(), settings)?;
+    let mut run = journal.go_on(algorithm.solver(), settings)?;
+    run.take_doubts().iter().for_each(|doubt| note(format!("warning: {doubt}")));
     file.check_workers(run.workers().min(workers::MOST))?;
     finish(&file, run, Some(&path), &common)
 }

@@ -37,6 +37,34 @@ impl Drift {
 
     /// Takes an evaluation that has worked. Says why the run cannot go on, if it shows that.
     pub(crate) fn see(&mut self, entry: &Entry) -> Option<String> {
+        let change = self.change(entry)?;
+        let undo = self.resumed_after.map_or(String::new(), |line| {
+            format!(
+                ", or undo the change, delete the journal's lines after line {line}, and resume"
+            )
+        });
+        Some(format!(
+            "the objective has changed: {change}. This run mixes old and new results, so do not rely on it. Start a new run without the earlier evaluations{undo}. If the difference is only noise, just resume"
+        ))
+    }
+
+    /// Takes a recorded evaluation that has worked, and returns a warning if the journal shows a
+    /// change. The watch moves to each point that `is_best`, unless it has seen a difference.
+    pub(crate) fn replay(&mut self, entry: &Entry, is_best: bool) -> Option<String> {
+        let watched = self.recorded.as_ref().filter(|it| it.x == entry.x).cloned();
+        let change = self.change(entry);
+        if self.repeats == 0 || self.recorded.is_none() {
+            let next = watched.or_else(|| is_best.then(|| entry.clone())).or(self.recorded.take());
+            *self = Self { recorded: next, ..Self::default() };
+        }
+        Some(format!(
+            "the journal seems to mix two versions of the objective: {}. Unless that is only noise, do not rely on the result of this run",
+            change?
+        ))
+    }
+
+    /// Describes the change, once an evaluation has confirmed it.
+    fn change(&mut self, entry: &Entry) -> Option<String> {
         let then = results(self.recorded.as_ref().filter(|it| it.x == entry.x)?);
         let (now, is_first) = (results(entry), self.repeats == 0);
         let differs = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-9 * a.abs().max(b.abs());
@@ -47,13 +75,8 @@ impl Drift {
         };
         (self.fresh, self.repeats) = (now, self.repeats + 1);
         self.recorded.take_if(|_| self.repeats == REPEATS)?;
-        let undo = self.resumed_after.map_or(String::new(), |line| {
-            format!(
-                ", or undo the change, delete the journal's lines after line {line}, and resume"
-            )
-        });
         Some(format!(
-            "the objective has changed: at the best recorded point, {} was {}, and has now been {} three times. This run mixes old and new results, so do not rely on it. Start a new run without the earlier evaluations{undo}. If the difference is only noise, just resume",
+            "at the best recorded point, {} was {}, and then {} three times",
             result_name(entry, index),
             then[index],
             self.fresh[index]

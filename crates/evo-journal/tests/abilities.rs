@@ -48,9 +48,21 @@ fn a_changed_constraint_is_named_and_the_advice_restores_the_run() {
     assert!(fault.contains(&format!("after line {},", before.lines().count())), "{fault}");
 
     assert!(std::fs::read_to_string(&path).unwrap().starts_with(&before));
+    assert!(resume().take_doubts()[0].contains("two versions of the objective: at the best"));
     std::fs::write(&path, before).unwrap();
     let (best, fault) = solve(resume(), 0.5);
     assert!(fault.is_none() && best.uncertainty.is_none() && best.evaluations == 2000);
+    assert_eq!(resume().take_doubts(), [""; 0]);
+}
+
+#[test]
+fn the_journal_of_a_noisy_run_draws_no_warning() {
+    let (folder, auto, mut rng) = (tempfile::tempdir().unwrap(), Auto::default(), Rng::new(1));
+    let (path, header) = (folder.path().join("run.jsonl"), Header::new(plane(), Options::new(900)));
+    let noisy = |x: &[f64], _: &mut [f64]| cone(x) + rng.between(0.0, 0.1);
+    let best = JournaledRun::create(&path, header, &auto).unwrap().solve(noisy).unwrap();
+    let mut resumed = Journal::open(&path).unwrap().resume(&auto, None).unwrap();
+    assert!(best.uncertainty.is_some() && resumed.take_doubts().is_empty());
 }
 
 /// `auto`, which notes the budget of each of its starts.

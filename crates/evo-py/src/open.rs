@@ -165,7 +165,7 @@ fn resume(
     ];
     if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
         return Err(value_error(format!(
-            "{} holds a run with another {what}; pass the same, or name another file. To take its points into a new run, pass it as from_journals (--from in the command)",
+            "{} holds a run with another {what}; pass the same, or name another file. To reuse its evaluations in a new run, pass it as from_journals (--from in the command)",
             path.display()
         )));
     }
@@ -175,5 +175,7 @@ fn resume(
             path.display()
         ))
     })?;
-    Ok((journal.go_on(algorithm.solver(), settings).map_err(journal_error)?, warnings))
+    let mut run = journal.go_on(algorithm.solver(), settings).map_err(journal_error)?;
+    let warnings = [warnings, run.take_doubts()].concat();
+    Ok((run, warnings))
 }

@@ -20,7 +20,7 @@ use evo_report::{Cell, Page, Table, grouped};
 use crate::analysis::Analysis;
 use crate::labels::cut;
 use crate::summary::{Summary, duration};
-use crate::{output, say};
+use crate::{note, output, say};
 pub(crate) use digest::Digest;
 
 const MOST_LINES: usize = 300;
@@ -50,7 +50,9 @@ pub(crate) fn replay(reader: Reader) -> Result<JournaledRun> {
     // evaluation.
     let algorithm =
         Configured::from_json(&header.algorithm).or_else(|_| stand_in(&header.problem))?;
-    Ok(reader.replay(algorithm.solver())?)
+    let mut run = reader.replay(algorithm.solver())?;
+    run.take_doubts().iter().for_each(|doubt| note(format!("warning: {doubt}")));
+    Ok(run)
 }
 
 /// Writes the page. Without a `digest`, it reads the summary's journal.
@@ -111,12 +113,18 @@ fn page(
     page.contents();
     front::section(&mut page, summary, digest)?;
     if summary.has_point() {
-        page.section(if summary.best.status == Status::Feasible {
-            "The best design"
-        } else {
-            "The least violating design"
+        let is_fit = summary.labels.problem.residuals > 0;
+        page.section(match summary.best.status {
+            Status::Feasible if is_fit => "The fitted parameters",
+            Status::Feasible => "The best design",
+            _ => "The least violating design",
         });
-        table(&mut page, ["variable", "value", ""], summary.variable_rows());
+        let header = if is_fit {
+            ["parameter", "value", "standard error"]
+        } else {
+            ["variable", "value", ""]
+        };
+        table(&mut page, header, summary.variable_rows());
         table(&mut page, ["output or definition", "value"], summary.output_rows());
         page.list(summary.remarks());
         fit::section(&mut page, summary)?;

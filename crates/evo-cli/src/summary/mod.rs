@@ -78,10 +78,16 @@ impl<'a> Summary<'a> {
         self.labels.problem.objectives.is_some()
     }
 
+    /// Whether the run has stopped because it mixes the results of two versions of the objective.
+    fn has_changed(&self) -> bool {
+        self.run.fault().is_some_and(|fault| fault.starts_with("the objective has changed"))
+    }
+
     pub(crate) fn headline(&self) -> String {
         let (best, goal) =
             (&self.best, if self.labels.problem.maximize { "largest" } else { "least" });
         match (best.status, best.uncertainty, self.rms()) {
+            _ if self.has_changed() => "The objective has changed, so this run has no reliable result.".into(),
             (Status::Feasible, ..) if self.is_front() => self.front_headline(),
             (Status::Feasible, Some(uncertainty), _) => format!(
                 "The results are noisy. At the point believed best, the value is {} ± {}.",
@@ -206,7 +212,7 @@ impl<'a> Summary<'a> {
             Stop::Stalled => "no better point was found within the stall limit",
             Stop::Converged => "there is nothing more to try",
             Stop::Outage => "even a point that had worked now fails",
-            Stop::Broken => "the program has never worked",
+            Stop::Broken => "every evaluation has failed",
             Stop::Unmet => "too many points in a row broke a required constraint",
             Stop::Error => "of the error above",
             _ => "it was interrupted",
@@ -270,6 +276,9 @@ impl<'a> Summary<'a> {
     }
 
     pub(crate) fn text(&self) -> String {
+        if self.has_changed() {
+            return format!("{}\n{}", self.headline(), self.stop());
+        }
         let table = |rows: Vec<[String; 3]>, between: &str| {
             aligned(
                 &rows

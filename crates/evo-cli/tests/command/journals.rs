@@ -198,3 +198,17 @@ fn a_resume_may_lift_the_stall_limit() {
     let more = folder.evo("resume j --stall 1000 --json").json();
     assert!(first["stop"] == "stalled" && more["evaluations"] == 300, "{more}");
 }
+
+#[test]
+fn a_run_that_mixes_two_programs_shows_no_result_and_is_not_resumed_in_silence() {
+    let folder = simulator("cat answer", "");
+    fs::write(folder.path("answer"), "1").unwrap();
+    folder.evo("run p.toml --budget 10 --seed 1 --journal j");
+    fs::write(folder.path("answer"), "2").unwrap();
+    let changed = folder.evo("resume j --budget 200");
+    assert!(changed.code == 1 && changed.err.contains("was 1, and then 2"), "{}", changed.err);
+    assert!(!changed.out.contains("noisy") && !changed.out.contains("evo resume"));
+    for command in ["resume j", "report j"] {
+        assert!(folder.evo(command).err.contains("mix two versions"), "{command}");
+    }
+}

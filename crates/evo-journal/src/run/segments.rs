@@ -224,6 +224,10 @@ impl JournaledRun {
                     if is_retried && !entry.is_known {
                         failures.add(&entry.x, Some(checksum));
                     }
+                    if !key.0.is_failed() && self.segment.tests_for_noise {
+                        let warning = self.drift.replay(&entry, self.ledger.is_best(key));
+                        self.doubts.add(Vec::from_iter(warning));
+                    }
                     // The next segment must not learn from a failure that will be retried.
                     let past = self.past.take_if(|_| is_retried);
                     self.count(key, entry, is_in_step)?;

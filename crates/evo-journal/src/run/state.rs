@@ -144,7 +144,8 @@ impl JournaledRun {
         self.warning.take()
     }
 
-    /// The new [warnings](Entry::warnings) that came with answers. Each subject is given once.
+    /// The new [warnings](Entry::warnings) that came with answers, or that the replay of the journal
+    /// gave. Each subject is given once.
     pub fn take_doubts(&mut self) -> Vec<String> {
         std::mem::take(&mut self.doubts.unreported)
     }
