@@ -53,7 +53,7 @@ fn caveats(summary: &Summary, slopes: &Slopes) -> Vec<String> {
     let caveats = [
         (
             summary.labels.problem.variables.iter().any(has_levels),
-            "The slope of a discrete variable comes from its neighbouring values, so it is not a local one.",
+            "The slope of a discrete variable is a finite difference between its neighbouring values.",
         ),
         (summary.is_front(), "The run has several objectives, so this is the knee of its front."),
         (
@@ -67,6 +67,21 @@ fn caveats(summary: &Summary, slopes: &Slopes) -> Vec<String> {
         (slopes.is_coarse, "The program prints few digits, so some slopes are only rough."),
     ];
     caveats.into_iter().filter(|it| it.0).map(|it| it.1.into()).collect()
+}
+
+/// The next value of a discrete variable may lie beyond the reach of its slice, but is worth seeing.
+fn add_discrete_neighbours(
+    slices: &mut [Vec<Entry>],
+    neighbours: Vec<Vec<Entry>>,
+    variables: &[Variable],
+) {
+    for (j, (slice, neighbours)) in slices.iter_mut().zip(neighbours).enumerate() {
+        if variables[j].integer || variables[j].levels.is_some() {
+            slice.extend(neighbours);
+            slice.sort_by(|a, b| a.x[j].total_cmp(&b.x[j]));
+            slice.dedup_by(|a, b| a.x[j] == b.x[j]);
+        }
+    }
 }
 
 fn state_cost(count: usize, known: usize, design: &Entry, workers: usize) {
@@ -131,8 +146,9 @@ pub(crate) fn run(arguments: Analyze) -> Result<Exit> {
     change.iter().for_each(|change| note(format!("warning: {change}")));
     let design = fresh.unwrap_or(design);
     let neighbours: Vec<_> = plan.neighbours.iter().map(entries).collect::<Result<_>>()?;
-    let slices: Vec<_> = plan.slices.iter().map(entries).collect::<Result<_>>()?;
+    let mut slices: Vec<_> = plan.slices.iter().map(entries).collect::<Result<_>>()?;
     let slopes = Slopes::new(&design, &neighbours, &slices, file.has_program());
+    add_discrete_neighbours(&mut slices, neighbours, &summary.labels.problem.variables);
     let analysis = Analysis {
         costs: slopes.costs(&summary.labels.problem, &design),
         spread: Spread::new(&summary.labels, plan.tolerances.clone(), entries(&plan.samples)?),

@@ -29,7 +29,7 @@ impl Analysis {
             |(name, &value): (&String, &f64)| format!("{} = {}", cut(name, 60), shown(value, 7));
         let values: Vec<_> =
             self.labels.objectives.iter().zip(self.design.objectives()).map(value).collect();
-        format!("The design that was analysed has {}.", values.join(" and "))
+        format!("The analyzed design has {}.", values.join(" and "))
     }
 
     /// A header, and each variable with its value and its slopes.
@@ -53,7 +53,7 @@ impl Analysis {
             let name = cut(&self.labels.constraints[cost.constraint], 80);
             match cost.per_unit {
                 Ok(gain) => format!("Relaxing `{name}` would improve the objective by {} per unit, for small changes.", number(gain, 3)),
-                Err(reason) => format!("`{name}` is active, but its cost cannot be told, because {reason}."),
+                Err(reason) => format!("`{name}` is active, but its cost cannot be estimated, because {reason}."),
             }
         });
         sentences.collect()
@@ -70,7 +70,7 @@ impl Analysis {
                 spread.tolerances.iter().map(tolerance).collect::<Vec<_>>().join(", ")
             ),
             format!(
-                "The yield is {}: {} of {} drawn within them met every constraint. Its 95% interval is {low} to {high}.",
+                "The yield is {}: {} of {} drawn within the tolerances met every constraint. Its 95% interval is {low} to {high}.",
                 percent(spread.yield_share()),
                 grouped(spread.passed as u64),
                 counted(count, "design")

@@ -13,7 +13,7 @@ use crate::analysis::Analysis;
 
 const MOST_SAMPLES: usize = 500;
 
-/// A plot of `height` against variable `j`, for the analysed design and the `others`.
+/// A plot of `height` against variable `j`, for the analyzed design and the `others`.
 fn plot(
     analysis: &Analysis,
     j: usize,
@@ -62,10 +62,16 @@ fn plot(
     Chart::new("", x, axis(label, height), curves)
 }
 
+/// A sentence of the terminal, with quotation marks in place of its backticks.
+fn quoted(sentence: String) -> String {
+    let marks = [""].into_iter().chain(["“", "”"].into_iter().cycle());
+    marks.zip(sentence.split('`')).flat_map(|(mark, part)| [mark, part]).collect()
+}
+
 pub(super) fn sections(page: &mut Page, analysis: &Analysis) -> Result<()> {
     let labels = &analysis.labels;
     page.section("Around the design").text(analysis.headline());
-    page.list(analysis.cost_sentences().into_iter().chain(analysis.remarks.clone()));
+    page.list(analysis.cost_sentences().into_iter().chain(analysis.remarks.clone()).map(quoted));
     headed_table(page, &analysis.slope_rows());
     let pairs =
         (0..labels.objectives.len()).flat_map(|k| (0..labels.variables.len()).map(move |j| (k, j)));
@@ -73,11 +79,18 @@ pub(super) fn sections(page: &mut Page, analysis: &Analysis) -> Result<()> {
     let slices = slices.map(|(k, j)| {
         plot(analysis, j, &analysis.slices[j], &labels.objectives[k], &|it| it.objectives()[k])
     });
-    page.text("Each slice changes one variable and keeps the others. A failed evaluation lies on the upper edge, and a design that breaks a required constraint is left out.");
+    let skipped = match labels.problem.required.is_empty() {
+        true => "",
+        false => {
+            " A design that breaks a constraint under “require” was not evaluated, and is left out."
+        }
+    };
+    page.text(format!("Each plot changes one variable and keeps the others. A failed evaluation lies on the upper edge.{skipped}"));
     page.charts(&slices.collect::<Vec<_>>())?;
 
     let Some(spread) = &analysis.spread else { return Ok(()) };
-    page.section("Within the tolerances").list(analysis.yield_sentences(spread));
+    page.section("Within the tolerances")
+        .list(analysis.yield_sentences(spread).into_iter().map(quoted));
     headed_table(page, &analysis.slack_rows(spread));
     let samples = thinned(&spread.samples, MOST_SAMPLES);
     let main_cause = |shares: &[f64]| {

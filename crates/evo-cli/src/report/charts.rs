@@ -89,9 +89,7 @@ pub(super) fn convergence(summary: &Summary, digest: &Digest) -> Vec<Chart> {
         chart("The best feasible value", spanning("value", values), true, &|score| {
             sign * score.value()
         }),
-        chart("Its distance from the final one", Axis::log("distance"), true, &|score| {
-            score.gap_to(last)
-        }),
+        chart("Gap to the final best value", Axis::log("gap"), true, &|score| score.gap_to(last)),
         chart(
             "The least violation, until feasible",
             Axis::log("violation"),

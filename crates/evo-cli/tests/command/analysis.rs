@@ -112,3 +112,11 @@ fn bad_tolerances_are_refused() {
     }
     folder.evo("analyze j.jsonl --budget 2").refused("--budget must be from 4");
 }
+
+#[test]
+fn a_slice_shows_both_neighbours_of_a_listed_value() {
+    let problem = "minimize = 'abs(c - 47)'\nvariables.c = { values = [10, 22, 47, 100] }";
+    let found = solved(problem, "--seed 1").evo("analyze j.jsonl --json").json();
+    let slice = found["slices"]["c"].to_string();
+    assert!(slice.contains("22") && slice.contains("100"), "{found}");
+}
