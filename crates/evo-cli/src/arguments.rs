@@ -87,7 +87,7 @@ pub(crate) enum Command {
     /// Compare algorithms at equal evaluations, with significance tests
     #[command(after_help = STUDY)]
     Compare(Compare),
-    /// Test whether an algorithm is biased toward the centre, the origin or the bounds
+    /// Test whether an algorithm is biased toward the centre or another part of the search space
     Audit(Audit),
     /// List the algorithms, or the built-in test functions
     List {

@@ -50,12 +50,8 @@ impl<'a> Importer<'a> {
             self.moved.truncate(MOST_RETRIED);
         }
         let is_within = pairs().all(|(variable, x)| (variable.lower..=variable.upper).contains(x));
-        Err(if is_within {
-            "between the values that the variables can take"
-        } else {
-            "outside the new ranges"
-        }
-        .into())
+        Err(if is_within { "not on the new steps or values" } else { "outside the new ranges" }
+            .into())
     }
 
     pub(crate) fn finish(self, source: &Path) -> Earlier {

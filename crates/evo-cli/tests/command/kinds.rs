@@ -91,3 +91,11 @@ fn a_study_compares_fronts_by_hypervolume() {
     );
     folder.evo("compare bare.toml").refused("needs `reference`");
 }
+
+#[test]
+fn a_heading_with_its_unit_is_not_taken_for_a_function() {
+    let problem =
+        "fit = { data = 'd.csv', observed = 'signal (V)', model = 'a' }\nvariables.a = [0, 9]";
+    let folder = Folder::with(&[("p.toml", problem), ("d.csv", "signal (V)\n1\n2\n")]);
+    folder.evo("check p.toml").refused("write the column as `signal`");
+}

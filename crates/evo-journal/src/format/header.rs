@@ -179,7 +179,7 @@ impl Header {
         let loose: Value = serde_json::from_slice(line).unwrap_or_default();
         if loose["format"] != FORMAT {
             return Err(
-                "this is not the header of an evo journal, which is a line of JSON in UTF-8; `evo run --journal FILE` writes a journal".into(),
+                "this is not the header of an evo journal, which is a line of JSON in UTF-8. If this is a problem file, give the journal of its run instead, such as problem.1.jsonl; `evo run --journal FILE` writes a journal".into(),
             );
         }
         if loose["version"].as_u64().is_some_and(|version| !(1..=VERSION).contains(&version)) {

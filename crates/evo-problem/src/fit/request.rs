@@ -65,6 +65,18 @@ fn read_loss(name: Option<Node>, scale: Option<Node>) -> Result<Option<Loss>, Er
     }
 }
 
+/// A heading such as `signal (V)` would be taken for a call of an unknown function.
+fn refuse_unit(node: &Node) -> Result<(), Error> {
+    let heading = node.text().ok().and_then(|text| text.strip_suffix(')')?.split_once(" ("));
+    let is_unknown = |error: Error| error.to_string().contains("unknown function");
+    match heading.filter(|(name, _)| name.chars().all(char::is_alphanumeric)) {
+        Some((name, _)) if names_in(node).is_err_and(is_unknown) => Err(node.error(format!(
+            "`{name}` is not a function; write the column as `{name}`, without its unit"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 impl<'a> DataSet<'a> {
     fn read(
         node: Node<'a>,
@@ -102,6 +114,7 @@ impl<'a> DataSet<'a> {
             return Err(flag.key_error("`absolute_sigma` needs a `sigma`"));
         }
 
+        curves.iter().flat_map(Formulas::given).try_for_each(refuse_unit)?;
         let given = names(curves.iter().flat_map(Formulas::given))?;
         let mut all = &given | &names(curves.iter().map(|it| &it.model))?;
         for definition in definitions {
