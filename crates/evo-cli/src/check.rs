@@ -156,7 +156,10 @@ fn show_exchange(file: &ProblemFile, transcript: &Transcript, root: &Path) -> Re
     };
     for data in file.curves() {
         let inputs = data.inputs.iter().map(|(name, numbers)| (name, numbers));
-        let columns: Vec<_> = inputs.chain([(&data.label, &data.observed)]).map(column).collect();
+        let sigma = "sigma".to_string();
+        let sigmas = data.is_weighted.then_some((&sigma, &data.sigmas));
+        let columns: Vec<_> =
+            inputs.chain([(&data.label, &data.observed)]).chain(sigmas).map(column).collect();
         let set = if file.curves().len() > 1 {
             format!(" of {}", cut(&data.data_set, 100))
         } else {
