@@ -153,8 +153,7 @@ pub(crate) struct Resume {
 
 #[derive(Args)]
 pub(crate) struct Common {
-    /// The total number of evaluations, including those already in a resumed journal
-    ///
+    /// The total number of evaluations, including those already in a resumed journal.
     /// By default a program gets 200 evaluations per variable, but at least 500 and at most 10,000.
     /// Formulas get 2,000 per variable, but at least 10,000 and at most 200,000. With --time alone,
     /// the default algorithm runs until the time is up. A resumed run keeps its budget.
