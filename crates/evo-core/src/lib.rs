@@ -51,7 +51,7 @@ pub use run::{
 pub use variable::Variable;
 
 // These are documented in `parts`, to keep the front page short. Both paths are supported.
-#[doc(hidden)]
+#[doc(no_inline)]
 pub use parts::{
     Batch, Constraints, Domain, Estimate, FrontOptimizer, Levels, Objectives, Optimizer, Outcome,
     Outcomes, Rng, Rounding, Score, Setup, Solver, Stream,
