@@ -62,5 +62,5 @@ def asynchronous(instances: range = range(1, 4)) -> None:
         print(
             f"{workers} workers: batches of {budget:,} in all are {budget * MEAN / workers / time:.0%} busy,"
             f" and reach {reached / batches.size:.3f} of the targets. In {ASKED:.0%} of their time --async reaches"
-            f" {np.isfinite(streamed).mean():.3f}, and their score after {streamed[reached - 1] / time:.0%}"
+            f" {np.isfinite(streamed).mean():.3f}"
         )
