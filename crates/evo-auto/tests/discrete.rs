@@ -1,4 +1,4 @@
-//! Whole numbers and choices. Each optimum is known by enumeration or by construction.
+//! Integers and choices. Each optimum is known by enumeration or by construction.
 #![allow(clippy::unwrap_used)]
 
 use std::collections::HashSet;

@@ -1,4 +1,4 @@
-//! Objectives that are rough, noisy, failing or as good as unbounded, in small budgets.
+//! Objectives that are rough, noisy, failing or very loosely bounded, with small budgets.
 #![allow(clippy::unwrap_used)]
 
 use evo_auto::Auto;

@@ -27,7 +27,7 @@ fn start_fit(path: &Path, time: Duration) -> Result<JournaledRun, Error> {
     JournaledRun::start(Some(path), header, &solver(), settings(time))
 }
 
-/// Makes at `most` that many evaluations, each of which counts as `seconds`, and returns how many.
+/// Makes up to `most` evaluations, each of which counts as `seconds`, and returns their number.
 fn evaluate(run: &mut JournaledRun, most: u64, seconds: u64) -> u64 {
     for count in 0..most {
         let Some(number) = run.hand_out() else { return count };

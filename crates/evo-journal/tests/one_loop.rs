@@ -1,4 +1,4 @@
-//! The loop behind every front: answers in any order, failures, outages and kills.
+//! The loop behind the command and Python: answers in any order, failures, outages and kills.
 #![allow(clippy::unwrap_used)]
 
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! The measures against moocore's, and the quality of the searches away from walls and centres.
+//! Compares our indicators with moocore's, and tests the searches on optima away from the bounds
+//! and the centre.
 #![allow(clippy::unwrap_used)]
 
 use evo_core::{FrontAlgorithm, FrontRun, Options};

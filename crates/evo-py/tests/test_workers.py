@@ -172,7 +172,7 @@ def test_dask_keeps_to_the_workers_that_the_executor_names(client):
 
 def test_an_asynchronous_run_does_not_wait_for_its_slowest_point(tmp_path):
     def uneven(x):
-        # The start ends only when most others have.
+        # The evaluation of the starting point waits until most others have ended.
         if x[0] == 0.125:
             wait_until(lambda: lines(tmp_path / "j") > 60)
         return valley(x)

@@ -27,7 +27,7 @@ fn infinity_for_the_first_hundred_calls() {
     }
 }
 
-/// Chance hits the ball with a value once in five million draws.
+/// Only one random point in five million lies in the ball where the objective has a value.
 #[test]
 fn known_constraints_lead_out_of_a_failing_region() {
     let problem = Problem::new([(-1.0, 1.0); 6]).inequalities(1);

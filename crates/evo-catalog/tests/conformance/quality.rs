@@ -1,4 +1,4 @@
-//! Every algorithm is worth more than chance, away from the centre.
+//! Every algorithm beats random search when the optimum is away from the centre.
 
 use super::*;
 use evo_core::{Algorithm, RandomSearch, stats::quantile};
