@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use evo_core::{Problem, Score};
+use evo_program::text::counted;
 
 use crate::Earlier;
-use crate::text::counted;
 
 /// At most this many of the best excluded points are tried again at the nearest allowed values.
 const MOST_RETRIED: usize = 3;

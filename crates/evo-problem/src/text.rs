@@ -95,19 +95,9 @@ fn string_length(text: &str) -> usize {
     bytes.len()
 }
 
-/// `count` and `noun`, as in "1 row" or "2 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_a_count_of_one_is_singular() {
-        assert_eq!([0, 1, 2].map(|count| counted(count, "row")), ["0 rows", "1 row", "2 rows"]);
-    }
 
     #[test]
     fn strings_and_comments_are_left_alone() {

@@ -63,7 +63,8 @@ pub fn shortened(text: &str, most: usize) -> String {
 }
 
 /// `count` and `noun`, as in "1 row" or "2 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+#[doc(hidden)]
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

@@ -6,10 +6,10 @@ mod request;
 use std::borrow::Cow;
 
 use evo_core::{math, vector};
+use evo_program::text::counted;
 pub(crate) use request::FitSpec;
 
 use crate::formula::{Code, Item, Sheet, Slot};
-use crate::text::counted;
 
 /// One curve that a model is fitted to. Each residual is `(model - observed) / sigma`.
 #[derive(Debug, Clone, PartialEq)]

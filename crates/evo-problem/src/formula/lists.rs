@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use evo_program::text::counted;
+
 use super::machine::Op;
-use crate::text::counted;
 
 /// The value of a name or of a formula.
 #[derive(Debug, Clone)]

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use evo_program::text::counted;
+
 use super::lists::{self, Item};
 use super::machine::{self, Op};
-use crate::text::counted;
 
 /// What a formula depends on, through any definitions.
 #[derive(Debug, Clone, Copy, Default)]

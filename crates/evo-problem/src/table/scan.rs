@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use evo_program::text::shortened;
+use evo_program::text::{counted, shortened};
 
 use super::cell::{Cell, Marks};
 use super::header::Header;
@@ -11,7 +11,6 @@ use super::records::{DELIMITERS, Record};
 use super::units::{agree, bare_unit, is_plain_unit};
 use super::{Table, summary};
 use crate::Error;
-use crate::text::counted;
 
 const MOST_ROWS: usize = 1_000_000;
 
