@@ -13,8 +13,14 @@ pub(crate) struct Drift {
     recorded: Option<Entry>,
     /// The number of lines that the journal had when it was resumed.
     resumed_after: Option<u64>,
-    fresh: Vec<f64>,
-    repeats: u32,
+    repeats: Repeats,
+}
+
+/// The equal answers in a row that differ from the recorded one.
+#[derive(Default)]
+struct Repeats {
+    results: Vec<f64>,
+    count: u32,
 }
 
 fn results(entry: &Entry) -> Vec<f64> {
@@ -37,7 +43,10 @@ impl Drift {
 
     /// Takes an evaluation that has worked. Says why the run cannot go on, if it shows that.
     pub(crate) fn see(&mut self, entry: &Entry) -> Option<String> {
-        let change = self.change(entry)?;
+        let recorded = self.recorded.as_ref().filter(|it| it.x == entry.x)?;
+        let change = self.repeats.compare(recorded, entry);
+        self.recorded.take_if(|_| self.repeats.count == 0);
+        let change = change?;
         let undo = self.resumed_after.map_or(String::new(), |line| {
             format!(
                 ", or undo the change, delete the journal's lines after line {line}, and resume"
@@ -51,35 +60,37 @@ impl Drift {
     /// Takes a recorded evaluation that has worked, and returns a warning if the journal shows a
     /// change. The watch moves to each point that `is_best`, unless it has seen a difference.
     pub(crate) fn replay(&mut self, entry: &Entry, is_best: bool) -> Option<String> {
-        let watched = self.recorded.as_ref().filter(|it| it.x == entry.x).cloned();
-        let change = self.change(entry);
-        if self.repeats == 0 || self.recorded.is_none() {
-            let next = watched.or_else(|| is_best.then(|| entry.clone())).or(self.recorded.take());
-            *self = Self { recorded: next, ..Self::default() };
-        }
-        Some(format!(
-            "the journal seems to mix two versions of the objective: {}. Unless that is only noise, do not rely on the result of this run",
-            change?
-        ))
-    }
-
-    /// Describes the change, once an evaluation has confirmed it.
-    fn change(&mut self, entry: &Entry) -> Option<String> {
-        let then = results(self.recorded.as_ref().filter(|it| it.x == entry.x)?);
-        let (now, is_first) = (results(entry), self.repeats == 0);
-        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-9 * a.abs().max(b.abs());
-        let changed = then.iter().zip(&now).position(differs);
-        let Some(index) = changed.filter(|_| is_first || now == self.fresh) else {
-            self.recorded = None;
+        let Some(recorded) = self.recorded.as_ref().filter(|it| it.x == entry.x) else {
+            if is_best && self.repeats.count == 0 {
+                self.recorded = Some(entry.clone());
+            }
             return None;
         };
-        (self.fresh, self.repeats) = (now, self.repeats + 1);
-        self.recorded.take_if(|_| self.repeats == REPEATS)?;
+        let change = self.repeats.compare(recorded, entry)?;
+        Some(format!(
+            "the journal seems to mix two versions of the objective: {change}. Unless that is only noise, do not rely on the result of this run"
+        ))
+    }
+}
+
+impl Repeats {
+    /// Describes the change, if `entry` confirms one. The count returns to 0 once the question is
+    /// settled either way.
+    fn compare(&mut self, recorded: &Entry, entry: &Entry) -> Option<String> {
+        let (then, now) = (results(recorded), results(entry));
+        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-9 * a.abs().max(b.abs());
+        let changed = then.iter().zip(&now).position(differs);
+        let count = std::mem::take(&mut self.count);
+        let index = changed.filter(|_| count == 0 || now == self.results)?;
+        if count + 1 < REPEATS {
+            *self = Self { results: now, count: count + 1 };
+            return None;
+        }
         Some(format!(
             "at the best recorded point, {} was {}, and then {} three times",
             result_name(entry, index),
             then[index],
-            self.fresh[index]
+            now[index]
         ))
     }
 }
