@@ -86,7 +86,9 @@ impl Entry {
 
     /// Whether its point was not evaluated, because it breaks a [required](Problem::require) constraint.
     pub fn is_skipped(&self, problem: &Problem) -> bool {
-        Outcome::new(self.score(problem), &self.constraints).is_skipped(&problem.required)
+        // A run asks this several times for each evaluation, and the score takes a pass over it.
+        !problem.required.is_empty()
+            && Outcome::new(self.score(problem), &self.constraints).is_skipped(&problem.required)
     }
 
     /// Fills in what a failure lacks, and checks the lengths.
