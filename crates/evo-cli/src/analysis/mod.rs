@@ -41,6 +41,10 @@ fn chosen(summary: &Summary) -> Result<Entry> {
     Ok(design.clone())
 }
 
+fn is_discrete(variable: &Variable) -> bool {
+    variable.integer || variable.levels.is_some()
+}
+
 fn differs(fresh: &Entry, recorded: &Entry) -> bool {
     let results = |it: &Entry| [it.objectives(), &it.constraints].concat();
     let agrees = |(a, b): (f64, f64)| a == b || (a - b).abs() <= 1e-9 * a.abs().max(b.abs());
@@ -48,8 +52,7 @@ fn differs(fresh: &Entry, recorded: &Entry) -> bool {
 }
 
 fn caveats(summary: &Summary, slopes: &Slopes) -> Vec<String> {
-    let has_levels =
-        |it: &Variable| (it.integer || it.levels.is_some()) && it.choice(0.0).is_none();
+    let has_levels = |it: &Variable| is_discrete(it) && it.choice(0.0).is_none();
     let caveats = [
         (
             summary.labels.problem.variables.iter().any(has_levels),
@@ -76,7 +79,7 @@ fn add_discrete_neighbours(
     variables: &[Variable],
 ) {
     for (j, (slice, neighbours)) in slices.iter_mut().zip(neighbours).enumerate() {
-        if variables[j].integer || variables[j].levels.is_some() {
+        if is_discrete(&variables[j]) {
             slice.extend(neighbours);
             slice.sort_by(|a, b| a.x[j].total_cmp(&b.x[j]));
             slice.dedup_by(|a, b| a.x[j] == b.x[j]);

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use evo_core::{Levels, Rng, Variable, math};
 
+use super::is_discrete;
 use crate::arguments::Analyze;
 use crate::labels::{Labels, cut};
 
@@ -59,9 +60,8 @@ fn neighbours(variable: &Variable, x: f64, has_program: bool) -> Vec<f64> {
     };
     // A sliver of a step up to a bound would measure only rounding.
     let has_room = |sign: f64| {
-        let is_real = !variable.integer && variable.levels.is_none();
         let length = |sign: f64| (moved(variable, x, sign * first) - x).abs();
-        !is_real || length(sign) >= 0.5 * length(-sign)
+        is_discrete(variable) || length(sign) >= 0.5 * length(-sign)
     };
     let side = |sign: f64| least_move(x, sign).filter(|_| has_room(sign));
     let pair = match (side(-1.0), side(1.0)) {

@@ -4,6 +4,8 @@ use evo_core::{Problem, math};
 use evo_journal::Entry;
 use nalgebra::{DMatrix, DVector};
 
+use super::is_discrete;
+
 /// A constraint or a bound is active if a move of this share of the ranges would reach it.
 const ACTIVE: f64 = 2e-3;
 /// The multipliers hold only if they leave at most this share of the objective's gradient unexplained.
@@ -94,7 +96,7 @@ impl Slopes {
             } else {
                 it.upper - it.lower
             };
-            if !it.integer && it.levels.is_none() && scale > 0.0 {
+            if !is_discrete(it) && scale > 0.0 {
                 reals.push((j, scale, (x - it.lower).min(it.upper - x) > 0.1 * ACTIVE * scale));
             }
         }
